@@ -1,0 +1,84 @@
+import path from 'node:path';
+import js from '@eslint/js';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+const FRONT_ENDS = ['src/shell', 'src/rpc', 'src/web', 'src/mqtt', 'src/terminal'];
+
+/** A folder imports from its own row and the rows above it. */
+const LAYERS = [
+  ['hw'],
+  ['src/sched'],
+  ['src/sync', 'src/actors', 'src/log', 'src/text', 'src/storage'],
+  ['src/lanes'],
+  ['src/index.ts', 'src/config', 'src/access'],
+  ['src/devices'],
+  ['src/simon'],
+  ['src/commands'],
+  ['src/scripts', 'src/trace'],
+  FRONT_ENDS,
+  ['src/daemon', 'src/cli'],
+];
+
+function locate(file) {
+  const relative = path.relative(import.meta.dirname, file).replace(/\.js$/, '.ts');
+  for (const [row, folders] of LAYERS.entries()) {
+    const folder = folders.find((name) => relative === name || relative.startsWith(`${name}/`));
+    if (folder) return { row, folder };
+  }
+  return undefined;
+}
+
+function objection(file, specifier) {
+  const from = locate(file);
+  if (!from) return 'This folder is in no layer: add it to LAYERS in eslint.config.js.';
+  if (!specifier.startsWith('.')) {
+    const pure = from.folder === 'src/sched' && !['node:perf_hooks', 'node:timers'].includes(specifier);
+    return pure ? 'The scheduler does no I/O and has no dependency.' : undefined;
+  }
+  const to = locate(path.resolve(path.dirname(file), specifier));
+  if (!to || to.row > from.row) return `${from.folder} may import only from the layers above it.`;
+  if (to.folder === 'hw' && ['src/sched', 'src/simon'].includes(from.folder)) return `${from.folder} knows no drivers.`;
+  if (from.folder !== to.folder && FRONT_ENDS.includes(from.folder) && FRONT_ENDS.includes(to.folder)) {
+    return 'No front end imports another.';
+  }
+  return undefined;
+}
+
+const layers = {
+  create(context) {
+    const check = ({ source }) => {
+      const message = typeof source?.value === 'string' && objection(context.filename, source.value);
+      if (message) context.report({ node: source, message });
+    };
+    return {
+      ImportDeclaration: check,
+      ImportExpression: check,
+      ExportAllDeclaration: check,
+      ExportNamedDeclaration: check,
+    };
+  },
+};
+
+export default ts.config(
+  { ignores: ['dist', 'build', 'coverage'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    // A task that never waits is still a generator.
+    rules: { 'require-yield': 'off' },
+  },
+  {
+    files: ['src/**/*.ts', 'hw/**/*.ts'],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    plugins: { pinlane: { rules: { layers } } },
+    rules: {
+      'pinlane/layers': 'error',
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+    },
+  },
+  { files: ['test/**'], languageOptions: { globals: globals.mocha } },
+);

@@ -1,0 +1,137 @@
+// The contracts that every back end keeps, the simulator included.
+// Levels and values are logical: a driver applies `activeLow` itself.
+
+export type Level = 0 | 1;
+export type GpioBackend = 'auto' | 'sysfs' | 'cdev';
+
+/** One change of an input. */
+export interface Edge {
+  readonly level: Level;
+  /** When it happened, on the clock that the hardware was opened with. */
+  readonly timeMs: number;
+  /** How many edges were missed just before this one. */
+  readonly lost: number;
+}
+
+export interface DriverInfo {
+  readonly backend: 'sim' | 'virtual' | 'sysfs' | 'cdev' | 'led' | 'pwm' | 'evdev';
+  /** As a user would write it: `gpiochip0:17`, an LED's name. */
+  readonly where: string;
+  /** Something the user should know, such as that the line is polled. */
+  readonly note?: string;
+}
+
+export interface Driver {
+  readonly info: DriverInfo;
+  /** Gives the hardware back as it was found, apart from the level last written. Safe to call twice. */
+  close(): void;
+}
+
+/** News that the main thread can fetch without blocking. */
+export interface PollFeed {
+  readonly kind: 'poll';
+  /** The edges since the last call, oldest first. */
+  poll(): readonly Edge[] | undefined;
+  /** Set by a driver that cannot know when it has news. */
+  readonly everyMs?: number;
+  /** The driver calls `wake` whenever `poll` has something. */
+  listen(wake: () => void): void;
+}
+
+/** News that must be waited for, in the input lane. */
+export interface DescriptorFeed {
+  readonly kind: 'descriptor';
+  readonly fd: number;
+  /** Plain data, since it crosses to the lane: names the decoder and its settings. */
+  readonly decoder: { readonly type: string; readonly [setting: string]: unknown };
+}
+
+export interface InputDriver extends Driver {
+  read(): Level;
+  readonly feed: PollFeed | DescriptorFeed;
+}
+
+export interface OutputDriver extends Driver {
+  /** False where every value above 0 is fully on. */
+  readonly dimmable: boolean;
+  /** From 0 to 1. */
+  read(): number;
+  /** From 0 to 1. Ends any trigger. */
+  write(value: number): void;
+  /** On LED class devices. */
+  readonly triggers?: Triggers;
+  /** On watched LED class devices: an edge tells that something else has changed the value. */
+  readonly feed?: PollFeed;
+}
+
+/** Lets the kernel drive an LED until the next `write`. */
+export interface Triggers {
+  available(): readonly string[];
+  /** `settings` are the trigger's own files, such as `delay_on`. Rejects if they do not become writable in time. */
+  start(name: string, settings?: Readonly<Record<string, string>>, value?: number): Promise<void>;
+}
+
+export interface ToneDriver extends Driver {
+  /** 0 is silence. */
+  tone(frequencyHz: number): void;
+}
+
+export interface PinSource {
+  readonly type: 'pin';
+  /** A header pin, `GPIO17`, the SoC's number, a line name, or `gpiochip0:17`. */
+  readonly pin: string | number;
+  readonly activeLow: boolean;
+  readonly backend: GpioBackend;
+  /** Use the pin although the board reserves it. */
+  readonly force: boolean;
+  readonly pull?: 'up' | 'down' | 'none';
+  readonly drive?: 'push-pull' | 'open-drain' | 'open-source';
+  /** Poll an input at this interval rather than wait for interrupts. */
+  readonly pollMs?: number;
+}
+
+export interface LedClassSource {
+  readonly type: 'onboard';
+  readonly name: string;
+  /** Look for changes made by others at this interval. */
+  readonly pollMs?: number;
+}
+
+export interface PwmSource {
+  readonly type: 'pwm';
+  /** `pwmchip0:1`, or a header pin that the board profile knows. */
+  readonly channel: string;
+  readonly activeLow: boolean;
+  readonly frequencyHz?: number;
+}
+
+export interface EvdevSource {
+  readonly type: 'evdev';
+  /** The device's name, or its path. */
+  readonly device: string;
+  readonly code: number;
+  readonly activeLow: boolean;
+}
+
+/** Wired to nothing: lives in the daemon alone. */
+export interface VirtualSource {
+  readonly type: 'virtual';
+}
+
+export type InputSource = PinSource | EvdevSource | VirtualSource;
+export type OutputSource = PinSource | LedClassSource | PwmSource | VirtualSource;
+export type ToneSource = PwmSource | VirtualSource;
+
+/** Hands out drivers. `name` is the device's, for consumer labels and messages. Failures are `HardwareError`s. */
+export interface Hardware {
+  readonly simulated: boolean;
+  openInput(name: string, source: InputSource): Promise<InputDriver>;
+  /** The line shows no other level on its way to `initial`; `keep` leaves a driven line as it is, else off. */
+  openOutput(name: string, source: OutputSource, initial: Level | 'keep'): Promise<OutputDriver>;
+  openTone(name: string, source: ToneSource): Promise<ToneDriver>;
+}
+
+/** Its message names what failed, why, and what to do. */
+export class HardwareError extends Error {
+  override name = 'HardwareError';
+}
