@@ -1,0 +1,60 @@
+import type { Config } from '../config/types.js';
+import type { Operation } from '../sched/operation.js';
+import type { Host } from './host.js';
+
+/** One answer in both forms: `text` for people (printable lines, no final newline; may be empty), `data` for JSON. */
+export interface Reply {
+  readonly text: string;
+  readonly data: unknown;
+}
+
+/** A screen and keyboard that a command has to itself. */
+export interface Screen {
+  readonly columns: number;
+  readonly rows: number;
+  /** Written as it is, escape sequences included. */
+  write(text: string): void;
+  /** Sends keys to `listener` rather than the line editor, until the returned function is called. */
+  grabKeys(listener: (key: string) => void): () => void;
+}
+
+/** Whoever runs a command. */
+export interface Caller {
+  readonly origin: 'shell' | 'rpc' | 'web' | 'mqtt' | 'terminal' | 'rule' | 'script' | 'replay';
+  /** Takes the lines of a command that streams, such as `watch`. Without it, such a command is refused. */
+  readonly emit?: (reply: Reply) => void;
+  readonly screen?: Screen;
+}
+
+/** A command whose arguments have been checked. */
+export type Action = (host: Host, caller: Caller) => Operation<Reply>;
+
+export interface Command {
+  readonly name: string;
+  /** The arguments, as help shows them: `NAME [TIME]`. */
+  readonly usage: string;
+  readonly summary: string;
+  readonly details?: string;
+  /** The least and the most arguments. */
+  readonly arity: readonly [number, number];
+  /** Checks the arguments against the config alone, so that rules are checked without hardware. */
+  parse(args: readonly string[], config: Config): Action;
+  /** What may follow `args`. */
+  complete?(args: readonly string[], config: Config): readonly string[];
+  /** Whether, with these arguments, it runs until killed; rules may not use such a command. */
+  endless?(args: readonly string[]): boolean;
+}
+
+/** Its message is for the user. `usage`: the line was wrong. `failed`: it was right, and could not be done. */
+export class CommandError extends Error {
+  override name = 'CommandError';
+
+  constructor(
+    message: string,
+    readonly kind: 'usage' | 'failed' = 'usage',
+  ) {
+    super(message);
+  }
+}
+
+export const DONE: Reply = { text: '', data: null };
