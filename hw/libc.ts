@@ -1,0 +1,117 @@
+// The few calls of the C library that Node.js lacks. koffi is loaded by the first one, so importing this file is free.
+import { createRequire } from 'node:module';
+import { getSystemErrorMap } from 'node:util';
+import type * as Koffi from 'koffi';
+
+/** Typed arrays and buffers are passed as pointers to their bytes, which the call may change. */
+export type CFunction = (...args: (number | string | ArrayBufferView | null)[]) => number;
+
+/** A failed call. Like Node's own errors, it has a `code` such as `EBUSY` and a negative `errno`. */
+export class SystemCallError extends Error {
+  override name = 'SystemCallError';
+  readonly code: string;
+  readonly errno: number;
+  readonly syscall: string;
+
+  constructor(syscall: string, errno: number) {
+    const [code, meaning] = getSystemErrorMap().get(-errno) ?? [`E${errno}`, 'unknown error'];
+    super(`${syscall} failed: ${meaning} (${code})`);
+    this.code = code;
+    this.errno = -errno;
+    this.syscall = syscall;
+  }
+}
+
+let loaded: { readonly koffi: typeof Koffi; readonly library: Koffi.LibraryHandle } | undefined;
+
+/** koffi, and the symbols of this process: that finds glibc and musl alike. */
+export function loadLibc(): NonNullable<typeof loaded> {
+  if (loaded) return loaded;
+  try {
+    const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
+    return (loaded = { koffi, library: koffi.load(null) });
+  } catch (cause) {
+    const reason = (cause instanceof Error ? cause.message : String(cause)).split('\n')[0];
+    throw new Error(
+      `Cannot call the C library: the koffi package did not load on ${process.platform}-${process.arch} (${reason}). ` +
+        'Install pinlane again on this machine, with its optional dependencies.',
+      { cause },
+    );
+  }
+}
+
+const EINTR = 4;
+
+/**
+ * Declares a C function that reports failure by returning -1. It is looked up at its first call, repeated when a
+ * signal interrupts it, and throws a `SystemCallError` when it fails.
+ *
+ *     const socket = systemCall('int socket(int domain, int type, int protocol)');
+ *
+ * Write `long` and `size_t` where C does: their width follows the processor.
+ */
+export function systemCall(prototype: string): CFunction {
+  let native: ReturnType<Koffi.LibraryHandle['func']> | undefined;
+  return (...args) => {
+    const { koffi, library } = loadLibc();
+    native ??= library.func(prototype);
+    for (;;) {
+      const result = Number(native(...args));
+      if (result !== -1) return result;
+      const errno = koffi.errno();
+      if (errno !== EINTR) throw new SystemCallError(native.info.name, errno);
+    }
+  };
+}
+
+// Both are variadic in C. Linux passes integers and pointers the same way to either kind of function.
+const ioctlPointer = systemCall('int ioctl(int fd, unsigned long request, void *argument)');
+const ioctlNumber = systemCall('int ioctl(int fd, unsigned long request, long argument)');
+const fcntl = systemCall('int fcntl(int fd, int command, long argument)');
+const nativePoll = systemCall('int poll(void *entries, unsigned long count, int timeout)');
+const nativeEventfd = systemCall('int eventfd(unsigned int count, int flags)');
+
+/** The kernel reads and fills `argument` in place. `request` may have been built with signed shifts. */
+export function ioctl(fd: number, request: number, argument: ArrayBufferView | number = 0): number {
+  return (typeof argument === 'number' ? ioctlNumber : ioctlPointer)(fd, request >>> 0, argument);
+}
+
+const F_DUPFD_CLOEXEC = 1030;
+const FIRST_AFTER_STDIO = 3;
+
+/** A second descriptor for the same open file, which child processes do not inherit. */
+export function dup(fd: number): number {
+  return fcntl(fd, F_DUPFD_CLOEXEC, FIRST_AFTER_STDIO);
+}
+
+const EFD_NONBLOCK = 0o4000;
+const EFD_CLOEXEC = 0o2000000;
+
+/** A counter that never blocks: writing 8 bytes adds to it, and it is readable while above zero. */
+export function eventfd(): number {
+  return nativeEventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
+}
+
+export const POLLIN = 0x1;
+export const POLLOUT = 0x4;
+export const POLLNVAL = 0x20;
+
+export interface PollRequest {
+  readonly fd: number;
+  readonly events: number;
+}
+
+/**
+ * Blocks until a descriptor is ready, or for `timeoutMs` (-1: for ever; a signal starts it afresh).
+ * Returns what happened to each request, 0 for nothing.
+ */
+export function poll(requests: readonly PollRequest[], timeoutMs: number): number[] {
+  // struct pollfd is an int and two shorts on 32 and 64 bits; every supported processor is little-endian.
+  const entries = new Int32Array(requests.length * 2);
+  requests.forEach(({ fd, events }, index) => {
+    entries[index * 2] = fd;
+    entries[index * 2 + 1] = events;
+  });
+  nativePoll(entries, requests.length, timeoutMs);
+  return requests.map((_, index) => entries[index * 2 + 1]! >>> 16);
+}
