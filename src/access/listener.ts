@@ -1,0 +1,151 @@
+// A TCP port that follows the config. Connections belong to whoever takes them, and outlive a change of address.
+import { once } from 'node:events';
+import { type AddressInfo, createServer, isIP, type Server, type Socket } from 'node:net';
+import type { Address } from '../config/types.js';
+import { isLoopback } from './loopback.js';
+import { passwordOf } from './password.js';
+
+/** Connections kept waiting between `prepare` and `commit`. */
+const MAX_EARLY = 16;
+const KEEP_ALIVE_MS = 60_000;
+
+export interface ListenerOptions {
+  /** The config section, for messages: `shell`, `rpc` or `web`. */
+  readonly section: string;
+  readonly stateDir: string;
+  /** Takes a free port when the configured one is busy. */
+  readonly anyPort?: boolean | undefined;
+  /** The socket allows half-open, has keep-alive and no Nagle delay, and its errors only close it. */
+  readonly onConnection: (socket: Socket) => void;
+  /** Trouble after the port was bound, such as running out of descriptors. */
+  readonly onError: (error: Error) => void;
+}
+
+interface Binding {
+  readonly wanted: Address;
+  readonly bound: Address;
+  readonly server: Server;
+  readonly early: Socket[];
+}
+
+const ignore = (): void => undefined;
+
+function format({ host, port }: Address): string {
+  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
+}
+
+function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException).code;
+}
+
+export class Listener {
+  #current: Binding | undefined;
+  #restoring: Promise<void> | undefined;
+
+  constructor(private readonly options: ListenerOptions) {}
+
+  /** The numeric address and the port in use. */
+  get bound(): Address | undefined {
+    return this.#current?.bound;
+  }
+
+  /** `bound` as `HOST:PORT`. */
+  get address(): string | undefined {
+    return this.bound && format(this.bound);
+  }
+
+  /** Binds `wanted` unless it is bound already; `undefined` stops listening. Nothing is served until `commit`. */
+  async prepare(wanted: Address | undefined): Promise<{ commit(): void; abort(): void }> {
+    await this.#restoring;
+    const old = this.#current;
+    if (old && wanted && format(old.wanted) === format(wanted)) return { commit: ignore, abort: ignore };
+    let next: Binding | undefined;
+    const abort = (): void => {
+      release(next);
+      if (old && !old.server.listening) this.#restoring = listen(old.server, old.bound).catch(this.options.onError);
+    };
+    try {
+      if (wanted) next = await this.#bind(wanted);
+    } catch (error) {
+      abort();
+      await this.#restoring;
+      throw error;
+    }
+    const commit = (): void => {
+      release(old);
+      this.#current = next;
+      for (const socket of next?.early.splice(0) ?? []) if (!socket.destroyed) this.options.onConnection(socket);
+    };
+    return { commit, abort };
+  }
+
+  /** Stops listening. Open connections are their owner's to end. */
+  async close(): Promise<void> {
+    await this.#restoring;
+    release(this.#current);
+    this.#current = undefined;
+  }
+
+  async #bind(wanted: Address): Promise<Binding> {
+    const { section, stateDir, anyPort, onConnection, onError } = this.options;
+    const explain = (cause: unknown): never => {
+      throw new Error(`${section}.listen: cannot listen on ${format(wanted)}: ${reason(cause, wanted)}`, { cause });
+    };
+    const host = await resolve(wanted.host).catch(explain);
+    if (!isLoopback(host) && !passwordOf(stateDir).isSet()) {
+      throw new Error(
+        `${section}.listen: other machines can reach ${format(wanted)}, and no password is set. ` +
+          `Set one with "pinlane passwd --state-dir ${stateDir}", or listen on 127.0.0.1:${wanted.port}.`,
+      );
+    }
+
+    const early: Socket[] = [];
+    const settings = { allowHalfOpen: true, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS };
+    const server = createServer(settings, (socket) => {
+      socket.on('error', ignore);
+      if (this.#current?.server === server) onConnection(socket);
+      else if (early.length < MAX_EARLY) early.push(socket);
+      else socket.destroy();
+    });
+    // Linux will not bind a port on all addresses while it is bound on one, nor the other way round.
+    if (this.bound?.port === wanted.port) this.#current?.server.close();
+    await listen(server, { host, port: wanted.port })
+      .catch((error) =>
+        anyPort && codeOf(error) === 'EADDRINUSE' ? listen(server, { host, port: 0 }) : explain(error),
+      )
+      .then(() => server.on('error', onError));
+    return { wanted, bound: { host, port: (server.address() as AddressInfo).port }, server, early };
+  }
+}
+
+async function resolve(host: string): Promise<string> {
+  if (isIP(host)) return host;
+  if (host === 'localhost') return '127.0.0.1';
+  const { lookup } = await import('node:dns/promises');
+  return (await lookup(host)).address;
+}
+
+async function listen(server: Server, address: Address): Promise<void> {
+  await once(server.listen({ ...address }), 'listening');
+}
+
+function release(binding: Binding | undefined): void {
+  binding?.server.close();
+  for (const socket of binding?.early.splice(0) ?? []) socket.destroy();
+}
+
+function reason(error: unknown, { host, port }: Address): string {
+  switch (codeOf(error)) {
+    case 'EADDRINUSE':
+      return `the port is in use, perhaps by another pinlane. Stop that program ("ss -ltnp sport = ${port}" names it) or choose another port.`;
+    case 'EACCES':
+      return 'this user may not bind that port. Choose one above 1023.';
+    case 'EADDRNOTAVAIL':
+    case 'EAFNOSUPPORT':
+    case 'ENOTFOUND':
+    case 'EAI_AGAIN':
+      return `${host} is not an address of this machine. Use 127.0.0.1, or 0.0.0.0 for all of its addresses.`;
+    default:
+      return (error as Error).message;
+  }
+}

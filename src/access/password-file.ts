@@ -1,0 +1,96 @@
+// The file `password` in the state folder: a salted scrypt hash, as JSON.
+import { statSync } from 'node:fs';
+import { mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
+import path from 'node:path';
+
+const VERSION = 1;
+/** 16 MB for the length of one check, which is what a small board can spare. */
+const COST = { N: 2 ** 14, r: 8, p: 1 };
+const HASH_BYTES = 32;
+
+export const MIN_PASSWORD_LENGTH = 8;
+export const MAX_PASSWORD_LENGTH = 256;
+
+interface Stored {
+  readonly version: number;
+  readonly scrypt: typeof COST;
+  readonly salt: string;
+  readonly hash: string;
+}
+
+export function passwordFile(stateDir: string): string {
+  return path.join(stateDir, 'password');
+}
+
+/** Changes whenever the password does; `undefined` when there is none. A file that cannot be read counts as one. */
+export function passwordStamp(stateDir: string): string | undefined {
+  try {
+    const found = statSync(passwordFile(stateDir), { throwIfNoEntry: false });
+    return found && `${found.ino}:${found.mtimeMs}`;
+  } catch {
+    return 'unreadable';
+  }
+}
+
+/** Why `password` cannot be used, if it cannot. */
+export function passwordProblem(password: string): string | undefined {
+  const { length } = [...password];
+  if (length < MIN_PASSWORD_LENGTH) return `it needs at least ${MIN_PASSWORD_LENGTH} characters`;
+  if (length > MAX_PASSWORD_LENGTH) return `it may have at most ${MAX_PASSWORD_LENGTH} characters`;
+  if (/\p{Cc}/u.test(password)) return 'it holds a control character, which cannot be typed at the login prompt';
+  return undefined;
+}
+
+async function derive(password: string, salt: Buffer, { N, r, p }: typeof COST): Promise<Buffer> {
+  const { scrypt } = await import('node:crypto');
+  return new Promise((resolve, reject) => {
+    // Keyboards differ in how they compose accents.
+    scrypt(password.normalize('NFC'), salt, HASH_BYTES, { N, r, p }, (error, hash) =>
+      error ? reject(error) : resolve(hash),
+    );
+  });
+}
+
+/** Replaces the password in one step. The file gets the owner of its folder, and nobody else may read it. */
+export async function storePassword(stateDir: string, password: string): Promise<void> {
+  const { randomBytes } = await import('node:crypto');
+  const salt = randomBytes(16);
+  const hash = await derive(password, salt, COST);
+  const stored: Stored = { version: VERSION, scrypt: COST, salt: salt.toString('hex'), hash: hash.toString('hex') };
+
+  await mkdir(stateDir, { recursive: true, mode: 0o700 });
+  // Root writes here into a folder that the service owns: a fresh name and a handle leave no link to follow.
+  const draft = `${passwordFile(stateDir)}.${randomBytes(6).toString('hex')}`;
+  const handle = await open(draft, 'wx', 0o600);
+  try {
+    const { uid, gid } = await stat(stateDir);
+    if (process.getuid?.() === 0) await handle.chown(uid, gid);
+    await handle.writeFile(`${JSON.stringify(stored)}\n`);
+    await handle.sync();
+    await rename(draft, passwordFile(stateDir));
+    const folder = await open(stateDir, 'r');
+    await folder.sync().finally(() => folder.close());
+  } finally {
+    await handle.close();
+    await rm(draft, { force: true });
+  }
+}
+
+/** Throws, with the fix, when the file is missing or cannot be used. */
+export async function matchesPassword(stateDir: string, attempt: string): Promise<boolean> {
+  const file = passwordFile(stateDir);
+  try {
+    const stored = JSON.parse(await readFile(file, 'utf8')) as Stored;
+    if (stored.version !== VERSION) throw new Error(`its version is not ${VERSION}`);
+    const { timingSafeEqual } = await import('node:crypto');
+    const hash = await derive(attempt, Buffer.from(stored.salt, 'hex'), stored.scrypt);
+    return timingSafeEqual(hash, Buffer.from(stored.hash, 'hex'));
+  } catch (cause) {
+    const why = (cause as NodeJS.ErrnoException).syscall
+      ? (cause as NodeJS.ErrnoException).code
+      : 'damaged, or too new';
+    throw new Error(`Cannot use ${file} (${why}), so nobody can log in. Run: pinlane passwd --state-dir ${stateDir}`, {
+      cause,
+    });
+  }
+}
