@@ -1,0 +1,14 @@
+import type { Edge } from '../../../hw/driver.js';
+
+/** Where the news of one driver goes. */
+export interface EdgeSink {
+  /** Each call is one edge, after `edge.lost` missed ones; so the level may be the same as in the call before. */
+  edge(edge: Edge): void;
+  /** The driver has failed. Nothing follows: detach, close the driver and open it again. */
+  fault(error: Error): void;
+}
+
+export interface Attachment {
+  /** Nothing is delivered after the call. The driver may be closed once the promise has resolved. */
+  detach(): Promise<void>;
+}

@@ -1,0 +1,116 @@
+import type { Edge, PollFeed } from '../../../hw/driver.js';
+import type { Scheduler } from '../../sched/scheduler.js';
+import type { Attachment, EdgeSink } from './edge-sink.js';
+
+interface Input {
+  readonly feed: PollFeed;
+  readonly sink: EdgeSink;
+  /** What the feed last gave, delivered up to `next`. */
+  edges: readonly Edge[];
+  next: number;
+  /** The feed may have more than `edges`. */
+  woken: boolean;
+  queued: boolean;
+  attached: boolean;
+}
+
+/** The inputs that share a polling interval, and so a wake-up. */
+interface Beat {
+  readonly inputs: Set<Input>;
+  stop(): void;
+}
+
+/** How many edges one input delivers before the next has its turn. */
+const EDGES_PER_TURN = 64;
+
+/** The drivers that the main thread reads. Only those with news are visited, however many there are. */
+export class PolledInputs {
+  private readonly beats = new Map<number, Beat>();
+  private queue: Input[] = [];
+
+  constructor(private readonly scheduler: Scheduler) {}
+
+  get hasNews(): boolean {
+    return this.queue.length > 0;
+  }
+
+  attach(feed: PollFeed, sink: EdgeSink): Attachment {
+    const input: Input = { feed, sink, edges: [], next: 0, woken: false, queued: false, attached: true };
+    const { everyMs } = feed;
+    if (everyMs !== undefined) this.beat(everyMs).inputs.add(input);
+    feed.listen(() => this.wake(input));
+    return {
+      detach: () => {
+        this.remove(input);
+        return Promise.resolve();
+      },
+    };
+  }
+
+  /** Gives each input that has news one turn. */
+  deliver(): void {
+    const { queue } = this;
+    if (queue.length === 0) return;
+    this.queue = [];
+    for (const input of queue) {
+      this.serve(input);
+      input.queued = false;
+      if (input.woken || input.next < input.edges.length) this.enqueue(input);
+    }
+  }
+
+  private serve(input: Input): void {
+    if (input.attached && input.next === input.edges.length) {
+      input.woken = false;
+      try {
+        const edges = input.feed.poll();
+        if (!edges) return;
+        input.edges = edges;
+        input.next = 0;
+      } catch (error) {
+        this.remove(input);
+        input.sink.fault(error as Error);
+      }
+    }
+    const end = Math.min(input.edges.length, input.next + EDGES_PER_TURN);
+    while (input.attached && input.next < end) input.sink.edge(input.edges[input.next++]!);
+  }
+
+  private wake(input: Input): void {
+    input.woken = true;
+    this.enqueue(input);
+  }
+
+  private enqueue(input: Input): void {
+    if (input.queued || !input.attached) return;
+    input.queued = true;
+    if (this.queue.push(input) === 1) this.scheduler.wake();
+  }
+
+  private remove(input: Input): void {
+    input.attached = false;
+    const { everyMs } = input.feed;
+    const beat = everyMs === undefined ? undefined : this.beats.get(everyMs);
+    if (!beat?.inputs.delete(input) || beat.inputs.size > 0) return;
+    beat.stop();
+    this.beats.delete(everyMs!);
+  }
+
+  private beat(everyMs: number): Beat {
+    const known = this.beats.get(everyMs);
+    if (known) return known;
+    const { scheduler } = this;
+    const inputs = new Set<Input>();
+    let lastMs = -Infinity;
+    const poll = (): undefined => {
+      // Every step calls this. Half an interval ignores those of other work, yet never skips a beat for jitter.
+      if (scheduler.now() - lastMs < everyMs / 2) return;
+      lastMs = scheduler.now();
+      for (const input of inputs) this.wake(input);
+    };
+    const signal = scheduler.addAutoSignal(poll, { every: everyMs });
+    const beat = { inputs, stop: () => scheduler.removeAutoSignal(signal) };
+    this.beats.set(everyMs, beat);
+    return beat;
+  }
+}
