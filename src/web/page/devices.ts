@@ -1,0 +1,113 @@
+import type { DeviceState, DeviceUpdate, DeviceView } from '../protocol.js';
+import { shade } from './colors.js';
+import { find, html, setText } from './dom.js';
+import type { Link } from './link.js';
+import type { Presses } from './presses.js';
+
+/** The kinds in the order that they are shown, with their headings. */
+export const KINDS = new Map<DeviceView['kind'], string>([
+  ['led', 'LEDs'],
+  ['button', 'Buttons'],
+  ['output', 'Outputs'],
+  ['input', 'Inputs'],
+  ['buzzer', 'Buzzers'],
+]);
+
+interface Tile {
+  readonly device: DeviceView;
+  readonly element: HTMLElement;
+  readonly state: HTMLElement;
+  readonly fault: HTMLElement;
+}
+
+/** A tile for each device, which shows its state in words as well as in colour. */
+export class DeviceTiles {
+  private readonly root = find('devices', HTMLElement);
+  private readonly tiles = new Map<string, Tile>();
+
+  constructor(
+    private readonly link: Link,
+    private readonly presses: Presses,
+  ) {}
+
+  /** Tiles that are still right are kept, so that a reload takes the focus from nobody. */
+  reset(devices: readonly DeviceView[]): void {
+    if (describe(devices) !== describe([...this.tiles.values()].map((tile) => tile.device))) {
+      this.tiles.clear();
+      for (const device of devices) this.tiles.set(device.name, this.build(device));
+    }
+    for (const device of devices) this.update(device);
+  }
+
+  /** Lays out the tiles of these devices alone. */
+  list(devices: readonly DeviceView[]): void {
+    const elements = (kind: string): HTMLElement[] =>
+      devices.flatMap((device) => (device.kind === kind && this.tiles.get(device.name)?.element) || []);
+    const wanted = [...KINDS.keys()].flatMap(elements);
+    const shown = this.root.querySelectorAll('.tile');
+    if (wanted.length === shown.length && wanted.every((element, index) => element === shown[index])) return;
+    const groups = [...KINDS].flatMap(([kind, heading]) => {
+      const tiles = elements(kind);
+      if (tiles.length === 0) return [];
+      const group = html('div', 'kind', html('h3', '', heading), html('div', 'tiles', ...tiles));
+      group.style.setProperty('--tiles', String(tiles.length));
+      return group;
+    });
+    this.root.replaceChildren(...groups);
+  }
+
+  update(state: DeviceUpdate | DeviceView): void {
+    const tile = this.tiles.get(state.name);
+    if (!tile) return;
+    const { element, device } = tile;
+    const on = state.value > 0;
+    element.toggleAttribute('data-on', on);
+    element.style.setProperty('--level', String(state.value));
+    if (element.getAttribute('role') === 'switch') element.setAttribute('aria-checked', String(on));
+    setText(tile.state, inWords(device.kind, state));
+    setText(tile.fault, state.fault ? `Fault: ${state.fault}` : '');
+  }
+
+  private build(device: DeviceView): Tile {
+    const { kind, name, key } = device;
+    const switched = kind === 'led' || kind === 'output';
+    const state = html('span', 'state');
+    const fault = html('span', 'fault');
+    const face = html('span', 'face', key?.toUpperCase() ?? '');
+    face.setAttribute('aria-hidden', 'true');
+    const words = html('span', 'words', html('span', 'name', name), state, fault);
+    const element = html(switched || kind === 'button' ? 'button' : 'div', `tile ${kind}`, face, words);
+    element.title = `${name}: ${device.where}`;
+    element.dataset.name = name;
+    if (kind === 'led') element.style.setProperty('--color', shade(device.color));
+    if (kind === 'button') this.presses.attach(element, name);
+    if (key) element.setAttribute('aria-keyshortcuts', key);
+    if (switched) {
+      element.setAttribute('role', 'switch');
+      // Not `toggle`: users get the opposite of what they saw, even if the device has changed since.
+      element.addEventListener('click', () =>
+        this.link.run(['set', name, element.hasAttribute('data-on') ? 'off' : 'on']),
+      );
+    }
+    return { device, element, state, fault };
+  }
+}
+
+function describe(devices: readonly DeviceView[]): string {
+  return JSON.stringify(devices.map(({ name, kind, where, color, key }) => [name, kind, where, color, key]));
+}
+
+function inWords(kind: DeviceView['kind'], { value, edges = 0, lost, frequencyHz }: DeviceState): string {
+  const losses = lost ? ` · ${lost.toLocaleString()} lost` : '';
+  switch (kind) {
+    case 'button':
+      return (value ? 'pressed' : 'released') + losses;
+    case 'input':
+      return `${value ? 'on' : 'off'} · ${edges.toLocaleString()} ${edges === 1 ? 'edge' : 'edges'}${losses}`;
+    case 'buzzer':
+      return value ? `${Math.round(frequencyHz ?? 0)} Hz` : 'silent';
+    default:
+      if (value > 0 && value < 1) return `${Math.max(1, Math.round(value * 100))}%`;
+      return value ? 'on' : 'off';
+  }
+}

@@ -1,0 +1,82 @@
+import type { Link } from './link.js';
+
+/** Turns fingers, the mouse and keys into held buttons. A button stays down while any of them is on it. */
+export class Presses {
+  /** From a pointer or key to the button that it holds. */
+  private readonly holders = new Map<string, string>();
+  private shortcuts = new Map<string, string>();
+
+  constructor(private readonly link: Link) {
+    addEventListener('keydown', (event) => this.shortcut(event));
+    addEventListener('keyup', (event) => this.release(event.code));
+    addEventListener('pointerup', (event) => this.release(`pointer ${event.pointerId}`));
+    addEventListener('pointercancel', (event) => this.release(`pointer ${event.pointerId}`));
+    // A page that has lost the focus never hears of the release.
+    addEventListener('blur', () => this.releaseAll());
+    addEventListener('pagehide', () => this.releaseAll());
+    document.addEventListener('visibilitychange', () => this.releaseAll());
+  }
+
+  /** Makes `element` press the button `name`. */
+  attach(element: HTMLElement | SVGElement, name: string): void {
+    const target: GlobalEventHandlers = element;
+    target.addEventListener('pointerdown', (event) => {
+      if (event.button !== 0) return;
+      element.setPointerCapture(event.pointerId);
+      this.hold(`pointer ${event.pointerId}`, name);
+    });
+    target.addEventListener('keydown', (event) => {
+      if (event.key !== ' ' && event.key !== 'Enter') return;
+      event.preventDefault();
+      if (!event.repeat) this.hold(event.code, name);
+    });
+    target.addEventListener('keyup', (event) => {
+      // Firefox would follow the space bar with a click.
+      if (event.key === ' ') event.preventDefault();
+    });
+    target.addEventListener('click', (event) => {
+      // Screen readers and voice control click without a pointer.
+      if (event.detail > 0) return;
+      this.hold('click', name);
+      this.release('click');
+    });
+    // A long touch is a held button, not a call for the menu.
+    target.addEventListener('contextmenu', (event) => event.preventDefault());
+  }
+
+  /** Sets the keys that press a button wherever the focus is. Of two pairs with one key, the later wins. */
+  setShortcuts(pairs: readonly (readonly [key: string, button: string])[]): void {
+    this.shortcuts = new Map(pairs);
+  }
+
+  releaseAll(): void {
+    for (const holder of [...this.holders.keys()]) this.release(holder);
+  }
+
+  private shortcut(event: KeyboardEvent): void {
+    // macOS sends no keyup for other keys while Command is down.
+    if (event.key === 'Meta') this.releaseAll();
+    const typing = event.target instanceof HTMLInputElement || event.target instanceof HTMLSelectElement;
+    if (typing || event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
+    const name = this.shortcuts.get(event.key) ?? this.shortcuts.get(event.key.toLowerCase());
+    if (name === undefined) return;
+    event.preventDefault();
+    if (!event.repeat) this.hold(event.code, name);
+  }
+
+  private hold(holder: string, name: string): void {
+    this.release(holder);
+    if (!this.isHeld(name)) this.link.send({ type: 'hold', name });
+    this.holders.set(holder, name);
+  }
+
+  private release(holder: string): void {
+    const name = this.holders.get(holder);
+    this.holders.delete(holder);
+    if (name !== undefined && !this.isHeld(name)) this.link.send({ type: 'release', name });
+  }
+
+  private isHeld(name: string): boolean {
+    return [...this.holders.values()].includes(name);
+  }
+}

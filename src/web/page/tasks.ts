@@ -1,0 +1,25 @@
+import type { LoadView, TaskView } from '../protocol.js';
+import { find, html, setText } from './dom.js';
+
+export function showLoad({ tasks, taskCount, cpu, memoryBytes, uptimeMs }: LoadView): void {
+  const memory = `${Math.round(memoryBytes / 1e6)} MB`;
+  setText(find('vitals', HTMLElement), `CPU ${Math.round(cpu * 100)}% · ${memory} · up ${roughly(uptimeMs)}`);
+  find('tasks', HTMLElement).replaceChildren(...tasks.map(row));
+  const more = taskCount - tasks.length;
+  setText(find('more-tasks', HTMLElement), more > 0 ? `and ${more.toLocaleString()} more: ps lists them all` : '');
+}
+
+function row({ id, name, status, load }: TaskView): HTMLElement {
+  const bar = html('span', 'bar');
+  // The root spreads out the small loads that most tasks have.
+  bar.style.setProperty('--load', String(Math.sqrt(load)));
+  const cells = [[String(id)], [name], [status], [bar, `${(load * 100).toFixed(1)}%`]];
+  return html('tr', '', ...cells.map((children) => html('td', '', ...children)));
+}
+
+function roughly(durationMs: number): string {
+  const minutes = Math.floor(durationMs / 60_000);
+  if (minutes < 1) return `${Math.floor(durationMs / 1000)} s`;
+  if (minutes < 120) return `${minutes} min`;
+  return minutes < 48 * 60 ? `${Math.floor(minutes / 60)} h` : `${Math.floor(minutes / (24 * 60))} days`;
+}

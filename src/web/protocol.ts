@@ -1,0 +1,115 @@
+// The JSON that the page and the daemon exchange over one WebSocket. Both come from one build, so it is no promise.
+
+/** What can change in a device between reloads. */
+export interface DeviceState {
+  readonly value: number;
+  readonly edges?: number;
+  readonly lost?: number;
+  readonly frequencyHz?: number;
+  readonly fault?: string;
+}
+
+export interface DeviceView extends DeviceState {
+  readonly name: string;
+  readonly kind: 'led' | 'button' | 'output' | 'input' | 'buzzer';
+  readonly where: string;
+  readonly color?: string;
+  readonly key?: string;
+}
+
+export type Step = readonly [timeMs: number, value: number];
+
+export interface DeviceUpdate extends DeviceState {
+  readonly name: string;
+  /** Its changes since the last update, oldest first. */
+  readonly steps: readonly Step[];
+  /** Further changes followed the last step, too many to send. */
+  readonly blurred: boolean;
+}
+
+export interface PadView {
+  readonly led: string;
+  readonly button: string;
+  readonly key: string;
+  readonly color: string;
+}
+
+export interface GameSetup {
+  readonly pads: readonly PadView[];
+  readonly level: number;
+  readonly variant: string;
+  readonly pace: string;
+}
+
+export interface GameView {
+  readonly state: 'off' | 'attract' | 'showing' | 'waiting' | 'lost' | 'won';
+  readonly round: number;
+  readonly score: number;
+  readonly best: number;
+  /** The player is to add a step of their own. */
+  readonly adding: boolean;
+  /** The pads that have dropped out. */
+  readonly out: readonly number[];
+}
+
+export interface ScoreView {
+  readonly score: number;
+  readonly level: number;
+  readonly variant: string;
+  readonly pace: string;
+  readonly won: boolean;
+  readonly date: string;
+}
+
+export interface TaskView {
+  readonly id: number;
+  readonly name: string;
+  readonly status: string;
+  /** Its share of one core since the last report, from 0 to 1. */
+  readonly load: number;
+}
+
+export interface LoadView {
+  /** The busiest tasks, out of `taskCount`. */
+  readonly tasks: readonly TaskView[];
+  readonly taskCount: number;
+  /** The whole process's share of one core. */
+  readonly cpu: number;
+  readonly memoryBytes: number;
+  readonly uptimeMs: number;
+}
+
+export interface LogLine {
+  readonly dateMs: number;
+  readonly level: string;
+  readonly source: string;
+  readonly text: string;
+}
+
+export interface BoardView {
+  readonly hostname: string;
+  readonly simulated: boolean;
+  readonly devices: readonly DeviceView[];
+  readonly simon?: GameSetup;
+}
+
+export type ToPage =
+  /** The greeting did not do. `problem` is empty if it held no password. */
+  | { readonly type: 'locked'; readonly problem: string }
+  | { readonly type: 'welcome'; readonly token?: string }
+  /** Replaces all that the page knows of the devices: at first, after a reload, and after the page fell behind. */
+  | { readonly type: 'board'; readonly nowMs: number; readonly board: BoardView }
+  | { readonly type: 'devices'; readonly nowMs: number; readonly updates: readonly DeviceUpdate[] }
+  | { readonly type: 'game'; readonly game: GameView; readonly scores: readonly ScoreView[] }
+  | { readonly type: 'tone'; readonly frequencyHz: number }
+  /** Comes every second, so silence means that the link is down. */
+  | { readonly type: 'load'; readonly load: LoadView }
+  | { readonly type: 'log'; readonly lines: readonly LogLine[]; readonly replace: boolean }
+  | { readonly type: 'reply'; readonly text: string; readonly failed: boolean; readonly id?: number }
+  | { readonly type: 'completions'; readonly line: string; readonly words: readonly string[] };
+
+export type FromPage =
+  | { readonly type: 'hello'; readonly password?: string; readonly token?: string }
+  | { readonly type: 'run'; readonly id: number; readonly command: string | readonly string[] }
+  | { readonly type: 'hold' | 'release'; readonly name: string }
+  | { readonly type: 'complete'; readonly line: string };
