@@ -1,0 +1,24 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import type { Board } from './board.js';
+import { boardById, boardForModel } from './profiles.js';
+
+// The first is a link to the second, and is hidden from a service with ProcSubset=pid.
+const MODEL_FILES = ['proc/device-tree/model', 'sys/firmware/devicetree/base/model'];
+
+/** What the device tree calls this computer. A PC has none. */
+export function readModel(root = '/'): string | undefined {
+  for (const file of MODEL_FILES) {
+    try {
+      return readFileSync(path.join(root, file), 'utf8').replaceAll('\0', '').trim();
+    } catch {
+      // Try the next.
+    }
+  }
+  return undefined;
+}
+
+/** The board that a config names, or for `auto` the one that this runs on. */
+export function detectBoard(configured: string, root = '/'): Board {
+  return boardById(configured) ?? boardForModel(readModel(root));
+}
