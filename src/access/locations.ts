@@ -14,7 +14,10 @@ export function defaultConfigFile(): string {
 
 /** Root shares the service's folder, so that `sudo pinlane passwd` and `sudo pinlane safe` act on the service. */
 export function defaultStateDir(): string {
-  if (process.getuid?.() === 0 && existsSync(SERVICE_STATE_DIR)) return SERVICE_STATE_DIR;
+  return process.getuid?.() === 0 && existsSync(SERVICE_STATE_DIR) ? SERVICE_STATE_DIR : userStateDir();
+}
+
+export function userStateDir(): string {
   return path.join(process.env.XDG_STATE_HOME || path.join(homedir(), '.local/state'), 'pinlane');
 }
 
@@ -22,7 +25,7 @@ export function defaultStateDir(): string {
 export function defaultSocket(): string {
   const { PINLANE_SOCKET, XDG_RUNTIME_DIR } = process.env;
   if (PINLANE_SOCKET) return PINLANE_SOCKET;
-  return XDG_RUNTIME_DIR ? path.join(XDG_RUNTIME_DIR, 'pinlane.sock') : path.join(defaultStateDir(), 'control.sock');
+  return XDG_RUNTIME_DIR ? path.join(XDG_RUNTIME_DIR, 'pinlane.sock') : path.join(userStateDir(), 'control.sock');
 }
 
 /** Where a client looks for a daemon, in order. */
