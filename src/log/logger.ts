@@ -1,0 +1,35 @@
+import type { LogEntry } from './entry.js';
+import type { Logs } from './logs.js';
+
+/** Writes one module's messages. Made by `logs.logger(module)`. */
+export class Logger {
+  readonly module: string;
+  private readonly logs: Logs;
+
+  /** @internal */
+  constructor(logs: Logs, module: string) {
+    this.logs = logs;
+    this.module = module;
+  }
+
+  /** Whether a message of this level would be written; ask before building a costly one. */
+  enabled(level: LogEntry['level']): boolean {
+    return this.logs.enabled(this.module, level);
+  }
+
+  debug(message: string): void {
+    this.logs.write(this.module, 'debug', message);
+  }
+
+  info(message: string): void {
+    this.logs.write(this.module, 'info', message);
+  }
+
+  warn(message: string): void {
+    this.logs.write(this.module, 'warn', message);
+  }
+
+  error(message: string): void {
+    this.logs.write(this.module, 'error', message);
+  }
+}

@@ -1,0 +1,21 @@
+import { outsideTask } from './misuse.js';
+import { running } from './running.js';
+import type { Scheduler } from './scheduler.js';
+import type { Task } from './task.js';
+
+/** The task that is running. Throws outside one. */
+export function currentTask(): Task {
+  if (!running.fiber) throw outsideTask('currentTask()');
+  return running.fiber.task;
+}
+
+/** The task that is running, or `undefined` in a hook, a timer's callback or outside the scheduler. */
+export function tryCurrentTask(): Task | undefined {
+  return running.fiber?.task;
+}
+
+/** The scheduler whose task, hook or timer is running. Throws outside a step. */
+export function currentScheduler(): Scheduler {
+  if (!running.scheduler) throw outsideTask('currentScheduler()');
+  return running.scheduler;
+}

@@ -1,0 +1,154 @@
+import { generatorStack } from './generator-stack.js';
+import { isOperation, notAGenerator, strayYield } from './misuse.js';
+import type { Operation, Suspension } from './operation.js';
+import { running } from './running.js';
+import type { Task } from './task.js';
+import { SUSPENDED, Wait } from './wait.js';
+
+type Frame = Iterator<Suspension, unknown, unknown>;
+
+export interface FiberOwner {
+  /** Asked whenever the fiber has run out of code, until it gives nothing. */
+  nextCleanup(fiber: Fiber): Operation<unknown> | undefined;
+  fiberEnded(fiber: Fiber): void;
+}
+
+/** One line of execution: the body of a task, or one branch of a `race`, `all` or `within` in it. */
+export class Fiber {
+  wait: Wait<unknown> | undefined = undefined;
+  /** Belongs to the current wait. Before the start it holds what to run. */
+  value: unknown;
+  ready = false;
+  /** Interrupted, and yet to unwind. */
+  doomed = false;
+  /** Past its body: what runs now is cleanup, which nothing interrupts. */
+  closing = false;
+  /** The body reached its end, and `result` is what it returned. */
+  completed = false;
+  result: unknown = undefined;
+  failure: { error: unknown } | undefined = undefined;
+  /** It has taken something that nobody else can get any more, such as an item of a pipe. */
+  took = false;
+
+  // Links of the ready queue and of a WaitList.
+  queued = false;
+  nextReady: Fiber | undefined = undefined;
+  previous: Fiber | undefined = undefined;
+  next: Fiber | undefined = undefined;
+
+  private frame: Frame | undefined = undefined;
+  /** While unwinding: the generators that are still to be ended. */
+  private callers: Frame[] | undefined = undefined;
+
+  constructor(
+    readonly task: Task,
+    readonly owner: FiberOwner,
+    code: Operation<unknown> | (() => Operation<unknown>),
+  ) {
+    this.value = code;
+  }
+
+  wake(): void {
+    this.ready = true;
+    if (!this.queued) this.task.scheduler.enqueue(this);
+  }
+
+  /** Cancels the wait now; the fiber unwinds in its next turn. */
+  interrupt(): void {
+    if (this.doomed || this.closing) return;
+    this.doomed = true;
+    if (this.wait) this.wait.abandon(this);
+    else this.wake();
+  }
+
+  /** Gives an interrupted fiber its turn at once. */
+  hurry(): void {
+    if (!this.doomed) return;
+    if (!this.wait) this.run();
+    else for (const branch of this.wait.branches?.(this) ?? []) branch.hurry();
+  }
+
+  /** The first error is the fiber's outcome; later ones are reported, so that none is lost. */
+  fail(error: unknown): void {
+    if (!this.failure) this.failure = { error };
+    else if (this.failure.error !== error) this.task.scheduler.report(error, this.task);
+  }
+
+  /** This fiber, or the branches that wait in its place. */
+  leaves(): Fiber[] {
+    return this.wait?.branches?.(this).flatMap((branch) => branch.leaves()) ?? [this];
+  }
+
+  /** Runs until the next wait, or the end. */
+  run(): void {
+    const outer = running.fiber;
+    running.fiber = this;
+    this.ready = false;
+    let suspended = false;
+    try {
+      if (this.doomed && this.wait === undefined) {
+        this.beginUnwinding();
+      } else {
+        const step = (this.frame ?? this.start()).next();
+        suspended = step === SUSPENDED || this.absorb(step);
+      }
+    } catch (error) {
+      this.fail(error);
+    }
+    if (!suspended) suspended = this.cleanUp();
+    running.fiber = outer;
+    if (!suspended) this.owner.fiberEnded(this);
+  }
+
+  private start(): Frame {
+    const code = this.value;
+    this.value = undefined;
+    const operation = typeof code === 'function' ? (code as () => unknown)() : code;
+    if (!isOperation(operation)) throw notAGenerator(operation);
+    return (this.frame = operation[Symbol.iterator]());
+  }
+
+  /** Deals with what the current frame gave, and says whether it is suspended. */
+  private absorb(first: IteratorResult<Suspension, unknown>): boolean {
+    let step = first;
+    while (!step.done) {
+      if (step.value === SUSPENDED.value) return true;
+      const error = strayYield(step.value);
+      if (!this.frame?.throw) throw error;
+      step = this.frame.throw(error);
+    }
+    if (!this.closing) {
+      this.completed = true;
+      this.result = step.value;
+    }
+    return false;
+  }
+
+  private beginUnwinding(): void {
+    this.value = undefined;
+    if (this.frame && !(this.frame instanceof Wait)) this.callers = generatorStack(this.frame);
+  }
+
+  /** Ends the callers one by one, then runs the owner's cleanup. Says whether any of that waits. */
+  private cleanUp(): boolean {
+    this.closing = true;
+    this.doomed = false;
+    for (;;) {
+      try {
+        let step;
+        if ((this.frame = this.callers?.pop())) {
+          step = this.frame.return?.();
+        } else {
+          this.frame = this.owner.nextCleanup(this)?.[Symbol.iterator]();
+          if (!this.frame) break;
+          step = this.frame.next();
+        }
+        if (step && this.absorb(step)) return true;
+      } catch (error) {
+        this.fail(error);
+      }
+    }
+    this.ready = false;
+    return false;
+  }
+}

@@ -1,0 +1,11 @@
+import { Signal } from './signal.js';
+
+/** A signal that fires once. Whoever waits or connects later gets that firing at once. */
+export class Latch<T = void> extends Signal<T> {
+  override fire(value: T): void {
+    if (this.kept || this.locked) return;
+    this.kept = { value };
+    super.fire(value);
+    this.disconnectAll();
+  }
+}

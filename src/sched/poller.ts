@@ -1,0 +1,34 @@
+/** How a scheduler waits between steps. */
+export interface Poller {
+  /**
+   * Waits until `wake()` or for `timeoutMs`, which may be fractional or Infinity. Returning early does no harm.
+   * A busy scheduler passes 0 about once a millisecond: serve what is there and come back.
+   * Either block and return nothing, or return a promise. A step follows each wait.
+   */
+  wait(timeoutMs: number): Promise<void> | undefined | void;
+  /** Ends the wait in progress. Called on the scheduler's own thread, at most once a wait. */
+  wake(): void;
+}
+
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+
+/** Waits in Node's event loop. A wake resumes the scheduler in a microtask, straight after the callback that woke it. */
+export class EventLoopPoller implements Poller {
+  private timeout: NodeJS.Timeout | undefined;
+  private resolve: (() => void) | undefined;
+
+  wait(timeoutMs: number): Promise<void> {
+    return new Promise((resolve) => {
+      // No wake may cut this one short: it is the event loop's turn.
+      if (timeoutMs <= 0) return void setImmediate(resolve);
+      this.resolve = resolve;
+      // An endless wait has a timeout too, which is what keeps the process alive.
+      this.timeout = setTimeout(resolve, Math.min(Math.ceil(timeoutMs), LONGEST_TIMEOUT_MS));
+    });
+  }
+
+  wake(): void {
+    clearTimeout(this.timeout);
+    this.resolve?.();
+  }
+}

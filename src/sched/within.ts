@@ -1,0 +1,21 @@
+import { ForkWait } from './fork.js';
+import { checkDuration, checkOperation } from './misuse.js';
+import type { Operation } from './operation.js';
+import { Sleep } from './sleep.js';
+
+/** What `within` gives when the time runs out. */
+export const TIMEOUT: unique symbol = Symbol('TIMEOUT');
+
+/**
+ * Gives the operation's result, or TIMEOUT once it has been stopped after `ms` and has cleaned up.
+ *
+ * ```ts
+ * const pad = yield* within(3000, pressed.wait());
+ * if (pad === TIMEOUT) return 'too late';
+ * ```
+ */
+export function within<T>(ms: number, operation: Operation<T>): Operation<T | typeof TIMEOUT> {
+  checkDuration('within()', ms);
+  checkOperation('within()', operation);
+  return new ForkWait([operation, new Sleep(ms, TIMEOUT)], false);
+}

@@ -1,0 +1,15 @@
+// Control characters, line and paragraph separators, and the marks that reorder text.
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+const SHORT_FORMS: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+
+function escape(character: string): string {
+  const code = character.charCodeAt(0);
+  return (
+    SHORT_FORMS[character] ?? (code > 0xff ? `\\u${code.toString(16)}` : `\\x${code.toString(16).padStart(2, '0')}`)
+  );
+}
+
+/** The text as one line that cannot steer a terminal or forge a log entry: control characters become escapes. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, escape);
+}
