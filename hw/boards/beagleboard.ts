@@ -1,5 +1,5 @@
 // The OMAP3 BeagleBoard and its successor, the xM, which share an expansion header.
-import { type Board, labelPins } from './board.js';
+import { type Board, type HeaderPin, labelPins } from './board.js';
 
 const BANKS = ['48310000', '49050000', '49052000', '49054000', '49056000', '49058000'];
 
@@ -7,16 +7,25 @@ const BANKS = ['48310000', '49050000', '49052000', '49054000', '49056000', '4905
 // prettier-ignore
 const GPIOS = [139, 144, 138, 146, 137, 143, 136, 145, 135, 158, 134, 162, 133, 161, 132, 159, 131, 156, 130, 157, 183, 168];
 
-function omap3(header: string): Omit<Board, 'id' | 'title'> {
+/** The table is the xM's. On the C4, only these pins are known to match it. */
+const CONFIRMED_ON_C4 = [3, 5, 7, 9, 12, 14, 16, 18, 22];
+
+function headerPin(header: string, pin: number, gpio: number, confirmed: boolean): HeaderPin {
+  const doubt = confirmed ? undefined : "has its number from the xM's schematic: check it against this board's";
+  return {
+    name: `${header}_${pin}`,
+    gpio,
+    caution: pin >= 23 ? 'is usually routed to I2C, and is no GPIO until that is changed' : doubt,
+    outputOnly: pin >= 12 && pin <= 22 && pin % 2 === 0,
+  };
+}
+
+function omap3(header: string, confirmed?: readonly number[]): Omit<Board, 'id' | 'title'> {
   return {
     volts: 1.8,
     header,
     banks: BANKS.map((address, bank) => ({ address, firstGpio: bank * 32, lines: 32 })),
-    pins: GPIOS.map((gpio, index) => ({
-      name: `${header}_${index + 3}`,
-      gpio,
-      caution: index + 3 >= 23 ? 'is usually routed to I2C, and is no GPIO until that is changed' : undefined,
-    })),
+    pins: GPIOS.map((gpio, i) => headerPin(header, i + 3, gpio, confirmed?.includes(i + 3) ?? true)),
     otherPins: labelPins(header, {
       '1.8 V': [1],
       '5 V': [2],
@@ -31,7 +40,7 @@ export const BEAGLEBOARD: Board = {
   id: 'beagleboard',
   title: 'BeagleBoard',
   model: /^TI OMAP3 BeagleBoard(?! xM)/,
-  ...omap3('J3'),
+  ...omap3('J3', CONFIRMED_ON_C4),
 };
 
 export const BEAGLEBOARD_XM: Board = {

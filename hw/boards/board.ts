@@ -35,6 +35,8 @@ export interface HeaderPin {
   readonly reserved?: { readonly owner: string; readonly release?: string };
   /** Something to know before wiring it; completes a sentence that starts with the pin's name. */
   readonly caution?: string;
+  /** The boot loader may leave its input buffer off. */
+  readonly outputOnly?: boolean;
   /** The PWM channel behind it, once for each SoC that the board has been made with. */
   readonly pwm?: readonly PwmRoute[];
 }

@@ -37,6 +37,9 @@ export function checkClaims(entries: readonly Entry[], board: Board | undefined)
     const header = claim.pin?.header;
     if (conflict) section.problem(claim.key, conflict);
     else if (header?.caution) section.warn(claim.key, `${header.name} ${header.caution}.`);
+    if (header?.outputOnly && (device.kind === 'button' || device.kind === 'input')) {
+      section.warn(claim.key, `${header.name} may be set up for output only. If it never changes, use an odd pin.`);
+    }
     made.push(mine);
   }
 }
