@@ -69,6 +69,8 @@ export interface Triggers {
   available(): readonly string[];
   /** `settings` are the trigger's own files, such as `delay_on`. Rejects if they do not become writable in time. */
   start(name: string, settings?: Readonly<Record<string, string>>, value?: number): Promise<void>;
+  /** Repeats the steps, without fading between them. Needs `pattern` among the available triggers. */
+  startPattern(steps: readonly { readonly value: number; readonly durationMs: number }[]): Promise<void>;
 }
 
 export interface ToneDriver extends Driver {
@@ -88,6 +90,8 @@ export interface PinSource {
   readonly drive?: 'push-pull' | 'open-drain' | 'open-source';
   /** Poll an input at this interval rather than wait for interrupts. */
   readonly pollMs?: number;
+  /** Where an output should rest when nobody holds it, as far as the back end can arrange that. Off unless given. */
+  readonly safe?: Level | 'keep';
 }
 
 export interface LedClassSource {
@@ -129,6 +133,8 @@ export interface Hardware {
   /** The line shows no other level on its way to `initial`; `keep` leaves a driven line as it is, else off. */
   openOutput(name: string, source: OutputSource, initial: Level | 'keep'): Promise<OutputDriver>;
   openTone(name: string, source: ToneSource): Promise<ToneDriver>;
+  /** Call it after closing the drivers: resolves once all that they began to give back has been given back. */
+  close(): Promise<void>;
 }
 
 /** Its message names what failed, why, and what to do. */

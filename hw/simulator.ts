@@ -84,6 +84,10 @@ export class Simulator implements Hardware {
     return { ...this.driver(wire, source), tone };
   }
 
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+
   private wire(name: string): Wire {
     let wire = this.wires.get(name);
     if (!wire) this.wires.set(name, (wire = { value: 0, frequencyHz: 0, open: false }));

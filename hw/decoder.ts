@@ -1,0 +1,36 @@
+import { readSync } from 'node:fs';
+import type { Edge, Level } from './driver.js';
+import { codeOf } from './system/failure.js';
+
+/** Turns what a descriptor gives into edges. It runs in the input lane. */
+export interface EdgeDecoder {
+  /** One batch, without blocking. It may be empty. */
+  read(): Edge[];
+}
+
+/** What has been delivered of a descriptor, so that a new decoder can go on where a dead one stopped. */
+export interface Progress {
+  /** Edges, lost ones included. */
+  readonly count: number;
+  readonly level: Level | undefined;
+}
+
+/** What every decoder is told, in `DescriptorFeed.decoder`. */
+export interface DecoderSettings {
+  readonly where: string;
+  /** Added to the kernel's timestamps. */
+  readonly clockOffsetMs: number;
+}
+
+/** How many records are read at once: one busy line must not keep the lane from the others. */
+export const BATCH = 64;
+
+/** The number of bytes read; `undefined` if there are none for now. */
+export function readAvailable(fd: number, buffer: Buffer): number | undefined {
+  try {
+    return readSync(fd, buffer, 0, buffer.length, null);
+  } catch (error) {
+    if (codeOf(error) === 'EAGAIN' || codeOf(error) === 'EINTR') return undefined;
+    throw error;
+  }
+}

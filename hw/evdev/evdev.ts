@@ -1,0 +1,64 @@
+// A key of an input device as a button. Event numbers change from boot to boot, so devices are found by name.
+import { closeSync, constants, existsSync, openSync } from 'node:fs';
+import { HardwareError } from '../driver.js';
+import type { EvdevSource, InputDriver, Level } from '../driver.js';
+import { ioctl } from '../libc.js';
+import { listFolder, tryReadAttribute } from '../system/attributes.js';
+import { codeOf, explained, SIM_HINT } from '../system/failure.js';
+import type { Host } from '../system/host.js';
+import { kernelClockOffsetMs } from '../system/kernel-clock.js';
+import { whenPermitted } from '../system/permission.js';
+import { CLOCK_MONOTONIC, EVIOCSCLOCKID } from './evdev-abi.js';
+import { hasKey, readKey } from './key-state.js';
+
+export function listInputDevices(root = ''): { name: string; node: string }[] {
+  const folder = `${root}/sys/class/input`;
+  return listFolder(folder, /^event\d+$/).map((event) => ({
+    name: tryReadAttribute(`${folder}/${event}/device/name`) ?? '',
+    node: `${root}/dev/input/${event}`,
+  }));
+}
+
+export async function openEvdev(host: Host, source: EvdevSource): Promise<InputDriver> {
+  const { device, code, activeLow } = source;
+  const where = `${device}:${code}`;
+  // One keyboard often shows as several devices of one name, each with some of the keys.
+  for (const node of findNodes(host.root, device)) {
+    const open = (): number => openSync(node, constants.O_RDONLY | constants.O_NONBLOCK);
+    const opened = [await whenPermitted(host, open)];
+    const close = (): void => opened.forEach((fd) => closeSync(fd));
+    try {
+      const fd = opened[0]!;
+      if (!hasKey(fd, code)) {
+        close();
+        continue;
+      }
+      // Events are stamped with the wall clock otherwise, which jumps.
+      ioctl(fd, EVIOCSCLOCKID, Int32Array.of(CLOCK_MONOTONIC));
+      // Asking for the state drops a descriptor's waiting events, so that has one of its own.
+      const stateFd = (opened[1] = open());
+      const decoder = { type: 'evdev', where, code, activeLow, clockOffsetMs: kernelClockOffsetMs(host.now) };
+      return {
+        info: { backend: 'evdev', where },
+        feed: { kind: 'descriptor', fd, decoder },
+        read: explained<void, Level>(where, () => readKey(stateFd, source)),
+        close,
+      };
+    } catch (cause) {
+      close();
+      if (codeOf(cause) !== 'ENOTTY') throw cause;
+      throw new HardwareError(`${node} is no input device. Give a device's name, or a /dev/input/event path.`);
+    }
+  }
+  throw new HardwareError(`the input device "${device}" has no key with code ${code}. \`evtest\` lists its keys.`);
+}
+
+function findNodes(root: string, device: string): string[] {
+  if (device.startsWith('/') && existsSync(device)) return [device];
+  const devices = listInputDevices(root);
+  const nodes = devices.filter(({ name }) => name === device).map(({ node }) => node);
+  if (nodes.length > 0) return nodes;
+  const names = [...new Set(devices.map(({ name }) => JSON.stringify(name)))].join(', ');
+  const others = names ? `Plug it in, or choose from: ${names}.` : 'This machine has none.';
+  throw new HardwareError(`there is no input device "${device}". ${others} ${SIM_HINT}`);
+}

@@ -1,0 +1,122 @@
+// GPIO through the character device, /dev/gpiochipN.
+import { closeSync } from 'node:fs';
+import { HardwareError } from '../driver.js';
+import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
+import { exportKey, unexport } from '../system/export.js';
+import { attempt, codeOf, explained } from '../system/failure.js';
+import type { Host } from '../system/host.js';
+import { kernelClockOffsetMs } from '../system/kernel-clock.js';
+import type { ExportEntry } from '../system/ledger.js';
+import { whenPermitted } from '../system/permission.js';
+import { FLAG } from './cdev-abi.js';
+import { configureLine, lineInfo, readLine, requestLine, withChip, writeLine } from './cdev-calls.js';
+import { lineIsHeld } from './holder.js';
+import { polled } from './line.js';
+import type { Line } from './line.js';
+
+const PULL = { up: FLAG.BIAS_PULL_UP, down: FLAG.BIAS_PULL_DOWN, none: FLAG.BIAS_DISABLED };
+const DRIVE = { 'push-pull': 0, 'open-drain': FLAG.OPEN_DRAIN, 'open-source': FLAG.OPEN_SOURCE };
+const BOTH_EDGES = FLAG.EDGE_RISING | FLAG.EDGE_FALLING;
+const NO_INTERRUPT = ['ENXIO', 'ENODEV', 'EIO', 'EINVAL', 'ENOTSUP'];
+
+export async function openInput(host: Host, line: Line, source: PinSource, name: string): Promise<InputDriver> {
+  const flags = FLAG.INPUT | polarity(source) | (source.pull ? PULL[source.pull] : 0);
+  const { fd, interrupts } = await claim(host, line, (chipFd) => {
+    const request = (edges: number): number => requestLine(chipFd, line.offset, label(name), { flags: flags | edges });
+    try {
+      if (source.pollMs === undefined) return { fd: request(BOTH_EDGES), interrupts: true };
+    } catch (error) {
+      if (!NO_INTERRUPT.includes(codeOf(error) ?? '')) throw error;
+    }
+    return { fd: request(0), interrupts: false };
+  });
+  const info: DriverInfo = { backend: 'cdev', where: line.where };
+  const read = explained<void, Level>(line.where, () => readLine(fd));
+  const close = (): void => closeSync(fd);
+  if (!interrupts) return { ...polled(host, info, source, read), read, close };
+  const decoder = { type: 'cdev', where: line.where, clockOffsetMs: kernelClockOffsetMs(host.now) };
+  return { info, feed: { kind: 'descriptor', fd, decoder }, read, close };
+}
+
+export async function openOutput(
+  host: Host,
+  line: Line,
+  source: PinSource,
+  name: string,
+  initial: Level | 'keep',
+): Promise<OutputDriver> {
+  const drive = DRIVE[source.drive ?? 'push-pull'];
+  const flags = FLAG.OUTPUT | polarity(source) | drive | (source.pull ? PULL[source.pull] : 0);
+  let level: Level = initial === 'keep' ? 0 : initial;
+  const fd = await claim(host, line, (chipFd) => {
+    // An open-drain line that lets go counts as an input, so its level is worth keeping whatever its direction.
+    const keep = initial === 'keep' && (drive !== 0 || lineInfo(chipFd, line.offset).flags & FLAG.OUTPUT);
+    if (!keep) return requestLine(chipFd, line.offset, label(name), { flags, level });
+    // A request without a direction leaves the line as it is.
+    const asFound = requestLine(chipFd, line.offset, label(name), { flags: polarity(source) });
+    try {
+      level = readLine(asFound);
+      configureLine(asFound, { flags, level });
+      return asFound;
+    } catch (error) {
+      closeSync(asFound);
+      throw error;
+    }
+  });
+
+  // The kernel lets go of the line when the process ends, however it ends. On a chip with pull resistors, one
+  // that points the right way then holds the level. It is set only while the line is driven, so it cannot show.
+  let resting: Level | undefined;
+  const restAt = (rest: Level): void => {
+    if (source.pull || drive !== 0 || rest === resting) return;
+    resting = rest;
+    const pull = rest ^ Number(source.activeLow) ? PULL.up : PULL.down;
+    attempt(() => configureLine(fd, { flags: flags | pull, level }));
+  };
+  const { safe = 0 } = source;
+  restAt(safe === 'keep' ? level : safe);
+
+  return {
+    info: { backend: 'cdev', where: line.where },
+    dimmable: false,
+    read: explained<void, number>(line.where, () => readLine(fd)),
+    write: explained(line.where, (value: number) => {
+      const next = value > 0 ? 1 : 0;
+      writeLine(fd, next);
+      level = next;
+      if (safe === 'keep') restAt(level);
+    }),
+    close(): void {
+      restAt(level);
+      closeSync(fd);
+    },
+  };
+}
+
+async function claim<T>(host: Host, line: Line, request: (chipFd: number) => T): Promise<T> {
+  if (line.number !== undefined) {
+    // An earlier run may have used sysfs for this line, and left it exported.
+    const entry = host.ledger.find<ExportEntry>(exportKey(`${host.root}/sys/class/gpio`, line.number), line.where);
+    if (entry) unexport(host.ledger, entry);
+  }
+  try {
+    return await whenPermitted(host, () => withChip(line.chip.node, request));
+  } catch (cause) {
+    if (codeOf(cause) === 'EBUSY') throw lineIsHeld(line, cause);
+    if (codeOf(cause) !== 'EINVAL' && codeOf(cause) !== 'ENOTTY') throw cause;
+    throw new HardwareError(
+      `the kernel refused ${line.where}. The character device needs Linux 5.10 or later, and a line that is ` +
+        'free for GPIO. On an older kernel, remove `pull` and `drive` and set backend = "sysfs".',
+      { cause },
+    );
+  }
+}
+
+function polarity({ activeLow }: PinSource): number {
+  return activeLow ? FLAG.ACTIVE_LOW : 0;
+}
+
+/** What `gpioinfo` shows as the consumer. */
+function label(name: string): string {
+  return `pinlane:${name}`;
+}

@@ -1,0 +1,70 @@
+import { realpathSync } from 'node:fs';
+import path from 'node:path';
+import type { Chip } from '../boards/board.js';
+import { listFolder, readAttribute } from '../system/attributes.js';
+import { attempt } from '../system/failure.js';
+import { chipInfo, lineInfo, withChip } from './cdev-calls.js';
+
+export interface GpioChip extends Chip {
+  /** Its character device. */
+  readonly node: string;
+  /** Why its label, size or line names are missing, if they are. */
+  readonly unreadable?: Error;
+}
+
+/** A chip as sysfs GPIO shows it: named after its base, with no word of which `gpiochipN` it is. */
+interface Bank {
+  readonly parent: string;
+  readonly base: number;
+  readonly label: string;
+  readonly lines: number;
+}
+
+const CHIP_NAME = /^gpiochip\d+$/;
+
+/** The kernel's GPIO chips, as they are now. The character device is asked only for what sysfs does not tell. */
+export function listChips({ root = '', lineNames = false } = {}): GpioChip[] {
+  const bus = `${root}/sys/bus/gpio/devices`;
+  const banks = listBanks(root);
+  const found: { name: string; device: string }[] = [];
+  for (const name of listFolder(bus, CHIP_NAME)) {
+    attempt(() => found.push({ name, device: realpathSync.native(`${bus}/${name}`) }));
+  }
+  return found.map(({ name, device }) => {
+    const node = `${root}/dev/${name}`;
+    const near = banks.filter(({ parent }) => parent === device || parent === path.dirname(device));
+    let bank = near.length === 1 ? near[0] : undefined;
+    const known = { name, device, node, label: bank?.label ?? '', lines: bank?.lines ?? 0, base: bank?.base };
+    if (bank && !lineNames) return known;
+    try {
+      return withChip(node, (fd) => {
+        const { label, lines } = chipInfo(fd);
+        // Banks of one device that cannot be told apart get no base: a guess could drive the wrong pin.
+        const alike = near.filter((other) => other.label.startsWith(label) && other.lines === lines);
+        const same = alike.length > 1 ? alike.filter((other) => other.label === label) : alike;
+        bank ??= same.length === 1 ? same[0] : undefined;
+        const names = lineNames ? Array.from({ length: lines }, (_, n) => lineInfo(fd, n).name || undefined) : undefined;
+        return { ...known, label, lines, base: bank?.base, lineNames: names };
+      });
+    } catch (error) {
+      return { ...known, unreadable: error as Error };
+    }
+  });
+}
+
+function listBanks(root: string): Bank[] {
+  const control = `${root}/sys/class/gpio`;
+  const banks: Bank[] = [];
+  for (const name of listFolder(control, CHIP_NAME)) {
+    attempt(() => {
+      const folder = realpathSync.native(`${control}/${name}`);
+      banks.push({
+        parent: folder.replace(/(\/gpio)?\/gpiochip\d+$/, ''),
+        base: Number(readAttribute(`${folder}/base`)),
+        label: readAttribute(`${folder}/label`),
+        lines: Number(readAttribute(`${folder}/ngpio`)),
+      });
+    });
+  }
+  return banks;
+}

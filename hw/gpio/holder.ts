@@ -1,0 +1,34 @@
+import { HardwareError } from '../driver.js';
+import { listFolder, tryReadAttribute } from '../system/attributes.js';
+import { attempt } from '../system/failure.js';
+import { lineInfo, withChip } from './cdev-calls.js';
+import type { Line } from './line.js';
+
+/** The error for `EBUSY`, naming the holder as closely as the kernel and our permissions allow. */
+export function lineIsHeld(line: Line, cause: unknown): HardwareError {
+  let consumer = '';
+  attempt(() => (consumer = withChip(line.chip.node, (fd) => lineInfo(fd, line.offset).consumer)));
+  if (consumer === 'sysfs') {
+    const fix = `Run \`echo ${line.number} > /sys/class/gpio/unexport\`, or set backend = "sysfs" to adopt it.`;
+    return new HardwareError(`${line.where} is held by sysfs: something has exported it. ${fix}`, { cause });
+  }
+  const holder = consumer ? JSON.stringify(consumer) : 'another program or a kernel driver';
+  const process = holdingProcess(line);
+  const fix = process ? 'Stop that program' : 'Stop that program or free the pin in the device tree';
+  return new HardwareError(`${line.where} is held by ${holder}${process ?? ''}. ${fix}, or use another pin.`, {
+    cause,
+  });
+}
+
+/** Newer kernels list the lines behind each descriptor. */
+function holdingProcess({ chip, offset }: Line): string | undefined {
+  for (const pid of listFolder('/proc', /^\d+$/)) {
+    for (const fd of listFolder(`/proc/${pid}/fdinfo`)) {
+      const facts = tryReadAttribute(`/proc/${pid}/fdinfo/${fd}`)?.split('\n');
+      if (facts?.includes(`gpio-chip:\t${chip.name}`) && facts.includes(`gpio-line:\t${offset}`)) {
+        return ` (process ${pid}, ${JSON.stringify(tryReadAttribute(`/proc/${pid}/comm`) ?? '?')})`;
+      }
+    }
+  }
+  return undefined;
+}

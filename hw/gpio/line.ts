@@ -1,0 +1,54 @@
+import { needsLineNames, resolvePin } from '../boards/resolve-pin.js';
+import { HardwareError } from '../driver.js';
+import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
+import { Sampler } from '../sampler.js';
+import { SIM_HINT } from '../system/failure.js';
+import type { Host, Target } from '../system/host.js';
+import { whenPermitted } from '../system/permission.js';
+import { listChips } from './chips.js';
+import type { GpioChip } from './chips.js';
+
+export interface Line extends Target {
+  readonly chip: GpioChip;
+  readonly offset: number;
+  /** Its number in sysfs, where it has one. */
+  readonly number: number | undefined;
+}
+
+/** What sysfs.ts and cdev.ts both export. */
+export interface GpioBackendModule {
+  openInput(host: Host, line: Line, source: PinSource, name: string): Promise<InputDriver>;
+  openOutput(host: Host, line: Line, source: PinSource, name: string, initial: Level | 'keep'): Promise<OutputDriver>;
+}
+
+/** Quick enough for any finger, and slow enough for a small board. */
+const DEFAULT_POLL_MS = 10;
+
+export function findLine(host: Host, { pin, force }: PinSource): Promise<Line> {
+  return whenPermitted(host, () => {
+    const chips = listChips({ root: host.root, lineNames: needsLineNames(host.board, pin) });
+    if (chips.length === 0) {
+      throw new HardwareError(`there is no pin ${pin}: this machine has no GPIO chip. ${SIM_HINT}`);
+    }
+    try {
+      const { chip, offset } = resolvePin(host.board, pin, chips, { force });
+      const number = chip.base === undefined ? undefined : chip.base + offset;
+      return { chip, offset, number, where: `${chip.name}:${offset}` };
+    } catch (error) {
+      // The pin may well be on a chip that we could not look at.
+      throw chips.find((chip) => chip.unreadable)?.unreadable ?? error;
+    }
+  });
+}
+
+/** The part of an input driver that differs when its line is polled. */
+export function polled(
+  host: Host,
+  info: DriverInfo,
+  { pollMs }: PinSource,
+  read: () => Level,
+): Pick<InputDriver, 'info' | 'feed'> {
+  const everyMs = pollMs ?? DEFAULT_POLL_MS;
+  const note = `polled every ${everyMs} ms${pollMs === undefined ? ', as the line has no interrupt' : ''}`;
+  return { info: { ...info, note }, feed: new Sampler(read, host.now, everyMs) };
+}

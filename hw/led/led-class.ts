@@ -1,0 +1,160 @@
+// An LED of /sys/class/leds.
+import { closeSync, existsSync, openSync, readSync, writeSync } from 'node:fs';
+import { ledNames } from '../boards/resolve-led.js';
+import { HardwareError } from '../driver.js';
+import type { DriverInfo, LedClassSource, Level, OutputDriver, Triggers } from '../driver.js';
+import { Sampler } from '../sampler.js';
+import { listFolder, readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
+import { failure, SIM_HINT } from '../system/failure.js';
+import type { Host, Target } from '../system/host.js';
+import type { LedEntry } from '../system/ledger.js';
+import { mayWrite, whenPermitted } from '../system/permission.js';
+import { readTriggers, restoreLed, saveLed, stopRestoring, writeSettings } from './led-state.js';
+
+export interface Led extends Target {
+  readonly folder: string;
+}
+
+export function listLeds(root = ''): string[] {
+  return listFolder(`${root}/sys/class/leds`);
+}
+
+export function findLed({ root, board }: Host, { name }: LedClassSource): Led {
+  const present = listLeds(root);
+  const where = ledNames(board, name).find((candidate) => present.includes(candidate));
+  if (where) return { where, folder: `${root}/sys/class/leds/${where}` };
+  const others = present.length > 0 ? `Choose from: ${present.join(', ')}.` : 'This machine has none.';
+  throw new HardwareError(`there is no LED "${name}" in /sys/class/leds. ${others} ${SIM_HINT}`);
+}
+
+/** With `keep`, the LED and its trigger are left alone until the first write. */
+export async function openLed(
+  host: Host,
+  led: Led,
+  { pollMs }: LedClassSource,
+  initial: Level | 'keep',
+): Promise<OutputDriver> {
+  const brightness = `${led.folder}/brightness`;
+  const trigger = `${led.folder}/trigger`;
+  // Watching alone needs no permission.
+  const readOnly = pollMs !== undefined && initial === 'keep' && !mayWrite(brightness);
+  const fd = await whenPermitted(host, () => {
+    if (!readOnly && existsSync(trigger)) closeSync(openSync(trigger, 'r+'));
+    return openSync(brightness, readOnly ? 'r' : 'r+');
+  });
+  let driver: LedDriver | undefined;
+  try {
+    driver = new LedDriver(host, led, fd, pollMs);
+    if (initial !== 'keep') driver.write(initial);
+    return driver;
+  } catch (error) {
+    if (driver) driver.close();
+    else closeSync(fd);
+    throw error;
+  }
+}
+
+class LedDriver implements OutputDriver {
+  readonly info: DriverInfo;
+  readonly dimmable: boolean;
+  readonly feed: Sampler | undefined;
+  readonly triggers: Triggers;
+  private readonly folder: string;
+  private readonly max: number;
+  private readonly available: readonly string[];
+  private readonly text = Buffer.alloc(16);
+  /** How it was found, by this run or one that was killed. Absent while we have changed nothing. */
+  private saved: LedEntry | undefined;
+  private mayHaveTrigger = true;
+  /** Counts the changes, so that a trigger still waiting for udev knows when it has been overtaken. */
+  private turn = 0;
+
+  constructor(
+    private readonly host: Host,
+    { folder, where }: Led,
+    private readonly fd: number,
+    pollMs: number | undefined,
+  ) {
+    this.folder = folder;
+    this.info = { backend: 'led', where, note: pollMs === undefined ? undefined : `watched every ${pollMs} ms` };
+    this.max = Number(readAttribute(`${folder}/max_brightness`));
+    // Older kernels claim 255 steps for an LED on a plain GPIO line.
+    this.dimmable = this.max > 1 && !tryReadAttribute(`${folder}/device/uevent`)?.includes('DRIVER=leds-gpio');
+    this.available = readTriggers(folder).available;
+    this.feed = pollMs === undefined ? undefined : new Sampler(() => this.read(), host.now, pollMs);
+    this.triggers = {
+      available: () => this.available,
+      start: (name, settings, value) => this.startTrigger(name, settings, value),
+      startPattern: (steps) => {
+        // The kernel fades from each entry to the next, unless a second one of no duration holds the value.
+        const entries = steps.map(({ value, durationMs }) => {
+          const brightness = this.brightness(value);
+          return `${brightness} ${Math.max(Math.round(durationMs), 1)} ${brightness} 0`;
+        });
+        return this.startTrigger('pattern', { pattern: entries.join(' ') });
+      },
+    };
+    this.saved = host.ledger.find<LedEntry>(folder, where);
+    if (this.saved) this.takeOver(this.saved);
+  }
+
+  read(): number {
+    try {
+      return parseInt(this.text.toString('latin1', 0, readSync(this.fd, this.text, 0, this.text.length, 0))) / this.max;
+    } catch (error) {
+      throw failure(this.info.where, error);
+    }
+  }
+
+  write(value: number): void {
+    try {
+      // A brightness above 0 would leave a trigger running.
+      if (this.mayHaveTrigger) this.setTrigger('none');
+      const brightness = this.brightness(value);
+      writeSync(this.fd, `${brightness}\n`, 0);
+      if (this.feed) this.feed.known = brightness / this.max;
+    } catch (error) {
+      throw failure(this.info.where, error);
+    }
+  }
+
+  close(): void {
+    this.turn++;
+    closeSync(this.fd);
+    if (this.saved) restoreLed(this.host, this.saved);
+  }
+
+  private async startTrigger(name: string, settings: Record<string, string> = {}, value?: number): Promise<void> {
+    if (!this.available.includes(name)) {
+      const choice = this.available.join(', ') || 'none';
+      throw new HardwareError(`${this.info.where} has no trigger "${name}". Choose from: ${choice}.`);
+    }
+    try {
+      this.setTrigger(name);
+      const { turn } = this;
+      await writeSettings(this.host, this.folder, settings, () => turn === this.turn);
+      if (value && turn === this.turn) writeSync(this.fd, `${this.brightness(value)}\n`, 0);
+    } catch (error) {
+      throw failure(this.info.where, error);
+    }
+  }
+
+  private setTrigger(name: string): void {
+    if (!this.saved) this.takeOver(saveLed(this.folder));
+    this.turn++;
+    if (this.available.length > 0) writeAttribute(`${this.folder}/trigger`, name);
+    // Whoever else changes a watched LED may give it a trigger at any time.
+    this.mayHaveTrigger = name !== 'none' || this.feed !== undefined;
+  }
+
+  private takeOver(saved: LedEntry): void {
+    stopRestoring(this.folder);
+    this.host.ledger.hold(this.folder, saved);
+    this.saved = saved;
+  }
+
+  private brightness(value: number): number {
+    if (!(value > 0)) return 0;
+    return this.dimmable ? Math.max(Math.round(Math.min(value, 1) * this.max), 1) : this.max;
+  }
+}

@@ -1,0 +1,142 @@
+import type { Board } from './boards/board.js';
+import { HardwareError } from './driver.js';
+import type { Driver, Hardware, InputDriver, InputSource, Level, OutputDriver, OutputSource } from './driver.js';
+import type { PinSource, PwmSource, ToneDriver, ToneSource } from './driver.js';
+import { chooseBackend, factsAbout } from './gpio/choose-backend.js';
+import { findLine } from './gpio/line.js';
+import type { GpioBackendModule, Line } from './gpio/line.js';
+import { Simulator } from './simulator.js';
+import { unexport } from './system/export.js';
+import { failure } from './system/failure.js';
+import type { Host, Target } from './system/host.js';
+import { Ledger } from './system/ledger.js';
+
+export interface LinuxOptions {
+  readonly board: Board;
+  /** The clock that edges are stamped with. It must run at the speed of real time. */
+  readonly now: () => number;
+  /** Where to keep the record of what must be given back. */
+  readonly stateDir: string;
+  /** A folder that stands in for `/`. */
+  readonly root?: string;
+  readonly permissionWaitMs?: number;
+}
+
+/** udev needs 0.4 s for a pin on a quiet board, and handles them one after another. */
+const PERMISSION_WAIT_MS = 8000;
+
+/** The machine's own pins, LEDs and keys. Nothing is touched, and no back end loaded, until a device is opened. */
+export function openLinuxHardware(options: LinuxOptions): Promise<LinuxHardware> {
+  return Promise.resolve(new LinuxHardware(options));
+}
+
+export type { LinuxHardware };
+
+class LinuxHardware implements Hardware {
+  readonly simulated = false;
+  private readonly host: Host;
+  private readonly virtual: Simulator;
+  /** Which device has each line, LED and channel. */
+  private readonly owners = new Map<string, string>();
+  private readonly unfinished = new Set<Promise<void>>();
+
+  constructor({ board, now, stateDir, root = '', permissionWaitMs = PERMISSION_WAIT_MS }: LinuxOptions) {
+    const finishLater = (work: Promise<void>): void => {
+      this.unfinished.add(work);
+      void work.finally(() => this.unfinished.delete(work));
+    };
+    this.host = { board, now, root, permissionWaitMs, finishLater, ledger: new Ledger(stateDir, root) };
+    this.virtual = new Simulator({ now });
+  }
+
+  async openInput(name: string, source: InputSource): Promise<InputDriver> {
+    if (source.type === 'virtual') return this.virtual.openInput(name, source);
+    if (source.type === 'pin') {
+      return this.openPin(name, source, (backend, line) => backend.openInput(this.host, line, source, name));
+    }
+    const { openEvdev } = await import('./evdev/evdev.js');
+    return this.open(name, { where: `${source.device}:${source.code}` }, () => openEvdev(this.host, source));
+  }
+
+  async openOutput(name: string, source: OutputSource, initial: Level | 'keep'): Promise<OutputDriver> {
+    const { host } = this;
+    if (source.type === 'virtual') return this.virtual.openOutput(name, source, initial);
+    if (source.type === 'pwm') return this.openPwm(name, source, initial);
+    if (source.type === 'pin') {
+      return this.openPin(name, source, (backend, line) => backend.openOutput(host, line, source, name, initial));
+    }
+    const { findLed, openLed } = await import('./led/led-class.js');
+    const led = findLed(host, source);
+    return this.open(name, led, () => openLed(host, led, source, initial));
+  }
+
+  openTone(name: string, source: ToneSource): Promise<ToneDriver> {
+    return source.type === 'virtual' ? this.virtual.openTone(name, source) : this.openPwm(name, source, 0);
+  }
+
+  /**
+   * Gives back what a killed run took and this one has not opened: unexports its inputs and restores its LEDs.
+   * Its outputs stay driven, since only a config can say what is safe for them.
+   */
+  async releaseLeftovers(): Promise<void> {
+    const { ledger } = this.host;
+    const needsLeds = ledger.leftovers().some((entry) => entry.kind === 'led');
+    const leds = needsLeds ? await import('./led/led-state.js') : undefined;
+    for (const entry of ledger.leftovers()) {
+      if (entry.kind === 'led') leds?.restoreLed(this.host, entry);
+      else if (!entry.output || entry.adopted) unexport(ledger, entry);
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.unfinished);
+  }
+
+  private async openPin<D extends Driver>(
+    name: string,
+    source: PinSource,
+    open: (backend: GpioBackendModule, line: Line) => Promise<D>,
+  ): Promise<D> {
+    const line = await findLine(this.host, source).catch((error: unknown) => {
+      throw failure(`pin ${source.pin}`, error);
+    });
+    return this.open(name, line, async () => {
+      const backend = chooseBackend(line.where, source, factsAbout(this.host.root, line));
+      return open(await (backend === 'sysfs' ? import('./gpio/sysfs.js') : import('./gpio/cdev.js')), line);
+    });
+  }
+
+  private async openPwm(name: string, source: PwmSource, initial: Level | 'keep'): Promise<OutputDriver & ToneDriver> {
+    const { findChannel, openPwm } = await import('./pwm.js');
+    const channel = findChannel(this.host, source);
+    return this.open(name, channel, () => openPwm(this.host, channel, source, initial));
+  }
+
+  /** Adds what all back ends share: one owner at a time, clear errors, and a `close` that acts once. */
+  private async open<D extends Driver>(name: string, { where }: Target, open: () => Promise<D>): Promise<D> {
+    const owner = this.owners.get(where);
+    if (owner !== undefined) throw new HardwareError(`${where} is already used by ${owner}. Give ${name} another.`);
+    this.owners.set(where, name);
+    try {
+      return closingOnce(await open(), () => this.owners.delete(where));
+    } catch (error) {
+      this.owners.delete(where);
+      throw failure(where, error);
+    }
+  }
+}
+
+/** Once closed, a driver's descriptor may be another file's, so using it must fail before it gets that far. */
+function closingOnce<D extends Driver>(driver: D, closed: () => void): D {
+  const close = driver.close.bind(driver);
+  const refuse = (): never => {
+    throw new HardwareError(`${driver.info.where} has been closed. Open it again first.`);
+  };
+  driver.close = () => {
+    driver.close = () => {};
+    closed();
+    close();
+    Object.assign(driver, { read: refuse, write: refuse, tone: refuse });
+  };
+  return driver;
+}

@@ -1,0 +1,42 @@
+import { HardwareError } from '../driver.js';
+
+export const SIM_HINT = 'To run without the hardware, add --sim.';
+
+export function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** Turns what a system call threw into what a user can act on. */
+export function failure(where: string, cause: unknown): HardwareError {
+  if (cause instanceof HardwareError) return cause;
+  const code = codeOf(cause);
+  if (code === 'ENODEV' || code === 'ENOENT') {
+    return new HardwareError(`${where} has vanished. Check that it is plugged in and its driver is loaded.`, { cause });
+  }
+  const reason = cause instanceof Error ? cause.message : String(cause);
+  const fix =
+    code === 'EROFS'
+      ? 'Make /sys writable: under systemd, turn ProtectKernelTunables off.'
+      : "See the kernel's log (dmesg) and `pinlane doctor`.";
+  return new HardwareError(`${where} cannot be used (${reason}). ${fix}`, { cause });
+}
+
+/** `action`, throwing nothing but `HardwareError`s. */
+export function explained<A, R>(where: string, action: (argument: A) => R): (argument: A) => R {
+  return (argument) => {
+    try {
+      return action(argument);
+    } catch (error) {
+      throw failure(where, error);
+    }
+  };
+}
+
+/** For giving things back: one step that fails, as all do on a vanished device, must not stop the next. */
+export function attempt(step: () => unknown): void {
+  try {
+    step();
+  } catch {
+    // Nothing more can be done about it.
+  }
+}
