@@ -140,4 +140,11 @@ export interface Hardware {
 /** Its message names what failed, why, and what to do. */
 export class HardwareError extends Error {
   override name = 'HardwareError';
+  /** The device of this process that has it already, if that is the trouble. Nothing has been touched then. */
+  readonly claimedBy: string | undefined;
+
+  constructor(message: string, options?: ErrorOptions & { claimedBy?: string }) {
+    super(message, options);
+    this.claimedBy = options?.claimedBy;
+  }
 }

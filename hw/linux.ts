@@ -114,8 +114,10 @@ class LinuxHardware implements Hardware {
 
   /** Adds what all back ends share: one owner at a time, clear errors, and a `close` that acts once. */
   private async open<D extends Driver>(name: string, { where }: Target, open: () => Promise<D>): Promise<D> {
-    const owner = this.owners.get(where);
-    if (owner !== undefined) throw new HardwareError(`${where} is already used by ${owner}. Give ${name} another.`);
+    const claimedBy = this.owners.get(where);
+    if (claimedBy !== undefined) {
+      throw new HardwareError(`${where} is already used by ${claimedBy}. Give ${name} another.`, { claimedBy });
+    }
     this.owners.set(where, name);
     try {
       return closingOnce(await open(), () => this.owners.delete(where));

@@ -96,7 +96,7 @@ export class Simulator implements Hardware {
 
   private claim(name: string): Promise<Wire> {
     const wire = working(this.wire(name));
-    if (wire.open) throw new HardwareError(`${name} is open already. Close it before opening it again.`);
+    if (wire.open) throw new HardwareError(`${name} is open already. Close it first.`, { claimedBy: name });
     wire.open = true;
     return Promise.resolve(wire);
   }

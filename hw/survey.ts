@@ -41,7 +41,11 @@ export function probeBackends(chips: readonly GpioChip[], root = ''): BackendRep
   const control = `${root}/sys/class/gpio/export`;
   const nodes = chips.map(({ node }) => node).filter(existsSync);
   return [
-    { backend: 'sysfs', present: existsSync(control), problem: existsSync(control) ? sysfsProblem(control) : undefined },
+    {
+      backend: 'sysfs',
+      present: existsSync(control),
+      problem: existsSync(control) ? sysfsProblem(control) : undefined,
+    },
     { backend: 'cdev', present: nodes.length > 0, problem: nodes.map(cdevProblem).find(Boolean) },
   ];
 }

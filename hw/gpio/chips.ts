@@ -43,7 +43,9 @@ export function listChips({ root = '', lineNames = false } = {}): GpioChip[] {
         const alike = near.filter((other) => other.label.startsWith(label) && other.lines === lines);
         const same = alike.length > 1 ? alike.filter((other) => other.label === label) : alike;
         bank ??= same.length === 1 ? same[0] : undefined;
-        const names = lineNames ? Array.from({ length: lines }, (_, n) => lineInfo(fd, n).name || undefined) : undefined;
+        const names = lineNames
+          ? Array.from({ length: lines }, (_, n) => lineInfo(fd, n).name || undefined)
+          : undefined;
         return { ...known, label, lines, base: bank?.base, lineNames: names };
       });
     } catch (error) {

@@ -55,7 +55,9 @@ export function restoreLed(host: Host, saved: LedEntry): void {
   restoring.set(folder, saved);
   const wanted = (): boolean => restoring.get(folder) === saved;
   // One at a time would let a setting that the kernel refuses cost the others.
-  const writes = Object.entries(settings).map(([name, value]) => writeSettings(host, folder, { [name]: value }, wanted));
+  const writes = Object.entries(settings).map(([name, value]) =>
+    writeSettings(host, folder, { [name]: value }, wanted),
+  );
   host.finishLater(
     Promise.allSettled(writes).then(() => {
       if (!wanted()) return;

@@ -20,7 +20,7 @@ export class EdgeFeed {
   ) {
     this.polled = new PolledInputs(scheduler);
     const signal = scheduler.addAutoSignal(() => this.deliver(1));
-    this.stopSignal = () => scheduler.removeAutoSignal(signal);
+    this.stopSignal = () => signal.remove();
   }
 
   attach(feed: PollFeed | DescriptorFeed, sink: EdgeSink): Attachment {

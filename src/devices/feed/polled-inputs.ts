@@ -109,7 +109,7 @@ export class PolledInputs {
       for (const input of inputs) this.wake(input);
     };
     const signal = scheduler.addAutoSignal(poll, { every: everyMs });
-    const beat = { inputs, stop: () => scheduler.removeAutoSignal(signal) };
+    const beat = { inputs, stop: () => signal.remove() };
     this.beats.set(everyMs, beat);
     return beat;
   }
