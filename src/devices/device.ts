@@ -1,0 +1,100 @@
+import type { DriverInfo, Edge, Hardware } from '../../hw/driver.js';
+import type { DeviceConfig, DeviceKind } from '../config/types.js';
+import type { Logger } from '../log/logger.js';
+import { Emitter } from '../sched/emitter.js';
+import type { Scheduler } from '../sched/scheduler.js';
+import type { Signal } from '../sched/signal.js';
+import type { EdgeFeed } from './feed/edge-feed.js';
+import type { Gesture } from './gestures.js';
+
+export type EventName = 'change' | Gesture;
+
+export interface DeviceEvent {
+  /** When it happened on the wire, on the scheduler's clock. */
+  readonly timeMs: number;
+  readonly name: string;
+  readonly event: EventName;
+  /** The device's value after the event, from 0 to 1. */
+  readonly value: number;
+  /** On a buzzer. */
+  readonly frequencyHz?: number;
+}
+
+export interface Snapshot extends Partial<DriverInfo> {
+  readonly name: string;
+  readonly kind: DeviceKind;
+  readonly value: number;
+  readonly fault?: string;
+  readonly edges?: number;
+  readonly lost?: number;
+  readonly count?: number;
+  readonly frequency?: number;
+  readonly effect?: string;
+  /** The layer that shows, when it is not the base. */
+  readonly layer?: string;
+}
+
+/** @internal What all devices share. */
+export interface Surroundings {
+  readonly scheduler: Scheduler;
+  readonly hardware: Hardware;
+  readonly feed: EdgeFeed;
+  readonly log: Logger;
+  readonly events: Signal<DeviceEvent>;
+  readonly rawEdges: Signal<{ name: string; edge: Edge }>;
+}
+
+/** A device is missing, of another kind, or cannot do what was asked. The message is for the user. */
+export class DeviceError extends Error {
+  override name = 'DeviceError';
+}
+
+export abstract class Device<C extends DeviceConfig = DeviceConfig> {
+  readonly name: string;
+  readonly kind: C['kind'];
+  readonly events = new Emitter<Record<EventName, DeviceEvent>>();
+  /** Why the hardware is out of reach, while it is. */
+  fault: string | undefined;
+  /** @internal */
+  config: C;
+  /** @internal */
+  protected readonly around: Surroundings;
+
+  /** @internal */
+  constructor(config: C, around: Surroundings) {
+    this.name = config.name;
+    this.kind = config.kind;
+    this.config = config;
+    this.around = around;
+  }
+
+  /** From 0 (off, released) to 1 (on, pressed), whatever the wiring's polarity. */
+  abstract get value(): number;
+
+  /** What `get` shows. */
+  snapshot(): Snapshot {
+    return { name: this.name, kind: this.kind, value: this.value, ...(this.fault && { fault: this.fault }) };
+  }
+
+  /** @internal Takes the hardware. After a `close`, it carries on where it was. */
+  abstract open(): Promise<void>;
+
+  /** @internal Leaves the hardware safe and gives it back. Never rejects. */
+  abstract close(): Promise<void>;
+
+  /** @internal Takes settings that leave the wiring as it is. */
+  reconfigure(config: C): void {
+    this.config = config;
+  }
+
+  /** @internal */
+  protected emit(event: EventName, timeMs = this.around.scheduler.now(), value = this.value): void {
+    this.publish({ timeMs, name: this.name, event, value });
+  }
+
+  /** @internal */
+  protected publish(event: DeviceEvent): void {
+    this.around.events.fire(event);
+    this.events.fire(event.event, event);
+  }
+}

@@ -1,0 +1,135 @@
+import type { Edge, Hardware } from '../../hw/driver.js';
+import type { Config, DeviceConfig } from '../config/types.js';
+import type { Logger } from '../log/logger.js';
+import type { Scheduler } from '../sched/scheduler.js';
+import { Signal } from '../sched/signal.js';
+import { Button } from './button.js';
+import { Buzzer } from './buzzer.js';
+import { DeviceError, type Device, type DeviceEvent, type Surroundings } from './device.js';
+import { EdgeFeed } from './feed/edge-feed.js';
+import { Group } from './group.js';
+import { Input } from './input.js';
+import { Led } from './led.js';
+import { explainMismatch } from './lookup.js';
+import { OutputMemory } from './output-memory.js';
+import { Output } from './output.js';
+import { swapDevices } from './swap.js';
+
+export interface DeviceOfKind {
+  led: Led;
+  button: Button;
+  input: Input;
+  output: Output;
+  buzzer: Buzzer;
+  group: Group;
+}
+
+export type AnyDevice = DeviceOfKind[keyof DeviceOfKind];
+
+function wiring(config: DeviceConfig): string {
+  return config.kind === 'group' ? config.kind : JSON.stringify([config.kind, config.source]);
+}
+
+/** The devices of the config, by name. */
+export class Devices {
+  /** Every event of every device. */
+  readonly events = new Signal<DeviceEvent>();
+  /** A reload has added, replaced or removed devices, or changed their settings. */
+  readonly changed = new Signal<void>();
+  /** @internal Edges as drivers give them, before debounce. */
+  readonly rawEdges = new Signal<{ name: string; edge: Edge }>();
+  /** @internal */
+  readonly feed: EdgeFeed;
+  private readonly around: Surroundings;
+  private readonly memory: OutputMemory;
+  private byName = new Map<string, AnyDevice>();
+
+  /** @internal Without a `stateDir`, nothing is saved. */
+  constructor(scheduler: Scheduler, hardware: Hardware, log: Logger, stateDir: string | undefined) {
+    this.feed = new EdgeFeed(scheduler, log);
+    this.around = { scheduler, hardware, log, feed: this.feed, events: this.events, rawEdges: this.rawEdges };
+    this.memory = new OutputMemory(stateDir, scheduler, log);
+  }
+
+  all(): AnyDevice[] {
+    return [...this.byName.values()];
+  }
+
+  find(name: string): AnyDevice | undefined {
+    return this.byName.get(name);
+  }
+
+  /** Throws, with a suggestion, unless there is such a device, and of one of `kinds` if any are given. */
+  get<K extends keyof DeviceOfKind = keyof DeviceOfKind>(name: string, kinds?: readonly K[]): DeviceOfKind[K] {
+    const device = this.byName.get(name);
+    if (device && (kinds?.includes(device.kind as K) ?? true)) return device as DeviceOfKind[K];
+    throw new DeviceError(explainMismatch(name, this.all(), kinds));
+  }
+
+  led(name: string): Led {
+    return this.get(name, ['led']);
+  }
+
+  button(name: string): Button {
+    return this.get(name, ['button']);
+  }
+
+  input(name: string): Input {
+    return this.get(name, ['input']);
+  }
+
+  output(name: string): Output {
+    return this.get(name, ['output']);
+  }
+
+  buzzer(name: string): Buzzer {
+    return this.get(name, ['buzzer']);
+  }
+
+  group(name: string): Group {
+    return this.get(name, ['group']);
+  }
+
+  /** @internal Makes the devices those of `config`, or throws and leaves them. Unchanged wiring is not touched. */
+  async apply(config: Config): Promise<void> {
+    const next = new Map<string, AnyDevice>();
+    for (const wanted of config.devices) {
+      const present = this.byName.get(wanted.name);
+      next.set(wanted.name, present && wiring(present.config) === wiring(wanted) ? present : this.create(wanted));
+    }
+    const leaving = this.all().filter((device) => next.get(device.name) !== device);
+    const arriving = [...next.values()].filter((device) => this.byName.get(device.name) !== device);
+    try {
+      await swapDevices(leaving, arriving, config.file);
+    } catch (error) {
+      for (const device of leaving) (device as Device).reconfigure(device.config);
+      throw error;
+    }
+    this.byName = next;
+    for (const wanted of config.devices) (this.get(wanted.name) as Device).reconfigure(wanted);
+    this.changed.fire();
+  }
+
+  /** @internal Outputs are at their safe level before this first waits. */
+  async close(): Promise<void> {
+    await Promise.all(this.all().map((device) => device.close()));
+    await Promise.all([this.memory.close(), this.feed.close()]);
+  }
+
+  private create(config: DeviceConfig): AnyDevice {
+    switch (config.kind) {
+      case 'led':
+        return new Led(config, this.around);
+      case 'button':
+        return new Button(config, this.around);
+      case 'input':
+        return new Input(config, this.around);
+      case 'output':
+        return new Output(config, this.around, this.memory);
+      case 'buzzer':
+        return new Buzzer(config, this.around);
+      case 'group':
+        return new Group(config, this.around, (name) => this.led(name));
+    }
+  }
+}

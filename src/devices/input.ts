@@ -1,0 +1,46 @@
+import type { Edge, Level } from '../../hw/driver.js';
+import type { InputConfig } from '../config/types.js';
+import type { Snapshot } from './device.js';
+import { FrequencyMeter } from './frequency-meter.js';
+import { Sensor } from './sensor.js';
+
+/** A level to watch or pulses to count: a door contact, a meter. */
+export class Input extends Sensor<InputConfig> {
+  /** How often it has gone on. Without debounce, pulses known to be lost count too. */
+  count = 0;
+  private readonly meter = new FrequencyMeter();
+
+  get value(): number {
+    return this.debouncer.level;
+  }
+
+  /** Pulses a second. */
+  get frequency(): number {
+    return this.meter.read(this.around.scheduler.now());
+  }
+
+  override snapshot(): Snapshot {
+    return { ...super.snapshot(), count: this.count, frequency: Math.round(this.frequency * 1000) / 1000 };
+  }
+
+  /** @internal */
+  protected override edge(edge: Edge): void {
+    if (edge.lost > 0 && this.config.debounceMs === 0) {
+      // Of the edges that passed, those that do not show as a change of level came in pairs.
+      const hidden = Math.floor((edge.lost + (edge.level === this.value ? 1 : 0)) / 2);
+      if (hidden > 0) this.pulsed(hidden, edge.timeMs);
+    }
+    super.edge(edge);
+  }
+
+  /** @internal */
+  protected settled(level: Level, timeMs: number): void {
+    if (level) this.pulsed(1, timeMs);
+    this.emit('change', timeMs);
+  }
+
+  private pulsed(pulses: number, timeMs: number): void {
+    this.count += pulses;
+    this.meter.count(pulses, timeMs);
+  }
+}

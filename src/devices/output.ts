@@ -1,0 +1,143 @@
+import type { Level, OutputDriver } from '../../hw/driver.js';
+import type { OutputConfig } from '../config/types.js';
+import type { Operation } from '../sched/operation.js';
+import { sleep } from '../sched/sleep.js';
+import type { Timer } from '../sched/timers.js';
+import { formatDuration } from '../text/duration.js';
+import { DeviceError, type Surroundings } from './device.js';
+import type { OutputMemory } from './output-memory.js';
+import { sourceWithSafeLevel } from './safe-level.js';
+import { WiredDevice } from './wired-device.js';
+
+/** A relay or other load: on or off. */
+export class Output extends WiredDevice<OutputConfig, OutputDriver> {
+  private level: Level = 0;
+  private started = false;
+  private onSinceMs = 0;
+  private cutOff: Timer | undefined;
+  /** The `pulse` that will switch it off. */
+  private pulser: object | undefined;
+  private readonly memory: OutputMemory;
+
+  /** @internal */
+  constructor(config: OutputConfig, around: Surroundings, memory: OutputMemory) {
+    super(config, around);
+    this.memory = memory;
+  }
+
+  get value(): number {
+    return this.level;
+  }
+
+  /**
+   * Switches it, and takes over from any pulse. Throws if the hardware is at fault. A failed "off" is carried out
+   * when the hardware returns; a failed "on" is not, since a load must not start when nobody expects it.
+   */
+  set(value: number | boolean): void {
+    if (typeof value !== 'boolean' && value !== 0 && value !== 1) {
+      throw new DeviceError(`${this.name} is either on (1) or off (0), not ${String(value)}. Only LEDs dim.`);
+    }
+    this.pulser = undefined;
+    const done = this.switchTo(value ? 1 : 0);
+    this.remember(this.level);
+    if (!done) throw this.unreachable();
+  }
+
+  toggle(): void {
+    this.set(!this.level);
+  }
+
+  /** On for `ms`, then off; off at once if killed. A later pulse or `set` takes over. */
+  *pulse(ms: number): Operation<void> {
+    const { maxOnMs = Infinity } = this.config;
+    if (ms > maxOnMs) {
+      throw new DeviceError(
+        `${this.name} may be on for ${formatDuration(maxOnMs)} at most. Ask for less, or raise its max_on.`,
+      );
+    }
+    const pulser = (this.pulser = {});
+    // A power cut during a pulse must not bring the output back on.
+    this.remember(0);
+    if (!this.switchTo(1)) throw this.unreachable();
+    try {
+      yield* sleep(ms);
+    } finally {
+      if (this.pulser === pulser) this.switchTo(0);
+    }
+  }
+
+  /** @internal */
+  override reconfigure(config: OutputConfig): void {
+    super.reconfigure(config);
+    this.armCutOff();
+    if (!this.pulser) this.remember(this.level);
+  }
+
+  /** @internal */
+  override close(): Promise<void> {
+    this.cutOff?.cancel();
+    return super.close();
+  }
+
+  /** @internal */
+  protected connect(): Promise<OutputDriver> {
+    const source = sourceWithSafeLevel(() => this.config);
+    return this.around.hardware.openOutput(this.name, source, this.started ? this.level : this.initial());
+  }
+
+  /** @internal */
+  protected connected(driver: OutputDriver): void {
+    if (this.started) {
+      // It may have been switched off while the driver was opening.
+      driver.write(this.level);
+    } else {
+      this.level = driver.read() > 0 ? 1 : 0;
+      this.onSinceMs = this.around.scheduler.now();
+      this.started = true;
+    }
+    this.armCutOff();
+  }
+
+  /** @internal */
+  protected park(driver: OutputDriver): void {
+    if (this.config.safe !== 'keep') driver.write(this.config.safe === 'on' ? 1 : 0);
+  }
+
+  private initial(): Level | 'keep' {
+    const { initial } = this.config;
+    if (initial === 'restore') return this.memory.recall(this.name);
+    if (initial === 'keep') return initial;
+    return initial === 'on' ? 1 : 0;
+  }
+
+  private switchTo(level: Level): boolean {
+    const done = this.attempt((driver) => driver.write(level));
+    if (level === this.level || (level && !done)) return done;
+    this.level = level;
+    this.onSinceMs = this.around.scheduler.now();
+    this.armCutOff();
+    this.emit('change', this.onSinceMs);
+    return done;
+  }
+
+  private remember(level: Level): void {
+    if (this.config.initial === 'restore') this.memory.remember(this.name, level);
+  }
+
+  private armCutOff(): void {
+    const { scheduler, log } = this.around;
+    const { maxOnMs } = this.config;
+    this.cutOff?.cancel();
+    this.cutOff = undefined;
+    if (!this.level || maxOnMs === undefined) return;
+    this.cutOff = scheduler.after(Math.max(0, this.onSinceMs + maxOnMs - scheduler.now()), () => {
+      log.warn(`${this.name} has been on for its max_on of ${formatDuration(maxOnMs)}; switching it off.`);
+      this.remember(0);
+      this.switchTo(0);
+    });
+  }
+
+  private unreachable(): DeviceError {
+    return new DeviceError(`${this.name} cannot be switched: ${this.fault ?? 'it is no longer in use.'}`);
+  }
+}

@@ -1,0 +1,14 @@
+import type { OutputSource } from '../../hw/driver.js';
+import type { OutputConfig } from '../config/types.js';
+
+/** An output's source with its safe level, which a reload can change while the pin stays open. */
+export function sourceWithSafeLevel(config: () => OutputConfig): OutputSource {
+  const { source } = config();
+  if (source.type !== 'pin') return source;
+  return {
+    ...source,
+    get safe() {
+      return ({ on: 1, off: 0, keep: 'keep' } as const)[config().safe];
+    },
+  };
+}

@@ -1,0 +1,112 @@
+import type { Edge, InputDriver, Level } from '../../hw/driver.js';
+import type { ButtonConfig, InputConfig } from '../config/types.js';
+import type { Timer } from '../sched/timers.js';
+import { Debouncer } from './debouncer.js';
+import { DeviceError, type Snapshot } from './device.js';
+import { WiredDevice } from './wired-device.js';
+
+/** What inputs and buttons share: counted edges and a debounced level, judged on the edges' own times. */
+export abstract class Sensor<C extends InputConfig | ButtonConfig> extends WiredDevice<C, InputDriver> {
+  /** Edges seen, bounce included. */
+  edges = 0;
+  /** Edges known to have been missed. */
+  lost = 0;
+  /** @internal */
+  protected readonly debouncer: Debouncer = new Debouncer(0, this.config.debounceMs, (level, timeMs) =>
+    this.settled(level, timeMs),
+  );
+  private wire: Level = 0;
+  private started = false;
+  private timer: Timer | undefined;
+  private timerAtMs = Infinity;
+
+  /** @internal The debounced level changed. */
+  protected abstract settled(level: Level, timeMs: number): void;
+
+  override snapshot(): Snapshot {
+    return { ...super.snapshot(), edges: this.edges, lost: this.lost };
+  }
+
+  /** Plays the wire's part for a virtual or simulated device. */
+  set(value: number | boolean): void {
+    if (this.config.source.type !== 'virtual' && !this.around.hardware.simulated) {
+      const hint = this.kind === 'button' ? ` Use "press ${this.name}".` : '';
+      throw new DeviceError(`${this.name} follows its wire, so it cannot be set.${hint}`);
+    }
+    const level = value ? 1 : 0;
+    if (level === this.wire) return;
+    this.edges++;
+    this.take(level, this.around.scheduler.now());
+  }
+
+  /** @internal */
+  override reconfigure(config: C): void {
+    super.reconfigure(config);
+    this.debouncer.holdMs = config.debounceMs;
+    this.arm();
+  }
+
+  /** @internal */
+  protected connect(): Promise<InputDriver> {
+    return this.around.hardware.openInput(this.name, this.config.source);
+  }
+
+  /** @internal */
+  protected connected(driver: InputDriver): void {
+    const level = driver.read();
+    // The level found at start is no event: a button held at boot was not pressed.
+    if (this.started) this.take(level, this.around.scheduler.now());
+    else this.wire = this.debouncer.level = level;
+    this.started = true;
+  }
+
+  /** @internal */
+  protected park(): void {}
+
+  /** @internal */
+  protected override disconnected(): void {
+    this.timer?.cancel();
+    this.timerAtMs = Infinity;
+  }
+
+  /** @internal */
+  protected override edge(edge: Edge): void {
+    this.edges++;
+    this.lost += edge.lost;
+    if (this.around.rawEdges.count > 0) this.around.rawEdges.fire({ name: this.name, edge });
+    this.take(edge.level, edge.timeMs);
+  }
+
+  /** @internal When something must next be decided if no edge comes. */
+  protected deadlineMs(): number {
+    return this.debouncer.deadlineMs;
+  }
+
+  /** @internal */
+  protected advance(nowMs: number): void {
+    this.debouncer.advance(nowMs);
+  }
+
+  /** @internal A timer that is too early is left to run: cheaper, under bounce, than moving it at each edge. */
+  protected arm(): void {
+    const atMs = this.deadlineMs();
+    if (atMs >= this.timerAtMs) return;
+    const { scheduler, feed } = this.around;
+    this.timer?.cancel();
+    this.timerAtMs = atMs;
+    this.timer = scheduler.after(Math.max(0, atMs - scheduler.now()), () => {
+      // Edges that came before the deadline may still be queued, and they decide the outcome.
+      const nowMs = Math.max(atMs, scheduler.now());
+      this.timerAtMs = Infinity;
+      feed.flush();
+      this.advance(nowMs);
+      this.arm();
+    });
+  }
+
+  private take(level: Level, timeMs: number): void {
+    this.wire = level;
+    this.debouncer.edge(level, timeMs);
+    this.arm();
+  }
+}
