@@ -37,6 +37,8 @@ export interface Command {
   readonly details?: string;
   /** The least and the most arguments. */
   readonly arity: readonly [number, number];
+  /** Whether `500 ms` and `40 %` count as one argument each. */
+  readonly takesUnits?: boolean;
   /** Checks the arguments against the config alone, so that rules are checked without hardware. */
   parse(args: readonly string[], config: Config): Action;
   /** What may follow `args`. */

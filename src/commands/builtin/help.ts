@@ -1,0 +1,46 @@
+import { didYouMean } from '../../text/suggest.js';
+import { formatTable } from '../../text/table.js';
+import { CommandError, type Command } from '../command.js';
+
+type Entry = Pick<Command, 'name' | 'usage' | 'summary' | 'details'>;
+
+/** The shell runs these itself; they are here so that there is one help. */
+const SHELL_ONLY: readonly Entry[] = [
+  { name: '&', usage: 'COMMAND', summary: 'Run a command in the background' },
+  { name: 'jobs', usage: '', summary: 'List the background jobs of this connection' },
+  { name: 'fg', usage: '[ID]', summary: 'Bring a job to the foreground' },
+  { name: '=', usage: 'CODE', summary: 'Run JavaScript and print its value (needs eval = true)' },
+  { name: ':', usage: 'CODE', summary: 'The same, pretty-printed' },
+  { name: 'quit', usage: '', summary: 'Leave' },
+];
+
+export function synopsis({ name, usage }: Entry): string {
+  return `${name} ${usage}`.trim();
+}
+
+export function unknownCommand(name: string, entries: readonly Entry[]): CommandError {
+  const names = entries.map((entry) => entry.name);
+  return new CommandError(`There is no command "${name}".${didYouMean(name, names) || ' "help" lists them.'}`);
+}
+
+export function helpCommand(commands: () => readonly Command[]): Command {
+  return {
+    name: 'help',
+    usage: '[COMMAND]',
+    summary: 'List the commands, or explain one',
+    arity: [0, 1],
+    complete: (args) => (args.length === 0 ? commands().map(({ name }) => name) : []),
+    parse: ([topic]) =>
+      function* (_host, caller) {
+        const known: readonly Entry[] = caller.origin === 'shell' ? [...commands(), ...SHELL_ONLY] : commands();
+        const entries = known.map(({ name, usage, summary, details }) => ({ name, usage, summary, details }));
+        if (topic === undefined) {
+          const table = formatTable(entries.map((entry) => [synopsis(entry), entry.summary]));
+          return { text: `${table}\n"help COMMAND" says more. A TIME is like 500ms, 2s or 1m.`, data: entries };
+        }
+        const entry = entries.find(({ name }) => name === topic.toLowerCase());
+        if (!entry) throw unknownCommand(topic, entries);
+        return { text: `${synopsis(entry)}\n${entry.summary}.\n${entry.details ?? ''}`.trim(), data: entry };
+      },
+  };
+}

@@ -1,0 +1,67 @@
+// Commands that reach beyond the devices: a script's functions, and the broker.
+import { errorMessage } from '../../text/error-message.js';
+import { printable } from '../../text/printable.js';
+import { didYouMean } from '../../text/suggest.js';
+import { CommandError, DONE, type Command } from '../command.js';
+
+function jsonOrText(word: string): unknown {
+  try {
+    return JSON.parse(word);
+  } catch {
+    return word;
+  }
+}
+
+export const callCommand: Command = {
+  name: 'call',
+  usage: '[SCRIPT.FUNCTION] [ARG...]',
+  summary: 'Call a function that a script exports',
+  details: 'An argument that is JSON is passed as its value, any other as text. Alone, it lists the functions.',
+  arity: [0, Infinity],
+  parse([name, ...args], { scripts }) {
+    if (name !== undefined && !scripts.some((script) => name.startsWith(`${script.name}.`))) {
+      const [script = ''] = name.split('.');
+      const names = scripts.map((known) => known.name);
+      const hint = didYouMean(script, names) || ' "call" alone lists the functions.';
+      throw new CommandError(`"${name}" is not SCRIPT.FUNCTION for any script in the config.${hint}`);
+    }
+    return function* ({ functions }) {
+      const names = [...functions.keys()];
+      if (name === undefined) {
+        return {
+          text: names.map((known) => printable(known)).join('\n') || 'No script exports a function.',
+          data: names,
+        };
+      }
+      const exported = functions.get(name);
+      if (!exported) throw new CommandError(`There is no function "${name}".${didYouMean(name, names)}`);
+      try {
+        const data = (yield* exported(args.map(jsonOrText))) ?? null;
+        return { text: data === null ? '' : printable(typeof data === 'string' ? data : JSON.stringify(data)), data };
+      } catch (error) {
+        throw new CommandError(`${name} failed: ${errorMessage(error)}`, 'failed');
+      }
+    };
+  },
+};
+
+export const publishCommand: Command = {
+  name: 'publish',
+  usage: '[-r] TOPIC PAYLOAD...',
+  summary: 'Send an MQTT message',
+  details: 'With -r the broker retains it.',
+  arity: [2, Infinity],
+  parse(args, config) {
+    if (!config.mqtt) throw new CommandError('There is no broker to publish to. Add [mqtt] with a url to the config.');
+    const retain = args[0] === '-r';
+    const [topic = '', ...payload] = args.slice(retain ? 1 : 0);
+    if (payload.length === 0) throw new CommandError('The payload is missing. For an empty one, write "".');
+    if (topic === '' || /[+#\p{Cc}]/u.test(topic)) {
+      throw new CommandError(`"${topic}" is not a topic to publish to: it may not be empty or hold + or #.`);
+    }
+    return function* ({ publish }) {
+      publish?.(topic, payload.join(' '), retain);
+      return DONE;
+    };
+  },
+};

@@ -1,0 +1,22 @@
+import { awaitPromise } from '../../sched/promise.js';
+import { errorMessage } from '../../text/error-message.js';
+import { printable } from '../../text/printable.js';
+import { CommandError, type Command } from '../command.js';
+
+export const reloadCommand: Command = {
+  name: 'reload',
+  usage: '',
+  summary: 'Apply the config file and scripts as they are now',
+  details: 'Unchanged pins are not touched and shells stay connected. A bad file changes nothing.',
+  arity: [0, 0],
+  parse: () =>
+    function* (host) {
+      try {
+        yield* awaitPromise(host.reload());
+      } catch (error) {
+        throw new CommandError(`${errorMessage(error)}\nNothing was changed.`, 'failed');
+      }
+      const { file } = host.config;
+      return { text: printable(`Reloaded ${file}.`), data: { file } };
+    },
+};

@@ -1,0 +1,101 @@
+import { sleep } from '../../sched/sleep.js';
+import { formatDuration } from '../../text/duration.js';
+import { formatTable } from '../../text/table.js';
+import { timeArgument } from '../arguments.js';
+import { CommandError, DONE, type Command } from '../command.js';
+import { collectStats, listLanes, listTasks } from '../stats.js';
+
+/** systemd would take this task's death for a hang. */
+export const WATCHDOG_TASK = 'watchdog';
+
+export const sleepCommand: Command = {
+  name: 'sleep',
+  usage: 'TIME',
+  summary: 'Wait',
+  arity: [1, 1],
+  takesUnits: true,
+  parse([time]) {
+    const ms = timeArgument(time);
+    return function* () {
+      yield* sleep(ms);
+      return DONE;
+    };
+  },
+};
+
+export const psCommand: Command = {
+  name: 'ps',
+  usage: '',
+  summary: 'Show the tasks as a tree, and what each waits for',
+  arity: [0, 0],
+  parse: () =>
+    function* (host) {
+      const data = listTasks(host);
+      const rows = data.map(({ id, name, depth, status, cpuMs, waitingFor }) => [
+        String(id),
+        `${'  '.repeat(depth)}${name}`.slice(0, 48),
+        status,
+        `${cpuMs.toFixed(1)}ms`,
+        waitingFor ?? '',
+      ]);
+      return { text: formatTable([['ID', 'TASK', 'STATUS', 'CPU', 'WAITS FOR'], ...rows]), data };
+    },
+};
+
+export const killCommand: Command = {
+  name: 'kill',
+  usage: 'ID',
+  summary: 'End a task and its children',
+  details: '"ps" shows the IDs. The task cleans up first: a pulse ends, a held button is released.',
+  arity: [1, 1],
+  parse([id = '']) {
+    if (!/^\d+$/.test(id)) throw new CommandError(`"${id}" is not a task's ID. "ps" shows them.`);
+    return function* ({ scheduler }) {
+      const task = scheduler.tasks().find((candidate) => candidate.id === Number(id));
+      if (!task) throw new CommandError(`There is no task ${id}. "ps" shows them.`, 'failed');
+      if (task.name === WATCHDOG_TASK) {
+        throw new CommandError('Without the watchdog task, systemd would kill the daemon. It stays.', 'failed');
+      }
+      task.kill();
+      return { text: '', data: { id: task.id, name: task.name } };
+    };
+  },
+};
+
+export const lanesCommand: Command = {
+  name: 'lanes',
+  usage: '',
+  summary: 'Show the worker threads',
+  arity: [0, 0],
+  parse: () =>
+    function* () {
+      const data = listLanes();
+      const rows = data.map(({ id, name, status }) => [String(id), name, status]);
+      return {
+        text: rows.length > 0 ? formatTable([['ID', 'LANE', 'STATUS'], ...rows]) : 'No lanes are running.',
+        data,
+      };
+    },
+};
+
+export const statsCommand: Command = {
+  name: 'stats',
+  usage: '',
+  summary: 'Show uptime, load, memory and edge counts',
+  arity: [0, 0],
+  parse: () =>
+    function* (host) {
+      const data = collectStats(host);
+      const megabytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(1)} MB`;
+      const text = formatTable([
+        ['uptime', formatDuration(Math.round(data.uptimeMs / 1000) * 1000)],
+        ['load', `${(data.load * 100).toFixed(1)}%`],
+        ['tasks', String(data.tasks)],
+        ['lanes', String(data.lanes)],
+        ['memory', `${megabytes(data.rssBytes)} resident, ${megabytes(data.heapBytes)} heap`],
+        ['devices', `${data.devices}, ${data.faults} at fault`],
+        ['edges', `${data.edges}, ${data.lost} lost`],
+      ]);
+      return { text, data };
+    },
+};

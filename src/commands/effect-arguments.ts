@@ -1,0 +1,72 @@
+import { pattern, type Step } from '../devices/effects/effect.js';
+import { morse } from '../devices/effects/morse.js';
+import { blink, breathe, heartbeat, kernelTrigger } from '../devices/effects/rhythms.js';
+import { chase, type GroupEffect } from '../devices/group.js';
+import { didYouMean } from '../text/suggest.js';
+import { countArgument, joinUnits, levelArgument, timeArgument } from './arguments.js';
+import { CommandError } from './command.js';
+
+interface EffectForm {
+  readonly usage: string;
+  readonly summary: string;
+  /** Gives undefined if the arguments do not fit the usage. */
+  read(args: readonly string[]): GroupEffect | undefined;
+}
+
+const SHORTEST_PERIOD_MS = 20;
+
+function periodic(make: (periodMs?: number, count?: number) => GroupEffect): EffectForm['read'] {
+  return (args) => {
+    const [period, count, extra] = joinUnits(args);
+    if (extra !== undefined) return undefined;
+    return make(period ? timeArgument(period, SHORTEST_PERIOD_MS) : undefined, count ? countArgument(count) : Infinity);
+  };
+}
+
+function readPattern(args: readonly string[]): GroupEffect | undefined {
+  const count = /^\d+$/.test(args.at(-1) ?? '') ? args.at(-1) : undefined;
+  const pairs = (count ? args.slice(0, -1) : args).map((step) => step.split(':'));
+  if (pairs.length === 0 || pairs.some((pair) => pair.length !== 2)) return undefined;
+  const steps = pairs.map(([level, time]): Step => [levelArgument(level), timeArgument(time, SHORTEST_PERIOD_MS / 2)]);
+  return pattern(steps, count ? countArgument(count) : Infinity);
+}
+
+function readTrigger([name, ...settings]: readonly string[]): GroupEffect | undefined {
+  // A setting names a file of the LED's own folder, and nothing else.
+  const pairs = settings.map((setting) => /^(\w+)=(.*)$/.exec(setting)?.slice(1));
+  if (!name || pairs.includes(undefined)) return undefined;
+  return kernelTrigger(name, Object.fromEntries(pairs as [string, string][]));
+}
+
+function readLampTest(args: readonly string[]): GroupEffect | undefined {
+  const [time = '1s', extra] = joinUnits(args);
+  return extra === undefined ? pattern([[1, timeArgument(time, 1)]], 1, 'lamptest') : undefined;
+}
+
+export const EFFECTS = new Map<string, EffectForm>([
+  ['blink', { usage: '[PERIOD] [COUNT]', summary: 'on for half of each period', read: periodic(blink) }],
+  ['heartbeat', { usage: '[PERIOD] [COUNT]', summary: 'two beats and a rest', read: periodic(heartbeat) }],
+  ['breathe', { usage: '[PERIOD] [COUNT]', summary: 'fade in and out, on an LED that dims', read: periodic(breathe) }],
+  ['chase', { usage: '[STEP] [COUNT]', summary: 'a light that runs along a group', read: periodic(chase) }],
+  ['pattern', { usage: 'LEVEL:TIME... [COUNT]', summary: 'your own, like on:100ms off:1s', read: readPattern }],
+  ['morse', { usage: 'TEXT...', summary: 'spell the text once', read: (words) => morse(words.join(' ')) }],
+  ['lamptest', { usage: '[TIME]', summary: 'light up for a moment', read: readLampTest }],
+  ['trigger', { usage: 'TRIGGER [KEY=VALUE...]', summary: 'leave an onboard LED to the kernel', read: readTrigger }],
+]);
+
+/** Reads `blink 500ms 3` and its kin. */
+export function effectArgument([name = '', ...args]: readonly string[]): GroupEffect {
+  const form = EFFECTS.get(name.toLowerCase());
+  if (!form) {
+    const hint = didYouMean(name, EFFECTS.keys()) || ` Choose from: ${[...EFFECTS.keys()].join(', ')}, off.`;
+    throw new CommandError(`There is no effect "${name}".${hint}`);
+  }
+  let effect: GroupEffect | undefined;
+  try {
+    effect = form.read(args);
+  } catch (error) {
+    throw error instanceof RangeError ? new CommandError(error.message) : error;
+  }
+  if (!effect) throw new CommandError(`Usage: effect NAME ${name} ${form.usage}`);
+  return effect;
+}

@@ -1,0 +1,36 @@
+import { blinkCommand, effectCommand } from './builtin/effects.js';
+import { helpCommand } from './builtin/help.js';
+import { getCommand, listCommand, watchCommand } from './builtin/inspect.js';
+import { logCommand } from './builtin/log.js';
+import { callCommand, publishCommand } from './builtin/outward.js';
+import { reloadCommand } from './builtin/reload.js';
+import { modeCommand, simonCommand } from './builtin/simon.js';
+import { pressCommand, pulseCommand, setCommand, toggleCommand, toneCommand } from './builtin/switching.js';
+import { killCommand, lanesCommand, psCommand, sleepCommand, statsCommand } from './builtin/tasks.js';
+import type { Command } from './command.js';
+
+/** The one command table, in the order that `help` shows. */
+export const COMMANDS: readonly Command[] = [
+  helpCommand(() => COMMANDS),
+  listCommand,
+  getCommand,
+  setCommand,
+  toggleCommand,
+  pulseCommand,
+  blinkCommand,
+  effectCommand,
+  toneCommand,
+  pressCommand,
+  watchCommand,
+  sleepCommand,
+  psCommand,
+  killCommand,
+  lanesCommand,
+  statsCommand,
+  logCommand,
+  modeCommand,
+  simonCommand,
+  callCommand,
+  publishCommand,
+  reloadCommand,
+];

@@ -1,0 +1,19 @@
+import type { Change, Part } from '../commands/part.js';
+import type { Config } from '../config/types.js';
+
+const NO_CHANGE: Change = { commit() {}, abort() {} };
+
+/** A part whose code is loaded only once a config asks for it. */
+export function lazyPart(wanted: (config: Config) => unknown, load: () => Promise<Part>): Part {
+  let part: Part | undefined;
+  return {
+    async prepare(config) {
+      if (wanted(config)) part ??= await load();
+      return part ? part.prepare(config) : NO_CHANGE;
+    },
+    close: async () => part?.close(),
+    get address() {
+      return part?.address;
+    },
+  };
+}
