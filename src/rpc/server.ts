@@ -1,0 +1,134 @@
+// The daemon's JSON-RPC listeners: the control socket always, and TCP when the config has [rpc].
+import type { Server, Socket } from 'node:net';
+import { Listener } from '../access/listener.js';
+import type { Host } from '../commands/host.js';
+import type { Change, Part } from '../commands/part.js';
+import type { Config } from '../config/types.js';
+import type { Task } from '../sched/task.js';
+import { errorMessage } from '../text/error-message.js';
+import { listenOnSocket } from './control-socket.js';
+import { hangUp } from './hang-up.js';
+import { ErrorCode, RpcError } from './protocol.js';
+
+/** For each of the two listeners, so that the network cannot lock `ctl` out. */
+export const MAX_CLIENTS = 32;
+
+export interface RpcOptions {
+  readonly socket: string;
+  /** Takes a free port, and a socket name beside the given one, when those are busy. */
+  readonly anyPort?: boolean | undefined;
+}
+
+export interface RpcPart extends Part {
+  /** The control socket's path. */
+  readonly address: string | undefined;
+  readonly tcpAddress: string | undefined;
+}
+
+export function createRpc(host: Host, options: RpcOptions): RpcPart {
+  return new RpcServer(host, options);
+}
+
+class RpcServer implements RpcPart {
+  private control: { server: Server; file: string } | undefined;
+  private readonly tcp: Listener;
+  private readonly local = new Set<Socket>();
+  private readonly remote = new Set<Socket>();
+  private readonly refused = new Set<Socket>();
+  private readonly sessions = new Set<Task>();
+  private readonly notifications = new Set<Task>();
+  /** Clients that come before the first commit wait for this, as there are no devices yet. */
+  private readonly ready: Promise<void>;
+  private becomeReady = (): void => {};
+
+  constructor(
+    private readonly host: Host,
+    private readonly options: RpcOptions,
+  ) {
+    this.ready = new Promise((resolve) => (this.becomeReady = resolve));
+    this.tcp = new Listener({
+      section: 'rpc',
+      stateDir: host.stateDir,
+      anyPort: options.anyPort,
+      onConnection: (socket) => this.accept(socket, this.remote),
+      onError: (error) => this.report(error),
+    });
+  }
+
+  get address(): string | undefined {
+    return this.control?.file;
+  }
+
+  get tcpAddress(): string | undefined {
+    return this.tcp.address;
+  }
+
+  async prepare(config: Config): Promise<Change> {
+    const first = !this.control;
+    if (first) {
+      this.control = await listenOnSocket(this.options.socket, this.options.anyPort ?? false);
+      this.control.server.on('connection', (socket) => this.accept(socket, this.local));
+      this.control.server.on('error', (error) => this.report(error));
+    }
+    const change = await this.tcp.prepare(config.rpc?.listen).catch((error: unknown) => {
+      if (first) this.closeControl();
+      throw error;
+    });
+    return {
+      commit: () => {
+        const before = this.tcpAddress;
+        change.commit();
+        this.becomeReady();
+        if (!this.tcpAddress) for (const socket of this.remote) socket.destroy();
+        else if (this.tcpAddress !== before) this.host.logs.logger('rpc').info(`listening on ${this.tcpAddress}`);
+      },
+      abort: () => {
+        change.abort();
+        if (first) this.closeControl();
+      },
+    };
+  }
+
+  async close(): Promise<void> {
+    this.closeControl();
+    await this.tcp.close();
+    for (const socket of [...this.remote, ...this.refused]) socket.destroy();
+    const tasks = [...this.sessions, ...this.notifications];
+    for (const task of tasks) task.kill();
+    await Promise.allSettled(tasks.map((task) => task.toPromise()));
+  }
+
+  private closeControl(): void {
+    this.control?.server.close();
+    this.control = undefined;
+    for (const socket of this.local) socket.destroy();
+  }
+
+  private accept(socket: Socket, clients: Set<Socket>): void {
+    const group = [clients, this.refused].find(({ size }) => size < MAX_CLIENTS);
+    if (!group) return void socket.destroy();
+    group.add(socket);
+    socket.on('error', () => {}).on('close', () => group.delete(socket));
+    if (group === this.refused) {
+      const message = `${MAX_CLIENTS} clients are connected, which is the limit. Close one, and try again.`;
+      return hangUp(socket, new RpcError(ErrorCode.overLimit, message));
+    }
+    this.serve(socket, clients === this.remote).catch((error: unknown) => {
+      socket.destroy();
+      this.report(error);
+    });
+  }
+
+  private async serve(socket: Socket, overTcp: boolean): Promise<void> {
+    await this.ready;
+    const { serveClient } = await import('./daemon-service.js');
+    if (socket.destroyed) return;
+    const task = serveClient(this.host, socket, overTcp, this.notifications);
+    this.sessions.add(task);
+    task.ended.once(() => this.sessions.delete(task));
+  }
+
+  private report(error: unknown): void {
+    this.host.logs.logger('rpc').error(`cannot take a connection: ${errorMessage(error)}`);
+  }
+}

@@ -1,0 +1,83 @@
+// The events that one connection has asked for.
+import type { Host } from '../commands/host.js';
+import type { EventName } from '../devices/device.js';
+import { explainMismatch } from '../devices/lookup.js';
+import type { Connection } from '../sched/signal.js';
+import { didYouMean } from '../text/suggest.js';
+import { ErrorCode, RpcError, type Id, type Params } from './protocol.js';
+import { named } from './request.js';
+import type { Wire } from './wire.js';
+
+export const MAX_SUBSCRIPTIONS = 64;
+const EVENTS: readonly string[] = ['change', 'press', 'release', 'click', 'double_click', 'hold'] satisfies EventName[];
+
+export class Subscriptions {
+  private readonly endings = new Map<unknown, () => void>();
+
+  constructor(
+    private readonly devices: Host['devices'],
+    private readonly wire: Wire,
+  ) {}
+
+  /** A subscription goes by the id of the request that made it, so a client knows it before any event comes. */
+  add(subscription: Id | undefined, params: Params): Id {
+    const given = named('subscribe', params, 'devices', 'events');
+    const names = filter('devices', given.devices);
+    const events = filter('events', given.events);
+    for (const name of names ?? []) {
+      if (!this.devices.find(name)) throw invalid(explainMismatch(name, this.devices.all()));
+    }
+    for (const event of events ?? []) {
+      if (EVENTS.includes(event)) continue;
+      throw invalid(`There is no event "${event}".${didYouMean(event, EVENTS) || ` Choose from: ${EVENTS.join(', ')}.`}`);
+    }
+    if (subscription === undefined || this.endings.has(subscription)) {
+      throw invalid('"subscribe" needs a request id that no other subscription has.');
+    }
+    if (this.endings.size >= MAX_SUBSCRIPTIONS) {
+      throw new RpcError(ErrorCode.overLimit, `A connection may have ${MAX_SUBSCRIPTIONS} subscriptions. End one.`);
+    }
+    const hook = this.devices.events.connect((event) => {
+      if (names?.has(event.name) === false || events?.has(event.event) === false) return;
+      this.wire.notify('event', { subscription, ...event });
+    });
+    const stopAsking = events?.has('double_click') ? this.askForDoubleClicks(names) : undefined;
+    this.endings.set(subscription, () => {
+      hook.disconnect();
+      stopAsking?.();
+    });
+    return subscription;
+  }
+
+  remove(subscription: unknown): boolean {
+    this.endings.get(subscription)?.();
+    return this.endings.delete(subscription);
+  }
+
+  clear(): void {
+    for (const subscription of this.endings.keys()) this.remove(subscription);
+  }
+
+  /** A button looks for double clicks only while its own signal has a listener. */
+  private askForDoubleClicks(names: Set<string> | undefined): () => void {
+    let hooks: Connection[] = [];
+    const listen = (): void => {
+      for (const hook of hooks) hook.disconnect();
+      const buttons = this.devices.all().filter(({ kind, name }) => kind === 'button' && (names?.has(name) ?? true));
+      hooks = buttons.map((button) => button.events.connect('double_click', () => {}));
+    };
+    listen();
+    const reloads = this.devices.changed.connect(listen);
+    return () => [reloads, ...hooks].forEach((hook) => hook.disconnect());
+  }
+}
+
+function filter(what: string, list: unknown): Set<string> | undefined {
+  if (list === undefined || list === null) return undefined;
+  if (Array.isArray(list) && list.length > 0 && list.every((item) => typeof item === 'string')) return new Set(list);
+  throw invalid(`"${what}" must be an array of one name or more. Leave it out to get all.`);
+}
+
+function invalid(message: string): RpcError {
+  return new RpcError(ErrorCode.invalidParams, message);
+}

@@ -1,0 +1,107 @@
+// The serving end of a socket, as lines in and lines out, with a bound on both.
+import type { Socket } from 'node:net';
+import { HttpGuard } from '../access/http-guard.js';
+import type { Operation } from '../sched/operation.js';
+import { Signal } from '../sched/signal.js';
+import { hangUp } from './hang-up.js';
+import { LineSplitter } from './line-splitter.js';
+import { ErrorCode, MAX_REQUEST_BYTES, RpcError } from './protocol.js';
+
+export const MAX_BACKLOG_BYTES = 256 * 1024;
+const PROBE_MS = 100;
+const SLOWEST_PROBE_MS = 1000;
+
+export class Wire {
+  readonly splitter = new LineSplitter(MAX_REQUEST_BYTES);
+  /** Fires when a line, the end of input or room for output has come, or the connection has closed. */
+  readonly news = new Signal({ name: 'from the client' });
+  private lines: string[] = [];
+  private position = 0;
+  private inputEnded = false;
+  private lost = 0;
+  private probing: NodeJS.Timeout | undefined;
+
+  constructor(private readonly socket: Socket) {
+    const guard = new HttpGuard();
+    socket.on('data', (chunk: Buffer) => {
+      if (socket.writableEnded) return;
+      if (guard.rejects(chunk)) socket.destroy();
+      else this.take(this.splitter.push(chunk));
+    });
+    socket.on('end', () => {
+      this.inputEnded = true;
+      this.take(this.splitter.flush());
+    });
+    socket.on('drain', () => {
+      this.reportLoss();
+      this.news.fire();
+    });
+    socket.on('close', () => {
+      clearTimeout(this.probing);
+      this.news.fire();
+    });
+  }
+
+  get open(): boolean {
+    return this.socket.writable;
+  }
+
+  /** The next line, or `undefined` after the last. A client that does not read its answers gets no more served. */
+  *read(): Operation<string | undefined> {
+    while (this.open && this.socket.writableNeedDrain) yield* this.news.wait();
+    while (this.position === this.lines.length) {
+      if (this.splitter.overflowed) {
+        const advice = `A request may be ${this.splitter.maxBytes} bytes long, and must end with a newline.`;
+        this.close(new RpcError(ErrorCode.overLimit, advice));
+      }
+      if (this.inputEnded || !this.open) return undefined;
+      this.lines = [];
+      this.position = 0;
+      this.socket.resume();
+      yield* this.news.wait();
+    }
+    return this.lines[this.position++];
+  }
+
+  write(line: string): void {
+    if (this.open) this.socket.write(`${line}\n`);
+  }
+
+  /** Unlike an answer, this is dropped while the client lags. It is told how many it has missed. */
+  notify(method: string, params: object): void {
+    if (this.lost > 0 || this.socket.writableLength > MAX_BACKLOG_BYTES) this.lost++;
+    else this.write(JSON.stringify({ jsonrpc: '2.0', method, params }));
+  }
+
+  /**
+   * After the end of input, only a write tells a client that waits for its answers from one that has gone.
+   * JSON ignores the spaces that this sends.
+   */
+  probe(delayMs = PROBE_MS): void {
+    if (!this.open) return;
+    this.probing = setTimeout(() => {
+      if (this.open && this.socket.writableLength === 0) this.socket.write(' ');
+      this.probe(Math.min(2 * delayMs, SLOWEST_PROBE_MS));
+    }, delayMs).unref();
+  }
+
+  /** With a `reason`, what the client has sent and is not yet served is dropped. */
+  close(reason?: RpcError): void {
+    if (reason) this.position = this.lines.length;
+    if (this.open) hangUp(this.socket, reason);
+    this.news.fire();
+  }
+
+  private take(lines: string[]): void {
+    this.lines = this.lines.concat(lines);
+    if (this.position === this.lines.length && !this.splitter.overflowed && !this.inputEnded) return;
+    this.socket.pause();
+    this.news.fire();
+  }
+
+  private reportLoss(): void {
+    const count = this.lost;
+    this.lost = 0;
+    if (count > 0) this.notify('lost', { count });
+  }
+}
