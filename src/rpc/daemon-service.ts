@@ -52,7 +52,8 @@ class DaemonService implements Service {
 
   *call({ id, method, params }: Request): Operation<unknown> {
     if (method === 'login') return this.login?.done === false ? yield* this.login.attempt(params) : true;
-    if (!this.trusted) throw new RpcError(ErrorCode.loginNeeded, 'This daemon has a password. Call "login" with it first.');
+    if (!this.trusted)
+      throw new RpcError(ErrorCode.loginNeeded, 'This daemon has a password. Call "login" with it first.');
     if (method === 'subscribe') return this.subscriptions.add(id, params);
     if (method === 'unsubscribe') return this.subscriptions.remove(named(method, params, 'subscription').subscription);
     if (method === 'run') return yield* this.run(id, commandOf(named(method, params, 'line', 'words')));

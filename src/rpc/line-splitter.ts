@@ -13,7 +13,7 @@ export class LineSplitter {
   /** The lines that `chunk` completes. Blank ones are left out. */
   push(chunk: Buffer): string[] {
     const lines: string[] = [];
-    for (let start = 0; start < chunk.length && !this.overflowed; ) {
+    for (let start = 0; start < chunk.length && !this.overflowed;) {
       const newline = chunk.indexOf(NEWLINE, start);
       const end = newline < 0 ? chunk.length : newline;
       this.overflowed = this.length + end - start > this.maxBytes;

@@ -125,7 +125,10 @@ export class Session {
     const expected = error instanceof RpcError;
     if (!expected || id === undefined) this.service.report(method, error);
     if (id === undefined) return undefined;
-    return errorText(id, expected ? error : new RpcError(ErrorCode.internalError, `Internal error: ${errorMessage(error)}`));
+    return errorText(
+      id,
+      expected ? error : new RpcError(ErrorCode.internalError, `Internal error: ${errorMessage(error)}`),
+    );
   }
 }
 
@@ -142,7 +145,10 @@ function resultText(id: Id, result: unknown): string {
 }
 
 function tooLarge(): RpcError {
-  return new RpcError(ErrorCode.overLimit, `The answer is larger than ${MAX_RESPONSE_BYTES} bytes. Ask for it in parts.`);
+  return new RpcError(
+    ErrorCode.overLimit,
+    `The answer is larger than ${MAX_RESPONSE_BYTES} bytes. Ask for it in parts.`,
+  );
 }
 
 function wasCancelled(method: string): RpcError {

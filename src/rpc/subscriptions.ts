@@ -29,7 +29,9 @@ export class Subscriptions {
     }
     for (const event of events ?? []) {
       if (EVENTS.includes(event)) continue;
-      throw invalid(`There is no event "${event}".${didYouMean(event, EVENTS) || ` Choose from: ${EVENTS.join(', ')}.`}`);
+      throw invalid(
+        `There is no event "${event}".${didYouMean(event, EVENTS) || ` Choose from: ${EVENTS.join(', ')}.`}`,
+      );
     }
     if (subscription === undefined || this.endings.has(subscription)) {
       throw invalid('"subscribe" needs a request id that no other subscription has.');

@@ -17,11 +17,12 @@ export class Wire {
   readonly news = new Signal({ name: 'from the client' });
   private lines: string[] = [];
   private position = 0;
-  private inputEnded = false;
+  private inputEnded: boolean;
   private lost = 0;
   private probing: NodeJS.Timeout | undefined;
 
   constructor(private readonly socket: Socket) {
+    this.inputEnded = socket.readableEnded;
     const guard = new HttpGuard();
     socket.on('data', (chunk: Buffer) => {
       if (socket.writableEnded) return;
