@@ -33,7 +33,11 @@ export function lookUpPin(board: Board, pin: string | number, options: PinOption
 }
 
 /** The PWM channels that a header pin may have, throwing a HardwareError if it has none. */
-export function lookUpPwm(board: Board, pin: string, options: PinOptions = {}): BoardPin & { pwm: readonly PwmRoute[] } {
+export function lookUpPwm(
+  board: Board,
+  pin: string,
+  options: PinOptions = {},
+): BoardPin & { pwm: readonly PwmRoute[] } {
   const found = lookUpPin(board, pin, options);
   if (found?.header?.pwm) return { ...found, pwm: found.header.pwm };
   const usable = board.pins.filter(({ pwm, reserved }) => pwm && !reserved).map(({ name }) => name);

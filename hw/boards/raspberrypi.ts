@@ -1,7 +1,9 @@
 import { type Board, type HeaderPin, labelPins, type PwmRoute } from './board.js';
 
 /** The header pins of GPIO 0 to 27. */
-const PINS = [27, 28, 3, 5, 7, 29, 31, 26, 24, 21, 19, 23, 32, 33, 8, 10, 36, 11, 12, 35, 38, 40, 15, 16, 18, 22, 37, 13];
+const PINS = [
+  27, 28, 3, 5, 7, 29, 31, 26, 24, 21, 19, 23, 32, 33, 8, 10, 36, 11, 12, 35, 38, 40, 15, 16, 18, 22, 37, 13,
+];
 
 /** Up to the Pi 4 these share two channels; the Pi 5 has one for each. */
 const PWM_GPIOS = [12, 13, 18, 19];

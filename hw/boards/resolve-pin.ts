@@ -22,6 +22,7 @@ export function resolvePin<C extends Chip>(
   chips: readonly C[],
   options: PinOptions = {},
 ): Line<C> {
+  if (chips.length === 0) throw new HardwareError('This computer has no GPIO chips. To run without them, add --sim.');
   const known = lookUpPin(board, pin, options);
   if (known) return lineOfGpio(board, known.gpio, chips) ?? missingBank(board, pin, chips);
   const name = parsePin(pin);
@@ -79,7 +80,6 @@ function missingBank(board: Board, pin: string | number, chips: readonly Chip[])
 }
 
 function describeChips(chips: readonly Chip[]): string {
-  if (chips.length === 0) return 'This computer has no GPIO chips. To run without hardware, add --sim.';
   const names = chips.map(({ name }) => name).join(', ');
   return `This computer has ${names}; \`pinlane pins\` lists their lines. To run without hardware, add --sim.`;
 }

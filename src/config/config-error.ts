@@ -1,3 +1,5 @@
+import { printable } from '../text/printable.js';
+
 export interface ConfigProblem {
   readonly line?: number;
   /** The dotted path, such as `buttons.start.pin`. */
@@ -22,7 +24,5 @@ export class ConfigError extends Error {
 
 /** `FILE:LINE: KEY: MESSAGE`, which editors can jump to. */
 export function formatProblem(file: string, { line, key, message }: ConfigProblem): string {
-  const text = `${file}${line ? `:${line}` : ''}: ${key ? `${key}: ` : ''}${message}`;
-  // Keys and values come from the file, and must not steer a terminal.
-  return text.replace(/\p{Cc}/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
+  return printable(`${file}${line ? `:${line}` : ''}: ${key ? `${key}: ` : ''}${message}`);
 }

@@ -41,7 +41,8 @@ function readUpTo(file: string, limit: number): Buffer {
   const fd = openSync(file, 'r');
   try {
     let length = 0;
-    for (let got = 1; got > 0 && length < limit; length += got) got = readSync(fd, buffer, length, limit - length, null);
+    for (let got = 1; got > 0 && length < limit; length += got)
+      got = readSync(fd, buffer, length, limit - length, null);
     return buffer.subarray(0, length);
   } finally {
     closeSync(fd);

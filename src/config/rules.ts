@@ -31,7 +31,8 @@ export function readRules(root: Section, devices: readonly DeviceConfig[]): Rule
 
 function readTrigger(section: Section, devices: readonly DeviceConfig[], hasMqtt: boolean): RuleTrigger | undefined {
   const [first, ...others] = TRIGGERS.filter((key) => section.has(key));
-  for (const key of others) section.problem(key, `A rule has one trigger, and this has "${first}" too. Make two rules.`);
+  for (const key of others)
+    section.problem(key, `A rule has one trigger, and this has "${first}" too. Make two rules.`);
   if (!TRIGGERS.some((key) => section.mentions(key))) {
     section.problem([], 'Nothing starts this rule. Add when = "button.press", every = "10s" or cron = "0 7 * * *".');
   }

@@ -103,7 +103,9 @@ export class Section {
   named(key: string): Section[] {
     const advice = `Each of these needs a table with a name: [${key}.NAME].`;
     const parent = this.has(key) ? this.#child([key], this.values[key], advice) : undefined;
-    return Object.entries(parent?.values ?? {}).flatMap(([name, value]) => this.#child([key, name], value, advice) ?? []);
+    return Object.entries(parent?.values ?? {}).flatMap(
+      ([name, value]) => this.#child([key, name], value, advice) ?? [],
+    );
   }
 
   /** The tables `[[key]]`. */

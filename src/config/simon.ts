@@ -37,7 +37,12 @@ function readPad(section: Section, index: number, devices: readonly DeviceConfig
   const key = section.get('key', keyboardKey) ?? (button?.kind === 'button' ? button.key : undefined) ?? `${index + 1}`;
   const rival = devices.find((device) => device.kind === 'button' && device.key === key && device !== button);
   if (button && rival) section.problem('key', `${show(key)} already presses "${rival.name}". Choose another key.`);
-  const named = COLORS.find((name) => led?.name.toLowerCase().split(/[\d_-]/).includes(name));
+  const named = COLORS.find((name) =>
+    led?.name
+      .toLowerCase()
+      .split(/[\d_-]/)
+      .includes(name),
+  );
   return {
     section,
     led: led?.name,

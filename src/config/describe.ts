@@ -1,0 +1,131 @@
+// A checked config as `pinlane check` shows it. Neither form holds a secret.
+import type { InputSource, OutputSource } from '../../hw/driver.js';
+import { formatDuration } from '../text/duration.js';
+import { formatTable } from '../text/table.js';
+import { formatAddress } from './address.js';
+import type { Config, DeviceConfig, MqttConfig, RuleConfig, SimonConfig } from './types.js';
+
+const HIDDEN = '(hidden)';
+
+/** Plain data that is the same for any two files that mean the same. A script's options may be tokens, too. */
+export function configAsData({ devices, rules, scripts, mqtt, ...rest }: Config): object {
+  return {
+    ...rest,
+    devices: devices.map(withoutLine),
+    rules: rules.map((rule) => ({ ...withoutLine(rule), commands: rule.commands.map(({ text }) => text) })),
+    scripts: scripts.map(({ name, file, options }) => ({
+      name,
+      file,
+      options: Object.fromEntries(Object.keys(options).map((key) => [key, HIDDEN])),
+    })),
+    mqtt: mqtt && { ...mqtt, password: mqtt.password === undefined ? undefined : HIDDEN },
+  };
+}
+
+export function describeConfig(config: Config): string {
+  const { shell, rpc, web, mqtt, simon } = config;
+  const devices = config.devices.map((device) => [device.name, device.kind, ...describeDevice(device)]);
+  const settings = [
+    ['board', config.board],
+    ['backend', config.backend],
+    ['mode', config.mode],
+    ...(simon ? describeSimon(simon) : []),
+    ...config.rules.map((rule) => ['rule', describeRule(rule)]),
+    ...config.scripts.map(({ name, file }) => ['script', `${name}: ${file}`]),
+    ['shell', shell.listen ? phrases(formatAddress(shell.listen), shell.eval && 'runs JavaScript') : 'off'],
+    ['rpc', rpc ? formatAddress(rpc.listen) : 'socket only'],
+    ['web', web ? phrases(formatAddress(web.listen), ...web.hosts) : 'off'],
+    ['mqtt', mqtt ? describeMqtt(mqtt) : 'off'],
+  ];
+  const table =
+    devices.length > 0 ? formatTable([['NAME', 'KIND', 'WIRED TO', 'SETTINGS'], ...devices]) : 'No devices.';
+  return `${table}\n\n${formatTable(settings)}`;
+}
+
+function withoutLine(entry: object): object {
+  return Object.fromEntries(Object.entries(entry).filter(([key]) => key !== 'line'));
+}
+
+function phrases(...parts: (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join(', ');
+}
+
+function timing(name: string, ms: number | undefined): string | undefined {
+  return ms ? `${name} ${formatDuration(ms)}` : undefined;
+}
+
+function describeDevice(device: DeviceConfig): [wiring: string, settings: string] {
+  if (device.kind === 'group') return ['-', device.leds.join(', ')];
+  const [wiring, settings] = describeSource(device.source);
+  const own = (...parts: (string | false | undefined)[]): [string, string] => [wiring, phrases(settings, ...parts)];
+  switch (device.kind) {
+    case 'led':
+      return own(device.color, device.initial === 'on' && 'initial on');
+    case 'output':
+      return own(`initial ${device.initial}`, `safe ${device.safe}`, timing('max on', device.maxOnMs));
+    case 'input':
+      return own(timing('debounce', device.debounceMs));
+    case 'button':
+      return own(
+        device.key && `key "${device.key}"`,
+        timing('debounce', device.debounceMs),
+        timing('hold', device.holdMs),
+        timing('hold repeat', device.holdRepeatMs),
+        timing('double click', device.doubleClickMs),
+      );
+    case 'buzzer':
+      return own();
+  }
+}
+
+function describeSource(source: InputSource | OutputSource): [wiring: string, settings?: string] {
+  const polarity = 'activeLow' in source && source.activeLow && 'active low';
+  switch (source.type) {
+    case 'pin': {
+      const { pin, pull, drive, backend, pollMs, force } = source;
+      const electrical = phrases(polarity, pull && `pull ${pull}`, drive);
+      return [
+        `pin ${pin}`,
+        phrases(electrical, backend !== 'auto' && backend, timing('poll', pollMs), force && 'forced'),
+      ];
+    }
+    case 'onboard':
+      return [`onboard ${source.name}`, timing('poll', source.pollMs)];
+    case 'pwm':
+      return [
+        `pwm ${source.channel}`,
+        phrases(polarity, source.frequencyHz !== undefined && `${source.frequencyHz} Hz`),
+      ];
+    case 'evdev':
+      return [`evdev ${source.device}`, phrases(`code ${source.code}`, polarity)];
+    case 'virtual':
+      return ['virtual'];
+  }
+}
+
+function describeSimon({ pads, level, variant, pace, buzzer }: SimonConfig): string[][] {
+  return [
+    ['simon', phrases(`level ${level}`, variant, `${pace} pace`, buzzer && `sound on ${buzzer}`)],
+    ...pads.map((pad) => ['pad', `${pad.led} and ${pad.button}: ${pad.color}, key "${pad.key}", ${pad.toneHz} Hz`]),
+  ];
+}
+
+function describeRule({ name, trigger, condition, commands, overlap }: RuleConfig): string {
+  const start =
+    trigger.type === 'event'
+      ? `when ${trigger.board ? `${trigger.board}/` : ''}${trigger.device}.${trigger.event}`
+      : trigger.type === 'every'
+        ? timing('every', trigger.intervalMs)
+        : `cron ${trigger.expression}`;
+  const guard = condition && `if ${condition.device} is ${condition.on ? 'on' : 'off'}`;
+  return `${name}: ${phrases(start, guard, `overlap ${overlap}`)}: ${commands.map(({ text }) => text).join('; ')}`;
+}
+
+function describeMqtt(mqtt: MqttConfig): string {
+  return phrases(
+    `${mqtt.url} as ${mqtt.prefix}/${mqtt.name}`,
+    mqtt.username && `user ${mqtt.username}`,
+    mqtt.discoveryPrefix ? `discovery under ${mqtt.discoveryPrefix}` : 'no discovery',
+    `remote commands: ${mqtt.allowCommands.join(' ') || 'none'}`,
+  );
+}
