@@ -1,0 +1,19 @@
+export const MAX_SEED = 2 ** 32 - 1;
+
+export function randomSeed(): number {
+  return Math.floor(Math.random() * (MAX_SEED + 1));
+}
+
+/** Choices that follow from a seed. Traces and shared seeds depend on them, so they must never change. */
+export class Dice {
+  constructor(private counter: number) {}
+
+  pick<T>(choices: readonly T[]): T {
+    // A golden-ratio counter, scrambled with MurmurHash3's constants, so that neighbouring seeds share nothing.
+    let bits = (this.counter = (this.counter + 0x9e3779b9) >>> 0);
+    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+    const fraction = ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+    return choices[Math.floor(fraction * choices.length)]!;
+  }
+}

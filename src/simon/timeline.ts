@@ -1,0 +1,90 @@
+import type { Button } from '../devices/button.js';
+import type { Operation } from '../sched/operation.js';
+import type { Scheduler } from '../sched/scheduler.js';
+import { Signal, type Connection } from '../sched/signal.js';
+import { sleep } from '../sched/sleep.js';
+import { within } from '../sched/within.js';
+
+/** A pad went down or up. */
+export interface Touch {
+  readonly pad: number;
+  readonly down: boolean;
+  readonly timeMs: number;
+}
+
+/** Touches that wait for the game; further ones are dropped. The longest game takes about half as many. */
+const MAX_TOUCHES = 2048;
+/** A timer this late is made up for, so the tempo holds. After a longer stall a step still gets its whole time. */
+const SLACK_MS = 15;
+/** Allowed for a press to get from the wire to here, on top of its debounce. */
+const TRANSIT_MS = 50;
+
+/** The game's own time, and the touches that fall in it. A touch is judged by when it happened, not when it came. */
+export class Timeline {
+  /** How far the game has got; a little behind the clock. */
+  private atMs: number;
+  /** Touches before this fell in a time when the pads did nothing. */
+  private deafUntilMs: number;
+  private readonly touches: Touch[] = [];
+  private readonly touched = new Signal({ name: 'pad' });
+  private readonly connections: Connection[];
+
+  constructor(
+    private readonly scheduler: Scheduler,
+    private readonly buttons: readonly Button[],
+  ) {
+    this.atMs = this.deafUntilMs = scheduler.now();
+    this.connections = buttons.map((button, pad) =>
+      button.events.signal('change').connect(({ value, timeMs }) => this.add({ pad, down: value > 0, timeMs })),
+    );
+  }
+
+  /** The moment `ms` from now. */
+  in(ms: number): number {
+    return Math.max(this.atMs, this.scheduler.now() - SLACK_MS) + ms;
+  }
+
+  /** Lets `ms` pass with the pads doing nothing. */
+  *rest(ms: number): Operation<void> {
+    this.atMs = this.deafUntilMs = this.in(ms);
+    while (this.touches[0] && this.touches[0].timeMs < this.deafUntilMs) this.touches.shift();
+    yield* sleep(this.atMs - this.scheduler.now());
+  }
+
+  /** Lets `ms` pass, unless a pad is pressed first; says whether one was. */
+  *restUnlessPressed(ms: number): Operation<boolean> {
+    const untilMs = this.in(ms);
+    for (let touch; (touch = yield* this.next(untilMs, 0));) if (touch.down) return true;
+    return false;
+  }
+
+  /** The next touch, if it happens by `untilMs`. One that was in time may still be on its way, so this lingers. */
+  *next(untilMs: number, lingerMs = this.longestDebounceMs() + TRANSIT_MS): Operation<Touch | undefined> {
+    while (this.touches.length === 0 && this.scheduler.now() < untilMs) yield* this.wait(untilMs);
+    const lastCallMs = this.scheduler.now() + lingerMs;
+    while (this.touches.length === 0 && this.scheduler.now() < lastCallMs) yield* this.wait(lastCallMs);
+    const touch = this.touches[0] && this.touches[0].timeMs <= untilMs ? this.touches.shift() : undefined;
+    this.atMs = Math.max(this.atMs, touch?.timeMs ?? untilMs);
+    return touch;
+  }
+
+  close(): void {
+    for (const connection of this.connections) connection.disconnect();
+  }
+
+  private wait(untilMs: number): Operation<unknown> {
+    return within(untilMs - this.scheduler.now(), this.touched.wait());
+  }
+
+  /** Buttons report one after the other, so what arrives in one step must be put in order of time. */
+  private add(touch: Touch): void {
+    if (touch.timeMs < this.deafUntilMs || this.touches.length === MAX_TOUCHES) return;
+    const place = this.touches.findLastIndex((other) => other.timeMs <= touch.timeMs || other.pad === touch.pad) + 1;
+    this.touches.splice(place, 0, touch);
+    this.touched.fire();
+  }
+
+  private longestDebounceMs(): number {
+    return Math.max(...this.buttons.map(({ config }) => config.debounceMs));
+  }
+}
