@@ -34,7 +34,7 @@ export function findChannel({ root, board }: Host, source: PwmSource): PwmChanne
   const chips = listPwmChips(root);
   if (chips.length === 0) {
     const fix = `Enable one with a device tree overlay. ${SIM_HINT}`;
-    throw new HardwareError(`there is no PWM channel ${source.channel}: this machine has no PWM chip. ${fix}`);
+    throw new HardwareError(`There is no PWM channel ${source.channel}: this machine has no PWM chip. ${fix}`);
   }
   const { chip, channel } = resolvePwm(board, source.channel, chips);
   return { where: `${chip.name}:${channel}`, chip: chip.name, number: channel };

@@ -52,7 +52,7 @@ export class Simulator implements Hardware {
   /** Makes a device vanish: its feed, reads, writes and opens fail until `plug`. */
   unplug(name: string): void {
     const wire = this.wire(name);
-    wire.fault = new HardwareError(`the simulated device ${name} is unplugged. Plug it in again.`);
+    wire.fault = new HardwareError(`The simulated device ${name} is unplugged. Plug it in again.`);
     wire.edges?.fail(wire.fault);
   }
 

@@ -66,7 +66,7 @@ function askSysfs(folder: string): Partial<LineReport> {
 
 function sysfsProblem(control: string): string | undefined {
   if (loadOnoff() instanceof Error) {
-    return 'the onoff package did not load. Install a compiler and run `npm rebuild epoll`, or use the character device.';
+    return 'The onoff package did not load. Install a compiler and run `npm rebuild epoll`, or use the character device.';
   }
   return mayWrite(control) ? undefined : describeDenial(control);
 }

@@ -50,7 +50,7 @@ export async function openEvdev(host: Host, source: EvdevSource): Promise<InputD
       throw new HardwareError(`${node} is no input device. Give a device's name, or a /dev/input/event path.`);
     }
   }
-  throw new HardwareError(`the input device "${device}" has no key with code ${code}. \`evtest\` lists its keys.`);
+  throw new HardwareError(`The input device "${device}" has no key with code ${code}. \`evtest\` lists its keys.`);
 }
 
 function findNodes(root: string, device: string): string[] {
@@ -60,5 +60,5 @@ function findNodes(root: string, device: string): string[] {
   if (nodes.length > 0) return nodes;
   const names = [...new Set(devices.map(({ name }) => JSON.stringify(name)))].join(', ');
   const others = names ? `Plug it in, or choose from: ${names}.` : 'This machine has none.';
-  throw new HardwareError(`there is no input device "${device}". ${others} ${SIM_HINT}`);
+  throw new HardwareError(`There is no input device "${device}". ${others} ${SIM_HINT}`);
 }

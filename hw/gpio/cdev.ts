@@ -105,7 +105,7 @@ async function claim<T>(host: Host, line: Line, request: (chipFd: number) => T):
     if (codeOf(cause) === 'EBUSY') throw lineIsHeld(line, cause);
     if (codeOf(cause) !== 'EINVAL' && codeOf(cause) !== 'ENOTTY') throw cause;
     throw new HardwareError(
-      `the kernel refused ${line.where}. The character device needs Linux 5.10 or later, and a line that is ` +
+      `The kernel refused ${line.where}. The character device needs Linux 5.10 or later, and a line that is ` +
         'free for GPIO. On an older kernel, remove `pull` and `drive` and set backend = "sysfs".',
       { cause },
     );

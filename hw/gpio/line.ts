@@ -28,7 +28,7 @@ export function findLine(host: Host, { pin, force }: PinSource): Promise<Line> {
   return whenPermitted(host, () => {
     const chips = listChips({ root: host.root, lineNames: needsLineNames(host.board, pin) });
     if (chips.length === 0) {
-      throw new HardwareError(`there is no pin ${pin}: this machine has no GPIO chip. ${SIM_HINT}`);
+      throw new HardwareError(`There is no pin ${pin}: this machine has no GPIO chip. ${SIM_HINT}`);
     }
     try {
       const { chip, offset } = resolvePin(host.board, pin, chips, { force });

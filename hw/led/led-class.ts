@@ -24,7 +24,7 @@ export function findLed({ root, board }: Host, { name }: LedClassSource): Led {
   const where = ledNames(board, name).find((candidate) => present.includes(candidate));
   if (where) return { where, folder: `${root}/sys/class/leds/${where}` };
   const others = present.length > 0 ? `Choose from: ${present.join(', ')}.` : 'This machine has none.';
-  throw new HardwareError(`there is no LED "${name}" in /sys/class/leds. ${others} ${SIM_HINT}`);
+  throw new HardwareError(`There is no LED "${name}" in /sys/class/leds. ${others} ${SIM_HINT}`);
 }
 
 /** With `keep`, the LED and its trigger are left alone until the first write. */

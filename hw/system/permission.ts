@@ -38,7 +38,7 @@ export function mayWrite(file: string): boolean {
 /** Names the file, its group and ours, and the fix. */
 export function describeDenial(file: string): string {
   const stats = statSync(file, { throwIfNoEntry: false });
-  if (!stats) return `no permission to use ${file}. Run \`pinlane doctor\`.`;
+  if (!stats) return `No permission to use ${file}. Run \`pinlane doctor\`.`;
   const user = nameOf('/etc/passwd', process.geteuid?.() ?? 0);
   const ours = process.getgroups?.() ?? [];
   const group = nameOf('/etc/group', stats.gid);
@@ -47,7 +47,7 @@ export function describeDenial(file: string): string {
       ? "Install pinlane's udev rules, which deploy/install.sh does, and run `udevadm trigger`"
       : `Run \`sudo usermod -aG ${group} ${user}\` and log in again`;
   return (
-    `no permission to use ${file}: its group is ${group} (mode ${(stats.mode & 0o777).toString(8)}), ` +
+    `No permission to use ${file}: its group is ${group} (mode ${(stats.mode & 0o777).toString(8)}), ` +
     `and user ${user} is in ${ours.map((id) => nameOf('/etc/group', id)).join(', ')}. ${fix}.`
   );
 }

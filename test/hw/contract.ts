@@ -1,0 +1,159 @@
+import assert from 'node:assert/strict';
+import { HardwareError } from '../../hw/driver.js';
+import { eventually } from '../support/eventually.js';
+import { pinSource, startFeed, tidy } from './rig.js';
+
+/**
+ * What every GPIO back end promises. `setUp(now)` gives fresh `hardware` and `wire(name, activeLow)`: the `pin` of
+ * device `a` or `b`, with `drive(level)` and `level()` from the wire's side, in logical levels.
+ */
+export function keepsTheDriverContract(backend, setUp) {
+  describe(`the driver contract, on ${backend}`, () => {
+    let rig, hardware, wire;
+
+    beforeEach(async () => {
+      rig = startFeed();
+      const made = await setUp(() => rig.scheduler.now());
+      hardware = tidy(made.hardware);
+      wire = made.wire;
+    });
+
+    afterEach(async () => {
+      await rig.stop();
+      await hardware.close();
+    });
+
+    const source = (name, settings = {}) => pinSource(wire(name).pin, backend, settings);
+
+    async function send(line, seen, levels) {
+      for (const level of levels) {
+        const before = seen.edges.length;
+        line.drive(level);
+        await eventually(() => seen.edges.length > before, 'the edge');
+      }
+    }
+
+    for (const activeLow of [false, true]) {
+      describe(activeLow ? 'active low' : 'active high', () => {
+        it('reads an input', async () => {
+          const line = wire('a', activeLow);
+          line.drive(1);
+          const input = await hardware.openInput('a', source('a', { activeLow }));
+          assert.equal(input.read(), 1);
+          line.drive(0);
+          assert.equal(input.read(), 0);
+        });
+
+        it('reports each edge once, and none for opening', async () => {
+          const line = wire('a', activeLow);
+          line.drive(0);
+          const seen = rig.record(await hardware.openInput('a', source('a', { activeLow })));
+          await send(line, seen, [1, 0, 1, 0]);
+          assert.deepEqual(seen.levels(), [1, 0, 1, 0]);
+          assert.equal(seen.lost(), 0);
+        });
+
+        it('opens an output at its initial level, then writes and reads it', async () => {
+          for (const [name, initial] of Object.entries({ a: 0, b: 1 })) {
+            const output = await hardware.openOutput(name, source(name, { activeLow }), initial);
+            const both = () => [wire(name, activeLow).level(), output.read()];
+            assert.deepEqual(both(), [initial, initial]);
+            output.write(1 - initial);
+            assert.deepEqual(both(), [1 - initial, 1 - initial]);
+          }
+        });
+
+        it('keeps a level across a close and an open', async () => {
+          const kept = source('a', { activeLow, safe: 'keep' });
+          for (const level of [1, 0]) {
+            (await hardware.openOutput('a', kept, level)).close();
+            assert.equal(wire('a', activeLow).level(), level);
+            const output = await hardware.openOutput('a', kept, 'keep');
+            assert.deepEqual([wire('a', activeLow).level(), output.read()], [level, level]);
+            output.close();
+          }
+        });
+      });
+    }
+
+    it('stamps an edge with the clock that it was given', async () => {
+      const seen = rig.record(await hardware.openInput('a', source('a')));
+      const beforeMs = rig.scheduler.now();
+      await send(wire('a'), seen, [1]);
+      const { timeMs } = seen.edges[0];
+      assert.ok(timeMs >= beforeMs - 5 && timeMs <= rig.scheduler.now(), `${timeMs} is not just after ${beforeMs}`);
+    });
+
+    it('delivers an edge that came before the feed was attached', async () => {
+      const input = await hardware.openInput('a', source('a'));
+      wire('a').drive(1);
+      const seen = rig.record(input);
+      await eventually(() => seen.edges.length > 0);
+      assert.deepEqual(seen.levels(), [1]);
+    });
+
+    it("ends a burst at the wire's level, and counts no more than was sent", async () => {
+      const seen = rig.record(await hardware.openInput('a', source('a')));
+      const line = wire('a');
+      for (let edge = 1; edge <= 41; edge++) line.drive(edge % 2);
+      await eventually(() => seen.levels().at(-1) === 1);
+      assert.ok(seen.total() <= 41);
+    });
+
+    it('does not hide a pulse that was over before anyone could look', async () => {
+      const seen = rig.record(await hardware.openInput('a', source('a')));
+      wire('a').drive(1);
+      wire('a').drive(0);
+      await eventually(() => seen.total() >= 2);
+      assert.deepEqual([seen.total(), seen.levels().at(-1)], [2, 0]);
+    });
+
+    it('keeps two inputs apart, and one going when the other is closed', async () => {
+      const a = await hardware.openInput('a', source('a'));
+      const [seenA, seenB] = [rig.record(a), rig.record(await hardware.openInput('b', source('b')))];
+      await send(wire('a'), seenA, [1]);
+      await seenA.detach();
+      a.close();
+      wire('a').drive(0);
+      await send(wire('b'), seenB, [1, 0]);
+      assert.deepEqual([seenA.levels(), seenB.levels()], [[1], [1, 0]]);
+    });
+
+    it('follows an input that is polled', async () => {
+      const seen = rig.record(await hardware.openInput('a', source('a', { pollMs: 5 })));
+      await send(wire('a'), seen, [1, 0]);
+      assert.deepEqual(seen.levels(), [1, 0]);
+    });
+
+    it('turns a line fully on for any value above 0', async () => {
+      const output = await hardware.openOutput('a', source('a'), 0);
+      assert.equal(output.dimmable, false);
+      for (const value of [0.01, true]) {
+        output.write(0);
+        output.write(value);
+        assert.deepEqual([wire('a').level(), output.read()], [1, 1]);
+      }
+    });
+
+    it('starts off when there is no level to keep', async () => {
+      assert.equal((await hardware.openOutput('b', source('b'), 'keep')).read(), 0);
+    });
+
+    it('refuses a second claim, naming the first and leaving it alone', async () => {
+      await hardware.openOutput('a', source('a'), 1);
+      await assert.rejects(
+        hardware.openOutput('a', source('a'), 0),
+        (error) => error instanceof HardwareError && error.claimedBy === 'a',
+      );
+      assert.equal(wire('a').level(), 1);
+    });
+
+    it('lets a line be closed twice, and used again in the other direction', async () => {
+      const input = await hardware.openInput('a', source('a'));
+      input.close();
+      const output = await hardware.openOutput('a', source('a'), 1);
+      input.close();
+      assert.deepEqual([output.info.backend, output.read()], [backend, 1]);
+    });
+  });
+}
