@@ -10,7 +10,7 @@ import type { Operation } from '../sched/operation.js';
 import type { Task } from '../sched/task.js';
 import { errorMessage } from '../text/error-message.js';
 import { printable } from '../text/printable.js';
-import { didYouMean } from '../text/suggest.js';
+import { callFunction, unknownMethod } from './functions.js';
 import { Login } from './login.js';
 import { ErrorCode, RpcError, type Id } from './protocol.js';
 import { named, positional, type Request } from './request.js';
@@ -60,12 +60,7 @@ class DaemonService implements Service {
     if (findCommand(method)) return (yield* this.run(id, [method, ...positional(method, params).map(toWord)])).data;
     const exported = this.host.functions.get(method);
     if (!exported) throw this.unknown(method);
-    try {
-      // Parameters by name reach a function as one object.
-      return yield* exported(Array.isArray(params) ? params : [params]);
-    } catch (error) {
-      throw new RpcError(ErrorCode.failed, `${method} failed: ${errorMessage(error)}`);
-    }
+    return yield* callFunction(method, exported, params);
   }
 
   report(method: string, error: unknown): void {
@@ -86,9 +81,8 @@ class DaemonService implements Service {
 
   private unknown(method: string): RpcError {
     const { commands, functions } = this.host;
-    const hint = didYouMean(method, [...commands.complete(''), ...functions.keys(), ...OWN_METHODS]);
-    const advice = hint || ' "help" lists the commands, and "call" the functions of scripts.';
-    return new RpcError(ErrorCode.methodNotFound, `There is no method "${method.slice(0, 100)}".${advice}`);
+    const known = [...commands.complete(''), ...functions.keys(), ...OWN_METHODS];
+    return unknownMethod(method, known, '"help" lists the commands, and "call" the functions of scripts.');
   }
 }
 

@@ -1,0 +1,39 @@
+// The main file of a process made by `startChild`: it serves one module's exports on descriptor 3.
+import { Socket } from 'node:net';
+import { Scheduler } from '../sched/scheduler.js';
+import { exportedFunctions } from '../scripts/exported-functions.js';
+import { errorMessage } from '../text/error-message.js';
+import { callFunction, unknownMethod } from './functions.js';
+import { hangUp } from './hang-up.js';
+import { ErrorCode, RpcError } from './protocol.js';
+import { Session, type Service } from './session.js';
+import { Wire } from './wire.js';
+
+async function load(url: string): Promise<Service> {
+  const functions = exportedFunctions((await import(url)) as object);
+  const reserved = ['ping', 'cancel'].find((name) => functions.has(name));
+  if (reserved) throw new Error(`it exports "${reserved}", which is a method of the protocol. Rename that function`);
+  return {
+    trusted: true,
+    call({ method, params }) {
+      const exported = functions.get(method);
+      if (!exported) throw unknownMethod(method, functions.keys(), 'The module exports no such function.');
+      return callFunction(method, exported, params);
+    },
+    report: (method, error) => console.error(`"${method}" failed:`, error),
+  };
+}
+
+const url = process.argv[2] ?? '';
+const socket = new Socket({ fd: 3 }).on('error', () => {});
+try {
+  const scheduler = new Scheduler();
+  const service = await load(url);
+  const { task } = new Session(scheduler, 'parent', new Wire(socket), service, new Set());
+  // Whatever timers or servers the module has made, they must not outlive the parent.
+  task.ended.once(() => process.exit());
+  void scheduler.runForever();
+} catch (error) {
+  socket.on('close', () => process.exit(1));
+  hangUp(socket, new RpcError(ErrorCode.failed, `it cannot load ${url}: ${errorMessage(error)}`));
+}
