@@ -178,10 +178,15 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
   /** `dueMs` is the effect's time for which a timer was set; rounding must not land us just before it. */
   private render(dueMs = 0): void {
     this.timer?.cancel();
-    const { content = 0 } = this.top();
+    const slot = this.top();
+    const { content = 0 } = slot;
     if (typeof content === 'number') return this.show(content);
     if (!this.driver || this.handToKernel(content)) return;
     const elapsedMs = Math.max(dueMs, this.elapsedMs(content));
+    if (elapsedMs >= content.effect.durationMs) {
+      slot.content = slot === this.base ? 0 : undefined;
+      return this.render();
+    }
     const { value, untilMs } = content.effect.at(elapsedMs);
     if (untilMs !== Infinity) this.timer = this.around.scheduler.after(untilMs - elapsedMs, () => this.render(untilMs));
     this.show(value);

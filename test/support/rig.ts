@@ -53,6 +53,14 @@ export async function rig(toml, { realTime = false, stateDir = undefined, seed =
     /** Runs a command to its end, and gives its reply. */
     run: (line, caller) => settle(start(line, caller).toPromise()),
     advance: (ms) => scheduler.runFor(ms),
+    /** Lets time pass, and promises settle, until `condition` holds. */
+    async until(condition) {
+      for (let waitedMs = 0; !condition(); waitedMs += 10) {
+        if (waitedMs > 600_000) throw new Error(`gave up waiting for ${condition}`);
+        await scheduler.runFor(10);
+        await turn();
+      }
+    },
     /** What a reload with this text does. */
     apply: (text) => settle(host.apply(parseConfig(text, 'pinlane.toml')), 0),
     logged: () => logs.recent().map(({ message }) => message),

@@ -1,0 +1,107 @@
+// The command line. Each command's code is loaded only when it is the one that runs.
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { defaultConfigFile, SERVICE_CONFIG } from '../access/locations.js';
+import { parseAddress } from '../config/address.js';
+import type { Address } from '../config/types.js';
+import type { RunOptions } from './run.js';
+
+const USAGE = 2;
+
+function addressOrOff(text: string): Address | 'off' {
+  const address = text === 'off' ? text : parseAddress(text);
+  if (!address) throw new InvalidArgumentError('Write HOST:PORT, such as 127.0.0.1:2000, or off.');
+  return address;
+}
+
+const configOption = (): Option =>
+  new Option('--config <file>', 'the config file').default(
+    defaultConfigFile(),
+    `./pinlane.toml, else ${SERVICE_CONFIG}`,
+  );
+const stateDirOption = (): Option => new Option('--state-dir <dir>', 'where scores, levels and the password are kept');
+const socketOption = (): Option => new Option('--socket <path>', "the daemon's control socket");
+const jsonOption = (): Option => new Option('--json', 'print JSON');
+
+function withDaemonOptions(command: Command): Command {
+  return command
+    .addOption(new Option('--mode <mode>', 'what to do at start').choices(['simon', 'idle']))
+    .addOption(stateDirOption())
+    .addOption(socketOption())
+    .option('--telnet <host:port|off>', 'where the shell listens', addressOrOff)
+    .option('--web <host:port|off>', 'where the panel listens', addressOrOff)
+    .option('--record <file>', 'write a trace for "pinlane replay"')
+    .option('--no-terminal', 'only log, even on a terminal');
+}
+
+/** Gives the exit status. */
+export async function runProgram(argv: readonly string[]): Promise<number> {
+  let status = 0;
+  const action =
+    <A extends unknown[]>(perform: (...args: A) => Promise<number>) =>
+    async (...args: A): Promise<void> =>
+      void (status = await perform(...args));
+
+  const manifest = readFileSync(new URL('../package.json', import.meta.url), 'utf8');
+  const program = new Command('pinlane')
+    .description('Owns the pins and LEDs of a Linux board. To try it without one: pinlane demo')
+    .version((JSON.parse(manifest) as { version: string }).version)
+    .enablePositionalOptions()
+    .showHelpAfterError('Add --help for the usage.')
+    .exitOverride();
+
+  withDaemonOptions(
+    program
+      .command('run')
+      .description('run the daemon')
+      .addOption(configOption())
+      .option('--sim', 'use simulated pins'),
+  ).action(action(async (options: RunOptions) => (await import('./run.js')).run(options)));
+
+  withDaemonOptions(program.command('demo').description('play Simon on simulated pins')).action(
+    action(async (options: RunOptions) => (await import('./run.js')).demo(options)),
+  );
+
+  program
+    .command('check')
+    .description('check a config without touching hardware, and print what it says')
+    .argument('[file]', `the config file (default: ./pinlane.toml, else ${SERVICE_CONFIG})`)
+    .addOption(jsonOption())
+    .action(
+      action(async (file: string | undefined, options: object) =>
+        (await import('./check.js')).check({ ...options, file }),
+      ),
+    );
+
+  program
+    .command('ctl')
+    .description('run one command in the daemon; "pinlane ctl help" lists them')
+    .argument('<command...>')
+    .addOption(socketOption())
+    .addOption(jsonOption())
+    .passThroughOptions()
+    .action(action(async (words: string[], options: object) => (await import('./ctl.js')).ctl({ ...options, words })));
+
+  program
+    .command('safe')
+    .description('put outputs at their safe level and restore LED triggers, after a crash')
+    .addOption(configOption())
+    .addOption(stateDirOption())
+    .addOption(socketOption())
+    .action(action(async (options: { config: string }) => (await import('./safe.js')).safe(options)));
+
+  program
+    .command('passwd')
+    .description('set the password of the shell, RPC and the panel')
+    .addOption(stateDirOption())
+    .option('--generate', 'make one up, and print it')
+    .action(action(async (options: object) => (await import('./passwd.js')).passwd(options)));
+
+  try {
+    await program.parseAsync(argv);
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    return error.exitCode === 0 ? 0 : USAGE;
+  }
+  return status;
+}

@@ -1,0 +1,64 @@
+// The figures behind `ps`, `stats`, the panel and its metrics.
+import type { Task, TaskStatus } from '../sched/task.js';
+import type { Host } from './host.js';
+
+export interface TaskRow {
+  readonly id: number;
+  readonly parent: number | null;
+  readonly depth: number;
+  readonly name: string;
+  readonly status: TaskStatus;
+  readonly waitingFor: string | null;
+  readonly resumes: number;
+  readonly cpuMs: number;
+}
+
+export interface Stats {
+  readonly uptimeMs: number;
+  /** The share of time spent in steps, from 0 to 1. */
+  readonly load: number;
+  readonly steps: number;
+  readonly tasks: number;
+  readonly lanes: number;
+  readonly rssBytes: number;
+  readonly heapBytes: number;
+  readonly devices: number;
+  readonly faults: number;
+  readonly edges: number;
+  readonly lost: number;
+}
+
+/** Each task is followed by its descendants. */
+export function listTasks({ scheduler }: Host): TaskRow[] {
+  const rows: TaskRow[] = [];
+  const add = (task: Task, depth: number): void => {
+    const { id, name, status, resumes, waitingFor = null } = task;
+    rows.push({ id, parent: task.parent?.id ?? null, depth, name, status, waitingFor, resumes, cpuMs: 0 });
+    for (const child of task.children) add(child, depth + 1);
+  };
+  for (const task of scheduler.tasks()) if (!task.parent) add(task, 0);
+  return rows;
+}
+
+export function listLanes(): { id: number; name: string; status: string }[] {
+  return [];
+}
+
+export function collectStats({ scheduler, devices }: Host): Stats {
+  const all = devices.all();
+  const sensors = all.filter((device) => device.kind === 'input' || device.kind === 'button');
+  const { rss, heapUsed } = process.memoryUsage();
+  return {
+    uptimeMs: process.uptime() * 1000,
+    load: scheduler.loop.busyMs / (process.uptime() * 1000),
+    steps: scheduler.steps,
+    tasks: scheduler.tasks().length,
+    lanes: listLanes().length,
+    rssBytes: rss,
+    heapBytes: heapUsed,
+    devices: all.length,
+    faults: all.filter(({ fault }) => fault).length,
+    edges: sensors.reduce((sum, { edges }) => sum + edges, 0),
+    lost: sensors.reduce((sum, { lost }) => sum + lost, 0),
+  };
+}

@@ -1,0 +1,36 @@
+import { fstatSync } from 'node:fs';
+import { Logs } from '../log/logs.js';
+import { consoleSink, journaldSink } from '../log/sinks.js';
+import type { Scheduler } from '../sched/scheduler.js';
+import { errorMessage } from '../text/error-message.js';
+
+const STACK_FRAMES = 4;
+
+/** The variable is inherited by whatever a service starts, so only the match with the real stream counts. */
+function goesToJournal(): boolean {
+  if (!process.env.JOURNAL_STREAM) return false;
+  const { dev, ino } = fstatSync(1);
+  return process.env.JOURNAL_STREAM === `${dev}:${ino}`;
+}
+
+/** The log on standard output, with the scheduler's errors and warnings in it. */
+export class ProcessLog {
+  readonly logs = new Logs();
+  /** Set while something else has the terminal. Entries still reach the ring. */
+  muted = false;
+
+  constructor(scheduler: Scheduler) {
+    const sink = (goesToJournal() ? journaldSink : consoleSink)(process.stdout);
+    this.logs.addSink((entry) => this.muted || sink(entry));
+    scheduler.onError = (error, task) => this.report(task ? `Task ${task.name} failed` : 'A callback failed', error);
+    scheduler.onWarning = (message) => this.logs.logger('scheduler').warn(message);
+  }
+
+  /** For errors that nothing expected, whose place in the code matters. */
+  report(what: string, error: unknown): void {
+    const log = this.logs.logger('daemon');
+    log.error(`${what}: ${errorMessage(error)}`);
+    const frames = error instanceof Error ? (error.stack?.match(/^\s+at .*/gm) ?? []) : [];
+    for (const frame of frames.slice(0, STACK_FRAMES)) log.error(frame);
+  }
+}

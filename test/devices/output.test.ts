@@ -1,0 +1,148 @@
+import assert from 'node:assert/strict';
+import { readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import sinon from 'sinon';
+import { VersionedFile } from '../../src/storage/versioned-file.js';
+import { recordWire } from '../support/events.js';
+import { scratchFolder } from '../support/paths.js';
+import { rig } from '../support/rig.js';
+
+const relay = (extra = '') => `[outputs.relay]\npin = "gpiochip0:1"\n${extra}`;
+
+describe('an output', () => {
+  afterEach(() => sinon.restore());
+
+  for (const [initial, safe, atStart, atStop] of [
+    ['off', 'on', 0, 1],
+    ['on', 'off', 1, 0],
+    ['on', 'keep', 1, 1],
+  ]) {
+    it(`starts ${initial} and is left ${safe}`, async () => {
+      const board = await rig(relay(`initial = "${initial}"\nsafe = "${safe}"`));
+      assert.equal(board.simulator.value('relay'), atStart);
+      await board.close();
+      assert.equal(board.simulator.value('relay'), atStop);
+    });
+  }
+
+  it('is safe before closing first waits, as an exit handler needs', async () => {
+    const board = await rig(relay('initial = "on"'));
+    void board.devices.close();
+    assert.equal(board.simulator.value('relay'), 0);
+    await board.close();
+  });
+
+  it('ends a pulse on time, or at once when killed', async () => {
+    const board = await rig(relay());
+    const wire = recordWire(board, 'relay');
+    board.start('pulse relay 500ms');
+    await board.advance(1000);
+    const task = board.start('pulse relay 500ms');
+    await board.advance(100);
+    task.kill();
+    await board.advance(1000);
+    assert.deepEqual(wire, ['0:1', '500:0', '1000:1', '1100:0']);
+    await board.close();
+  });
+
+  it('lets a later pulse or set take over from a pulse', async () => {
+    const board = await rig(relay());
+    board.start('pulse relay 500ms');
+    await board.advance(400);
+    board.start('pulse relay 500ms');
+    await board.advance(400);
+    assert.equal(board.simulator.value('relay'), 1);
+    board.start('set relay on');
+    await board.advance(5000);
+    assert.equal(board.simulator.value('relay'), 1);
+    await board.close();
+  });
+
+  it('goes off at its maximum on-time, which setting it again does not extend', async () => {
+    const board = await rig(relay('max_on = "2s"'));
+    const wire = recordWire(board, 'relay');
+    board.start('set relay on');
+    await board.advance(1500);
+    board.start('set relay on');
+    await board.advance(5000);
+    assert.equal(wire.at(-1), '2000:0');
+    assert.match(board.logged().at(-1), /max_on of 2s/);
+    await assert.rejects(board.run('pulse relay 3s'), /may be on for 2s at most/);
+    await board.close();
+  });
+
+  it('carries out a failed "off" when the hardware returns, but never a failed "on"', async () => {
+    for (const [initial, asked] of [
+      ['on', 'off'],
+      ['off', 'on'],
+    ]) {
+      const board = await rig(relay(`initial = "${initial}"\n[leds.other]`));
+      board.simulator.unplug('relay');
+      await assert.rejects(board.run(`set relay ${asked}`), /relay cannot be switched: .*unplugged/);
+      assert.equal((await board.run('set other on')).data.value, 1);
+      board.simulator.plug('relay');
+      await board.until(() => !board.devices.output('relay').fault);
+      assert.equal(board.simulator.value('relay'), 0);
+      await board.close();
+    }
+  });
+
+  describe('that restores', () => {
+    const config = relay('initial = "restore"');
+
+    async function levelAtStart(stateDir) {
+      const board = await rig(config, { stateDir });
+      const level = board.simulator.value('relay');
+      await board.close();
+      return level;
+    }
+
+    it('comes back as it was set, not as it was left safe', async () => {
+      const stateDir = scratchFolder();
+      const board = await rig(config, { stateDir });
+      await board.run('set relay on');
+      await board.close();
+      const saved = JSON.parse(readFileSync(path.join(stateDir, 'outputs.json'), 'utf8'));
+      assert.deepEqual(saved, { version: 1, outputs: { relay: 1 } });
+      assert.equal(await levelAtStart(stateDir), 1);
+    });
+
+    it('does not come back on from the middle of a pulse', async () => {
+      const stateDir = scratchFolder();
+      const board = await rig(config, { stateDir });
+      await board.run('set relay on');
+      board.start('pulse relay 1h');
+      await board.advance(10);
+      await board.close();
+      assert.equal(await levelAtStart(stateDir), 0);
+    });
+
+    it('starts off, and keeps the file aside, if the file is damaged', async () => {
+      const stateDir = scratchFolder();
+      writeFileSync(path.join(stateDir, 'outputs.json'), '{"version":1,"outputs":{"relay":"yes"}}');
+      assert.equal(await levelAtStart(stateDir), 0);
+      assert.match(readFileSync(path.join(stateDir, 'outputs.json.damaged-1'), 'utf8'), /yes/);
+    });
+
+    it('writes once a minute while it flaps, and its last level at the stop', async () => {
+      const save = sinon.stub(VersionedFile.prototype, 'save').resolves();
+      const board = await rig(config, { stateDir: scratchFolder() });
+      for (let second = 0; second < 3601; second++) {
+        board.devices.output('relay').toggle();
+        await board.advance(1000);
+      }
+      await board.close();
+      assert.ok(save.callCount >= 60 && save.callCount <= 71, `${save.callCount} writes`);
+      assert.deepEqual(save.lastCall.args[0], { outputs: { relay: 1 } });
+    });
+
+    it('goes on switching, and warns once, when the disk is full', async () => {
+      sinon.stub(VersionedFile.prototype, 'save').rejects(new Error('ENOSPC: no space left on device'));
+      const board = await rig(config, { stateDir: scratchFolder() });
+      for (const level of ['on', 'off', 'on']) await board.run(`set relay ${level}`);
+      assert.equal(board.simulator.value('relay'), 1);
+      await board.close();
+      assert.equal(board.logged().filter((line) => line.includes('ENOSPC')).length, 1);
+    });
+  });
+});

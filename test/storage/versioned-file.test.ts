@@ -1,0 +1,48 @@
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { VersionedFile } from '../../src/storage/versioned-file.js';
+import { scratchFolder } from '../support/paths.js';
+
+describe('a versioned file', () => {
+  let folder, name, file, warnings;
+  beforeEach(() => {
+    folder = scratchFolder();
+    name = path.join(folder, 'data.json');
+    warnings = [];
+    const decode = ({ n }, version) => ({ n: version === 1 ? n * 10 : n });
+    file = new VersionedFile(name, { version: 2, decode }, (message) => warnings.push(message));
+  });
+
+  it('is silent about a file that does not exist yet', () => {
+    assert.deepEqual([file.load(), warnings], [undefined, []]);
+  });
+
+  it('keeps the last of several saves, and no other file', async () => {
+    await Promise.all([1, 2, 3].map((n) => file.save({ n })));
+    assert.deepEqual([file.load(), readdirSync(folder)], [{ n: 3 }, ['data.json']]);
+  });
+
+  it('tells the decoder an older version', () => {
+    writeFileSync(name, '{"version":1,"n":4}');
+    assert.deepEqual(file.load(), { n: 40 });
+  });
+
+  it('keeps each damaged file aside, under a name of its own', () => {
+    const texts = ['{"version":2,', '', 'null', '{"n":1}'];
+    for (const text of texts) {
+      writeFileSync(name, text);
+      assert.equal(file.load(), undefined);
+    }
+    const kept = texts.map((_, index) => readFileSync(`${name}.damaged-${index + 1}`, 'utf8'));
+    assert.deepEqual(kept, texts);
+    assert.match(warnings[0], /is damaged .* kept as .*data.json.damaged-1/);
+  });
+
+  it('never overwrites a file from a newer release', async () => {
+    writeFileSync(name, '{"version":3}');
+    assert.equal(file.load(), undefined);
+    await assert.rejects(file.save({ n: 1 }), /newer pinlane/);
+    assert.equal(readFileSync(name, 'utf8'), '{"version":3}');
+  });
+});
