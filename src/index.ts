@@ -1,24 +1,54 @@
 export type { AutoSignal, AutoSignalOptions } from './sched/auto-signal.js';
+export {
+  afterSignal,
+  allSignals,
+  anySignal,
+  beforeSignal,
+  filterSignal,
+  mapSignal,
+  waitForAny,
+} from './sched/combinators.js';
 export { VirtualClock, type Clock } from './sched/clock.js';
 export { currentScheduler, currentTask, tryCurrentTask } from './sched/current.js';
 export { Emitter, type NamedEvent } from './sched/emitter.js';
+export { spawnOnSignal, type Host } from './sched/host.js';
 export { KilledError } from './sched/join.js';
 export type { Operation } from './sched/operation.js';
 export type { Poller } from './sched/poller.js';
 export { PRIORITIES, type Policy, type Priority } from './sched/priority.js';
+export { Processor, type ProcessorOptions, type ProcessorReport } from './sched/processor.js';
 export { awaitPromise } from './sched/promise.js';
 export { all, race } from './sched/race.js';
+export { receive, sender, type Pattern } from './sched/receive.js';
 export { Scheduler, type SchedulerOptions } from './sched/scheduler.js';
 export { Signal, type Connection, type HookOptions, type SignalOptions } from './sched/signal.js';
 export { sleep, yieldNow } from './sched/sleep.js';
 export { defer, reportProgress, spawn } from './sched/spawn.js';
+export { taskStats, type TaskStats, type TaskSummary } from './sched/stats.js';
+export { Stopwatch } from './sched/stopwatch.js';
 export { PENDING, suspend, type WaitSource } from './sched/suspend.js';
 export type { SpawnOptions, Task, TaskStatus } from './sched/task.js';
 export type { Timer } from './sched/timers.js';
+export { tracer } from './sched/tracer.js';
+export { waitUntil, type WaitUntilOptions } from './sched/wait-until.js';
 export type { Watcher } from './sched/watchers.js';
 export { TIMEOUT, within } from './sched/within.js';
 
+export { Lock } from './sync/lock.js';
 export { ClosedError, Pipe, type PipeOptions } from './sync/pipe.js';
+export { Semaphore } from './sync/semaphore.js';
+export { synchronized } from './sync/synchronized.js';
+
+export type { Actor, ActorOptions, ActorStatus } from './actors/actor.js';
+export { Alarm } from './actors/alarm.js';
+export { ConditionEvent } from './actors/condition-event.js';
+export { checkCron, CronJob, type CronOptions } from './actors/cron.js';
+export { JobQueue, type JobQueueOptions } from './actors/job-queue.js';
+export { Loop, type LoopOptions } from './actors/loop.js';
+export { PausableFunction } from './actors/pausable-function.js';
+export { Service, type ServiceFailure, type ServiceOptions } from './actors/service.js';
+export { Stepper, type StepperOptions } from './actors/stepper.js';
+export { TaskPool, type TaskPoolOptions } from './actors/task-pool.js';
 
 export type { LogEntry, LogLevel, LogSink } from './log/entry.js';
 export type { Logger } from './log/logger.js';

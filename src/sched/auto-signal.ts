@@ -1,3 +1,4 @@
+import { checkPeriod } from './misuse.js';
 import type { Scheduler } from './scheduler.js';
 import { Signal } from './signal.js';
 import type { Timer } from './timers.js';
@@ -25,7 +26,8 @@ export class AutoSignal<T> extends Signal<T> {
     super({ name });
     this.scheduler = host;
     if (every === undefined) return;
-    this.timer = host.every(every, () => {});
+    checkPeriod('The option every', every);
+    this.timer = host.timers.every(every, () => {});
   }
 
   /** Stops the polling for good. */

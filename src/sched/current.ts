@@ -14,6 +14,11 @@ export function tryCurrentTask(): Task | undefined {
   return running.fiber?.task;
 }
 
+/** @internal In a hook: the task that fired the signal, through any hooks in between. Otherwise the running task. */
+export function firingTask(): Task | undefined {
+  return (running.fiber ?? running.firer)?.task;
+}
+
 /** The scheduler whose task, hook or timer is running. Throws outside a step. */
 export function currentScheduler(): Scheduler {
   if (!running.scheduler) throw outsideTask('currentScheduler()');

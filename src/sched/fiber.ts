@@ -48,6 +48,10 @@ export class Fiber {
     this.value = code;
   }
 
+  get ended(): boolean {
+    return this.closing && this.frame === undefined;
+  }
+
   wake(): void {
     this.ready = true;
     if (!this.queued) this.task.scheduler.enqueue(this);

@@ -21,7 +21,7 @@ export class Fork implements FiberOwner {
   private spawned: Map<Task, Fiber> | undefined = undefined;
 
   constructor(
-    private readonly caller: Fiber,
+    readonly caller: Fiber,
     private readonly needsAll: boolean,
   ) {}
 
@@ -32,7 +32,7 @@ export class Fork implements FiberOwner {
       this.branches.push(branch);
       this.live++;
       branch.run();
-      if (this.decided || this.caller.doomed) break;
+      if (this.decided) break;
     }
     this.busy = false;
   }
@@ -60,7 +60,9 @@ export class Fork implements FiberOwner {
 
   nextCleanup(branch: Fiber): Operation<void> | undefined {
     if (!this.spawned || branch.completed) return undefined;
-    const tasks = [...this.spawned].filter(([, origin]) => origin === branch).map(([task]) => task);
+    const tasks = [...this.spawned]
+      .filter(([task, origin]) => origin === branch && !task.outcome)
+      .map(([task]) => task);
     return tasks.length > 0 ? endTasks(tasks) : undefined;
   }
 
@@ -97,6 +99,9 @@ export class Fork implements FiberOwner {
 }
 
 export class ForkWait<T> extends Wait<T> {
+  used = false;
+  madeBy = '';
+
   constructor(
     readonly operations: readonly Operation<unknown>[],
     readonly needsAll: boolean,
@@ -105,6 +110,7 @@ export class ForkWait<T> extends Wait<T> {
   }
 
   begin(fiber: Fiber): T | Pending {
+    this.used = true;
     const fork = new Fork(fiber, this.needsAll);
     fiber.value = fork;
     fork.start(this.operations);

@@ -8,4 +8,9 @@ export class Latch<T = void> extends Signal<T> {
     super.fire(value);
     this.disconnectAll();
   }
+
+  /** These hooks do the bookkeeping for a task's end, which has to happen even if their owner ends first. */
+  protected override hookOwner(): undefined {
+    return undefined;
+  }
 }

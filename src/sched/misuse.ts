@@ -30,7 +30,11 @@ export function isOperation(value: unknown): value is Operation<unknown> {
 }
 
 export function checkOperation(caller: string, value: unknown): void {
-  if (isOperation(value)) return;
+  if (isOperation(value)) {
+    // Whoever it is handed to decides whether it runs.
+    if ('used' in value) value.used = true;
+    return;
+  }
   let advice = 'Pass one such as sleep(10) or signal.wait(), without yield* in front of it.';
   if (typeof value === 'function') advice = 'Call the generator function and pass what it returns.';
   if (isPromise(value)) advice = 'Wrap it: awaitPromise(promise).';

@@ -1,5 +1,6 @@
 import { realClock } from './clock.js';
 import type { Fiber } from './fiber.js';
+import { expectUse } from './forgotten.js';
 import { show } from './misuse.js';
 import type { Operation } from './operation.js';
 import { PENDING, Wait, type Pending } from './wait.js';
@@ -13,11 +14,15 @@ interface Awaited {
 }
 
 class PromiseWait<T> extends Wait<T> {
+  used = false;
+  madeBy = '';
+
   constructor(private readonly source: Source<T>) {
     super();
   }
 
   begin(fiber: Fiber): Pending {
+    this.used = true;
     const { source } = this;
     const { promises } = fiber.task.scheduler.loop;
     let controller;
@@ -67,5 +72,5 @@ export function awaitPromise<T>(source: PromiseLike<T> | ((signal: AbortSignal) 
   if (typeof source !== 'function' && typeof (source as Partial<PromiseLike<T>> | undefined)?.then !== 'function') {
     throw new TypeError(`awaitPromise() needs a promise, or a function that returns one, but got ${show(source)}.`);
   }
-  return new PromiseWait(source);
+  return expectUse('awaitPromise()', new PromiseWait(source));
 }

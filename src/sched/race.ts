@@ -1,3 +1,4 @@
+import { expectUse } from './forgotten.js';
 import { ForkWait } from './fork.js';
 import { checkOperation, show } from './misuse.js';
 import type { Operation, ResultOf } from './operation.js';
@@ -23,11 +24,11 @@ function contestants(operation: Operation<unknown>): readonly Operation<unknown>
 export function race<O extends Operations>(operations: O): Operation<ResultOf<O[number]>> {
   check('race()', operations);
   if (operations.length === 0) throw new RangeError('race() of no operations would never end. Pass at least one.');
-  return new ForkWait(operations.flatMap(contestants), false);
+  return expectUse('race()', new ForkWait<never>(operations.flatMap(contestants), false));
 }
 
 /** Runs the operations side by side and gives their results in order. The first error stops the rest. */
 export function all<O extends Operations>(operations: O): Operation<{ -readonly [K in keyof O]: ResultOf<O[K]> }> {
   check('all()', operations);
-  return new ForkWait([...operations], true);
+  return expectUse('all()', new ForkWait<never>([...operations], true));
 }

@@ -2,8 +2,8 @@ import type { Fiber } from './fiber.js';
 
 /** A group that decides when its tasks may run. */
 export interface Gate {
-  /** A gate that refuses a fiber has to wake it again later. */
-  admit(fiber: Fiber): boolean;
+  /** A gate that opens has to `requeue` its tasks. */
+  readonly open: boolean;
 }
 
 /** What may keep a ready task from running. Most tasks have none. */
@@ -12,8 +12,12 @@ export class Restraint {
 
   constructor(readonly gate?: Gate) {}
 
+  get holding(): boolean {
+    return this.paused || this.gate?.open === false;
+  }
+
   admit(fiber: Fiber): boolean {
-    if (!this.paused && (this.gate?.admit(fiber) ?? true)) return true;
+    if (!this.holding) return true;
     fiber.wait?.parked?.(fiber);
     return false;
   }

@@ -1,4 +1,5 @@
 import { realClock } from './clock.js';
+import { LoadAverage } from './load-average.js';
 import type { Poller } from './poller.js';
 import { stuckReport } from './report.js';
 import { running } from './running.js';
@@ -25,8 +26,7 @@ export class RunLoop {
   holds = 0;
   /** The promises that tasks are waiting for, with the real time at which each wait began. */
   readonly promises = new Set<{ readonly sinceMs: number }>();
-  /** Real time spent in steps. */
-  busyMs = 0;
+  readonly load = new LoadAverage();
   /** Another step is wanted, even if no task is ready. */
   stepWanted = false;
   private limit: RunLimit | undefined = undefined;
@@ -109,7 +109,7 @@ export class RunLoop {
       running.fiber = outerFiber;
     }
     const spentMs = realClock.now() - startMs;
-    this.busyMs += spentMs;
+    this.load.add(startMs, spentMs);
     this.sliceMs += spentMs;
     if (timeoutMs === END) return END;
     if (timeoutMs === 0 || this.sliceMs >= SLICE_MS) {

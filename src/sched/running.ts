@@ -1,12 +1,17 @@
 import type { Fiber } from './fiber.js';
+import type { Owner } from './owner.js';
 import type { Scheduler } from './scheduler.js';
 
 /** Waits that may succeed at once in one turn of a task, before it must let the others run. */
 export const TURN_BUDGET = 128;
 
 /** What this thread is executing. */
-export const running: { scheduler: Scheduler | undefined; fiber: Fiber | undefined; budget: number } = {
-  scheduler: undefined,
-  fiber: undefined,
+export const running = {
+  scheduler: undefined as Scheduler | undefined,
+  fiber: undefined as Fiber | undefined,
+  /** The owner of the hook or timer that is being called. */
+  owner: undefined as Owner | undefined,
+  /** The fiber whose `fire` led to the hook that is being called. */
+  firer: undefined as Fiber | undefined,
   budget: TURN_BUDGET,
 };

@@ -3,6 +3,7 @@ import { realClock, type Clock } from './clock.js';
 import type { Fiber } from './fiber.js';
 import { checkCallback, checkDuration, checkFunction, checkPeriod } from './misuse.js';
 import type { Operation } from './operation.js';
+import { ownedTimer } from './owner.js';
 import { EventLoopPoller, type Poller } from './poller.js';
 import type { Policy } from './priority.js';
 import { ReadyQueue } from './ready-queue.js';
@@ -65,6 +66,11 @@ export class Scheduler {
   /** How many steps have begun. */
   get steps(): number {
     return this.stepCount;
+  }
+
+  /** The share of real time that runs have spent in steps, from 0 to 1, averaged over the last second or so. */
+  get load(): number {
+    return this.loop.load.at(realClock.now());
   }
 
   /** Milliseconds on the scheduler's monotonic clock. */
@@ -139,7 +145,7 @@ export class Scheduler {
   after(ms: number, callback: () => void): Timer {
     checkDuration('after()', ms);
     checkCallback('after()', callback);
-    return this.timers.after(ms, callback);
+    return ownedTimer(callback, (owned) => this.timers.after(ms, owned));
   }
 
   /**
@@ -149,7 +155,7 @@ export class Scheduler {
   every(ms: number, callback: (missed: number) => void): Timer {
     checkPeriod('every()', ms);
     checkCallback('every()', callback);
-    return this.timers.every(ms, callback);
+    return ownedTimer(callback, (owned) => this.timers.every(ms, owned));
   }
 
   /**

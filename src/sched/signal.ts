@@ -1,6 +1,7 @@
 import type { Fiber } from './fiber.js';
 import { checkCallback } from './misuse.js';
 import type { Operation } from './operation.js';
+import { currentOwner, type Owner } from './owner.js';
 import { printError } from './report.js';
 import { running } from './running.js';
 import type { Scheduler } from './scheduler.js';
@@ -38,6 +39,8 @@ class Hook implements Connection {
   readonly order = hooksMade++;
   /** Where an error goes if the signal is fired from outside any step. */
   private readonly scheduler: Scheduler | undefined = running.scheduler;
+  private readonly owner = currentOwner();
+  disown: (() => void) | undefined = undefined;
 
   constructor(
     private readonly signal: Signal<unknown>,
@@ -47,7 +50,9 @@ class Hook implements Connection {
   ) {}
 
   disconnect(): void {
+    if (!this.connected) return;
     this.connected = false;
+    this.disown?.();
     if (this.signal.hooks?.delete(this)) this.signal.listenersChanged?.();
   }
 
@@ -63,8 +68,10 @@ class Hook implements Connection {
     if (this.locked || !this.connected) return;
     if (this.once) this.disconnect();
     // A hook is no part of the task that happens to fire the signal.
-    const { fiber } = running;
+    const { fiber, firer, owner } = running;
+    running.firer = fiber ?? firer;
     running.fiber = undefined;
+    running.owner = this.owner;
     try {
       this.callback.call(undefined, value);
     } catch (error) {
@@ -73,6 +80,8 @@ class Hook implements Connection {
       else printError(error);
     }
     running.fiber = fiber;
+    running.firer = firer;
+    running.owner = owner;
   }
 }
 
@@ -178,6 +187,11 @@ export class Signal<T = void> {
     this.isLocked = false;
   }
 
+  /** @internal */
+  protected hookOwner(): Owner | undefined {
+    return currentOwner();
+  }
+
   private addHook(callback: (value: T) => void, once: boolean, name: string | undefined): Connection {
     checkCallback(once ? 'once()' : 'connect()', callback);
     const hook = new Hook(this, callback as (value: unknown) => void, once || this.kept !== undefined, name);
@@ -187,6 +201,7 @@ export class Signal<T = void> {
     }
     const replaced = name === undefined ? undefined : this.connection(name);
     (this.hooks ??= new Set()).add(hook);
+    hook.disown = this.hookOwner()?.own(() => hook.disconnect());
     replaced?.disconnect();
     this.listenersChanged?.();
     return hook;

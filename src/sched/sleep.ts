@@ -1,10 +1,14 @@
 import type { Fiber } from './fiber.js';
+import { expectUse } from './forgotten.js';
 import { checkCount, checkDuration } from './misuse.js';
 import type { Operation } from './operation.js';
 import type { Deadline } from './timers.js';
 import { PENDING, Wait, type Pending } from './wait.js';
 
 export class Sleep<T> extends Wait<T> {
+  used = false;
+  madeBy = '';
+
   constructor(
     private readonly ms: number,
     private readonly result: T,
@@ -14,6 +18,7 @@ export class Sleep<T> extends Wait<T> {
 
   begin(fiber: Fiber): Pending {
     const { scheduler } = fiber.task;
+    this.used = true;
     if (this.ms !== Infinity) fiber.value = scheduler.timers.add(scheduler.now() + Math.max(this.ms, 0), fiber);
     return PENDING;
   }
@@ -64,7 +69,7 @@ const NEXT_STEP = new Steps(1);
 /** Waits for `ms` milliseconds. With 0 or less it waits for the next step; with Infinity, until it is killed. */
 export function sleep(ms: number): Operation<void> {
   checkDuration('sleep()', ms);
-  return new Sleep(ms, undefined);
+  return expectUse('sleep()', new Sleep(ms, undefined));
 }
 
 /** Lets the other tasks run, and goes on in the next step, or `steps` steps from now. */

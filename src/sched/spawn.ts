@@ -1,6 +1,7 @@
 import { Fork } from './fork.js';
 import { checkBody, outsideTask } from './misuse.js';
 import type { Operation } from './operation.js';
+import { ownTask } from './owner.js';
 import { running } from './running.js';
 import { Task, type SpawnOptions } from './task.js';
 
@@ -13,6 +14,7 @@ export function spawn<T>(body: () => Operation<T>, options?: SpawnOptions): Task
   if (!scheduler) throw outsideTask('spawn()');
   const task = new Task(scheduler, fiber?.task, body, options);
   if (fiber?.owner instanceof Fork) fiber.owner.adopt(task, fiber);
+  if (!fiber && running.owner) ownTask(running.owner, task);
   return task;
 }
 

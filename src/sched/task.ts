@@ -1,9 +1,11 @@
 import { Fiber } from './fiber.js';
+import { warnIfForgotten, type Fresh } from './forgotten.js';
 import { Join, resultOf } from './join.js';
 import { Latch } from './latch.js';
 import { Mailbox } from './mailbox.js';
 import { checkBody, checkCount, isOperation } from './misuse.js';
 import type { Operation } from './operation.js';
+import type { Owner } from './owner.js';
 import { checkPriority, weightedPolicy, type Priority } from './priority.js';
 import { Restraint } from './restraint.js';
 import { running } from './running.js';
@@ -29,6 +31,7 @@ class Extras<T> {
   ended: Latch<Task<T>> | undefined;
   progress: Signal<unknown> | undefined;
   mailbox: Mailbox | undefined;
+  owner: Owner | undefined;
   deferred: (() => unknown)[] | undefined;
 }
 
@@ -53,6 +56,8 @@ export class Task<T = unknown> {
   older: Task | undefined = undefined;
   /** @internal */
   younger: Task | undefined = undefined;
+  /** @internal An operation that it has made and may have forgotten to run. */
+  fresh: Fresh | undefined = undefined;
   private killed = false;
   private rare: Extras<T> | undefined = undefined;
 
@@ -70,6 +75,7 @@ export class Task<T = unknown> {
       checkCount('mailboxLimit', options.mailboxLimit);
       this.extras.mailbox = new Mailbox(this, options.mailboxLimit);
     }
+    if (parent?.owner) this.owner = parent.owner;
     if (parent?.restraint?.gate) this.restraint = new Restraint(parent.restraint.gate);
     attach(parent ?? scheduler, this);
     this.fiber.wake();
@@ -80,7 +86,7 @@ export class Task<T = unknown> {
   get status(): TaskStatus {
     if (this.outcome) return this.outcome;
     if (running.fiber?.task === this) return 'running';
-    if (this.restraint?.paused) return 'paused';
+    if (this.restraint?.holding) return 'paused';
     return this.fiber.leaves().some((fiber) => fiber.ready) ? 'ready' : 'waiting';
   }
 
@@ -140,6 +146,16 @@ export class Task<T = unknown> {
     return `${this.name} (#${this.id})`;
   }
 
+  /** @internal Children inherit it. */
+  get owner(): Owner | undefined {
+    return this.rare?.owner;
+  }
+
+  /** @internal */
+  set owner(owner: Owner | undefined) {
+    this.extras.owner = owner;
+  }
+
   /** @internal */
   get mailbox(): Mailbox {
     return (this.extras.mailbox ??= new Mailbox(this));
@@ -152,7 +168,8 @@ export class Task<T = unknown> {
   kill(): void {
     if (!this.killable) return;
     if (this.lastChild && !this.fiber.closing) {
-      for (const task of descendants(this, (child) => child.killable).reverse()) task.interrupt();
+      for (const task of descendants(this, (child) => !child.killed && !child.fiber.closing).reverse())
+        task.interrupt();
     }
     this.interrupt();
   }
@@ -209,6 +226,8 @@ export class Task<T = unknown> {
   /** @internal */
   fiberEnded(): void {
     this.outcome = this.fiber.failure ? 'failed' : this.killed ? 'killed' : 'done';
+    if (this.outcome === 'done') warnIfForgotten(this);
+    this.fresh = undefined;
     detach(this.parent ?? this.scheduler, this);
     this.scheduler.watchers?.tell('taskEnded', this);
     const { rare } = this;
@@ -251,7 +270,8 @@ export class Task<T = unknown> {
     this.requeue();
   }
 
-  private requeue(): void {
+  /** @internal Puts back in the ready queue what was taken off it while the task was held. */
+  requeue(): void {
     for (const fiber of this.fiber.leaves()) if (fiber.ready) fiber.wake();
   }
 }

@@ -12,6 +12,11 @@ export interface Timer {
 /** A repeating timer makes up for late ticks, unless it is so far behind that they would come as a flood. */
 const CATCH_UP_LIMIT_MS = 1000;
 
+/** @internal How many ticks to skip after one that came `lateMs` late. */
+export function missedTicks(lateMs: number, periodMs: number): number {
+  return lateMs > CATCH_UP_LIMIT_MS ? Math.floor(lateMs / periodMs) : 0;
+}
+
 /** A place on the heap: it wakes a fiber or calls a function. */
 export interface Deadline extends HeapEntry {
   readonly target: Fiber | (() => void);
@@ -49,8 +54,7 @@ export class Timers {
     const startMs = this.scheduler.now();
     let tick = 1;
     const deadline = this.add(startMs + periodMs, () => {
-      const lateMs = this.scheduler.now() - deadline.deadlineMs;
-      const missed = lateMs > CATCH_UP_LIMIT_MS ? Math.floor(lateMs / periodMs) : 0;
+      const missed = missedTicks(this.scheduler.now() - deadline.deadlineMs, periodMs);
       tick += 1 + missed;
       deadline.deadlineMs = startMs + tick * periodMs;
       this.repeats.push(deadline);

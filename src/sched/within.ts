@@ -1,3 +1,4 @@
+import { expectUse } from './forgotten.js';
 import { ForkWait } from './fork.js';
 import { checkDuration, checkOperation } from './misuse.js';
 import type { Operation } from './operation.js';
@@ -17,5 +18,5 @@ export const TIMEOUT: unique symbol = Symbol('TIMEOUT');
 export function within<T>(ms: number, operation: Operation<T>): Operation<T | typeof TIMEOUT> {
   checkDuration('within()', ms);
   checkOperation('within()', operation);
-  return new ForkWait([operation, new Sleep(ms, TIMEOUT)], false);
+  return expectUse('within()', new ForkWait<T>([operation, new Sleep(ms, TIMEOUT)], false));
 }

@@ -1,3 +1,4 @@
+import { expectUse } from '../sched/forgotten.js';
 import { checkCount } from '../sched/misuse.js';
 import type { Operation } from '../sched/operation.js';
 import { Deque } from './deque.js';
@@ -65,10 +66,11 @@ export class Pipe<T = unknown> {
 
   /** Adds an item, waiting for room if need be. Throws a ClosedError if the pipe is closed. */
   send(item: T): Operation<void> {
-    return new Passage(this.senders, () => {
+    const sending = new Passage(this.senders, () => {
       if (this.isClosed) throw new ClosedError(`Cannot send to ${this.label}: it is closed.`);
       this.add(item);
     });
+    return expectUse('send()', sending);
   }
 
   /** Adds an item if that needs no waiting, and says whether it is now in the pipe. */

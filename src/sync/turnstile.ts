@@ -33,15 +33,19 @@ export class Turnstile {
 
 /** Waits in line, then calls `take`. */
 export class Passage<T> extends Wait<T> {
+  used = false;
+  madeBy = '';
+
   constructor(
     private readonly turnstile: Turnstile,
-    private readonly take: () => T,
+    private readonly take: (fiber: Fiber) => T,
   ) {
     super();
   }
 
   begin(fiber: Fiber): T | Pending {
     const { turnstile } = this;
+    this.used = true;
     if (turnstile.open && running.budget-- > 0) return this.pass(fiber);
     turnstile.line.push(fiber);
     turnstile.notify();
@@ -74,6 +78,6 @@ export class Passage<T> extends Wait<T> {
 
   private pass(fiber: Fiber): T {
     fiber.took = true;
-    return this.take();
+    return this.take(fiber);
   }
 }

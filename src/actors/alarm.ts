@@ -1,0 +1,35 @@
+import type { Host } from '../sched/host.js';
+import { checkDuration } from '../sched/misuse.js';
+import type { Operation } from '../sched/operation.js';
+import type { Signal } from '../sched/signal.js';
+import { Actor, type ActorOptions } from './actor.js';
+
+/** Rings once, `delayMs` after it is made or reset. Time spent paused does not count. */
+export class Alarm extends Actor {
+  readonly rang: Signal = this.signal('rang');
+  private delayMs: number;
+
+  constructor(host: Host, delayMs: number, options: ActorOptions = {}) {
+    super(host, 'alarm', options);
+    checkDuration('An alarm', delayMs);
+    this.delayMs = delayMs;
+    this.begin();
+  }
+
+  /** Sets it again, for the same delay or a new one. */
+  override reset(delayMs = this.delayMs): void {
+    checkDuration('An alarm', delayMs);
+    this.delayMs = delayMs;
+    super.reset();
+  }
+
+  /** @internal */
+  protected override begin(): void {
+    this.launch(() => this.ring());
+  }
+
+  private *ring(): Operation<void> {
+    yield* this.reach(this.delayMs);
+    this.rang.fire();
+  }
+}

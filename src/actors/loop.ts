@@ -1,0 +1,25 @@
+import type { Host } from '../sched/host.js';
+import type { Operation } from '../sched/operation.js';
+import type { Signal } from '../sched/signal.js';
+import { PacedActor, type PaceOptions } from './paced-actor.js';
+
+export type LoopOptions = PaceOptions;
+
+/** Ticks until it is destroyed: in every step, every `everySteps` steps (an updater) or every `everyMs` (a timed loop). */
+export class Loop extends PacedActor {
+  /** `count` starts at 1; `elapsedMs` leaves out the pauses. */
+  readonly ticked: Signal<{ count: number; elapsedMs: number }> = this.signal('ticked');
+
+  constructor(host: Host, options: LoopOptions = {}) {
+    super(host, 'loop', options);
+    this.begin();
+  }
+
+  /** @internal */
+  protected *act(): Operation<void> {
+    for (let count = 1; ; count++) {
+      yield* this.nextTick();
+      this.ticked.fire({ count, elapsedMs: this.stopwatch.elapsedMs });
+    }
+  }
+}

@@ -1,0 +1,51 @@
+import type { Host } from '../sched/host.js';
+import { checkCount, checkPeriod } from '../sched/misuse.js';
+import type { Operation } from '../sched/operation.js';
+import { yieldNow } from '../sched/sleep.js';
+import { missedTicks } from '../sched/timers.js';
+import { Actor, type ActorOptions } from './actor.js';
+
+/** With neither option, it acts in every step. */
+export interface PaceOptions extends ActorOptions {
+  /** Acts at every multiple of this time, without drift. */
+  everyMs?: number;
+  /** Acts in every n-th step. */
+  everySteps?: number;
+}
+
+/** An actor that acts again and again, by time or by steps. */
+export abstract class PacedActor extends Actor {
+  private readonly everyMs: number | undefined;
+  private readonly everySteps: number;
+  private ticks = 0;
+
+  /** @internal */
+  constructor(host: Host, kind: string, options: PaceOptions) {
+    super(host, kind, options);
+    const { everyMs, everySteps } = options;
+    if (everyMs !== undefined && everySteps !== undefined) {
+      throw new TypeError(`A ${kind} takes everyMs or everySteps, not both.`);
+    }
+    if (everyMs !== undefined) checkPeriod('everyMs', everyMs);
+    this.everyMs = everyMs;
+    this.everySteps = everySteps ?? 1;
+    checkCount('everySteps', this.everySteps);
+  }
+
+  /** @internal */
+  protected abstract act(): Operation<void>;
+
+  /** @internal */
+  protected override begin(): void {
+    this.ticks = 0;
+    this.launch(() => this.act());
+  }
+
+  /** @internal */
+  protected *nextTick(): Operation<void> {
+    if (this.everyMs === undefined) return yield* yieldNow(this.everySteps);
+    const dueMs = ++this.ticks * this.everyMs;
+    yield* this.reach(dueMs);
+    this.ticks += missedTicks(this.stopwatch.elapsedMs - dueMs, this.everyMs);
+  }
+}

@@ -1,0 +1,20 @@
+import type { Host } from '../sched/host.js';
+import { checkBody } from '../sched/misuse.js';
+import type { Operation } from '../sched/operation.js';
+import type { Task } from '../sched/task.js';
+import { Actor, type ActorOptions } from './actor.js';
+
+/** A generator function whose calls are tasks. A pause holds those in progress and new ones; a reset kills them. */
+export class PausableFunction<A extends unknown[], T> extends Actor {
+  private readonly body: (...values: A) => Operation<T>;
+
+  constructor(host: Host, body: (...values: A) => Operation<T>, options: ActorOptions = {}) {
+    checkBody('A pausable function', body);
+    super(host, body.name || 'function', options);
+    this.body = body;
+  }
+
+  call(...values: A): Task<T> {
+    return this.launch(() => this.body(...values));
+  }
+}

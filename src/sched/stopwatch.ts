@@ -1,0 +1,37 @@
+import { realClock, type Clock } from './clock.js';
+
+/** Measures time that can be paused. It runs from the moment it is made. */
+export class Stopwatch {
+  private readonly clock: Clock;
+  private startMs: number;
+  private pausedAtMs: number | undefined;
+
+  /** Pass `scheduler.clock` to follow virtual time. */
+  constructor(clock: Clock = realClock) {
+    this.clock = clock;
+    this.startMs = clock.now();
+  }
+
+  get elapsedMs(): number {
+    return (this.pausedAtMs ?? this.clock.now()) - this.startMs;
+  }
+
+  get paused(): boolean {
+    return this.pausedAtMs !== undefined;
+  }
+
+  pause(): void {
+    this.pausedAtMs ??= this.clock.now();
+  }
+
+  resume(): void {
+    if (this.pausedAtMs === undefined) return;
+    this.startMs += this.clock.now() - this.pausedAtMs;
+    this.pausedAtMs = undefined;
+  }
+
+  /** Back to zero. A paused stopwatch stays paused. */
+  reset(): void {
+    this.startMs = this.pausedAtMs ?? this.clock.now();
+  }
+}

@@ -1,0 +1,98 @@
+import type { Fiber } from '../sched/fiber.js';
+import { expectUse } from '../sched/forgotten.js';
+import { Fork } from '../sched/fork.js';
+import { outsideTask } from '../sched/misuse.js';
+import type { Operation } from '../sched/operation.js';
+import { running } from '../sched/running.js';
+import type { Connection } from '../sched/signal.js';
+import type { Task } from '../sched/task.js';
+import type { Pending } from '../sched/wait.js';
+import { Passage, Turnstile } from './turnstile.js';
+
+function callerOf(fiber: Fiber): Fiber | undefined {
+  return fiber.owner instanceof Fork ? fiber.owner.caller : undefined;
+}
+
+/** Whether `fiber` would wait for itself. Two branches of one `all` may take turns, so the task alone does not tell. */
+function isWithin(fiber: Fiber, acquirer: Fiber | undefined): boolean {
+  let holder = acquirer;
+  while (holder?.ended) holder = callerOf(holder);
+  for (let each: Fiber | undefined = fiber; each; each = callerOf(each)) if (each === holder) return true;
+  return false;
+}
+
+class Acquisition extends Passage<void> {
+  constructor(
+    turnstile: Turnstile,
+    take: (fiber: Fiber) => void,
+    private readonly check: (fiber: Fiber) => void,
+  ) {
+    super(turnstile, take);
+  }
+
+  override begin(fiber: Fiber): void | Pending {
+    this.check(fiber);
+    return super.begin(fiber);
+  }
+}
+
+/** Held by one task at a time, in order of asking. It is released when its owner ends, and is not re-entrant. */
+export class Lock {
+  private readonly label: string;
+  private holder: Fiber | undefined;
+  private releaseAtEnd: Connection | undefined;
+  private readonly turnstile = new Turnstile(
+    () => (this.holder ? 0 : 1),
+    () => (this.holder ? `${this.label} held by ${this.holder.task.label}` : this.label),
+  );
+
+  constructor({ name }: { name?: string } = {}) {
+    this.label = name === undefined ? 'a lock' : `lock ${name}`;
+  }
+
+  get owner(): Task | undefined {
+    return this.holder?.task;
+  }
+
+  /** Waits for the lock. `synchronized` pairs this with the release. */
+  acquire(): Operation<void> {
+    const acquisition = new Acquisition(
+      this.turnstile,
+      (fiber) => this.take(fiber),
+      (fiber) => {
+        acquisition.used = true;
+        if (!isWithin(fiber, this.holder)) return;
+        throw new Error(`Task ${fiber.task.label} already holds ${this.label}, and would wait for itself for ever.`);
+      },
+    );
+    return expectUse('acquire()', acquisition);
+  }
+
+  /** Takes the lock if it is free and nobody is waiting, and says whether it did. */
+  tryAcquire(): boolean {
+    if (!running.fiber) throw outsideTask('tryAcquire()');
+    if (!this.turnstile.open) return false;
+    this.take(running.fiber);
+    return true;
+  }
+
+  /** Only the owner may release it. */
+  release(): void {
+    if (!this.holder) throw new Error(`Cannot release ${this.label}: nobody holds it.`);
+    if (this.holder.task !== running.fiber?.task) {
+      throw new Error(`Cannot release ${this.label}: only its owner, ${this.holder.task.label}, can.`);
+    }
+    this.free();
+  }
+
+  private take(fiber: Fiber): void {
+    this.holder = fiber;
+    this.releaseAtEnd = fiber.task.ended.once(() => this.free());
+  }
+
+  private free(): void {
+    this.releaseAtEnd?.disconnect();
+    this.holder = this.releaseAtEnd = undefined;
+    this.turnstile.notify();
+  }
+}

@@ -1,0 +1,41 @@
+import { expectUse } from '../sched/forgotten.js';
+import { checkCount } from '../sched/misuse.js';
+import type { Operation } from '../sched/operation.js';
+import { Passage, Turnstile } from './turnstile.js';
+
+/** Hands out permits in order of asking. A permit has no owner: use `synchronized` so that a kill gives it back. */
+export class Semaphore {
+  private permits: number;
+  private readonly turnstile: Turnstile;
+
+  constructor(permits: number, { name }: { name?: string } = {}) {
+    checkCount('The number of permits', permits, 0);
+    this.permits = permits;
+    this.turnstile = new Turnstile(
+      () => this.permits,
+      () => (name === undefined ? 'a semaphore' : `semaphore ${name}`),
+    );
+  }
+
+  /** The permits that are neither taken nor promised to a waiting task. */
+  get available(): number {
+    return this.permits - this.turnstile.reserved;
+  }
+
+  acquire(): Operation<void> {
+    return expectUse('acquire()', new Passage(this.turnstile, () => void this.permits--));
+  }
+
+  /** Takes a permit if one is available, and says whether it did. */
+  tryAcquire(): boolean {
+    if (!this.turnstile.open) return false;
+    this.permits--;
+    return true;
+  }
+
+  /** Adds a permit. Anyone may, a hook or a timer too. */
+  release(): void {
+    this.permits++;
+    this.turnstile.notify();
+  }
+}

@@ -1,0 +1,15 @@
+import { checkOperation } from '../sched/misuse.js';
+import type { Operation } from '../sched/operation.js';
+import type { Lock } from './lock.js';
+import type { Semaphore } from './semaphore.js';
+
+/** Runs the operation while holding the lock or a permit, and gives that back however the operation ends. */
+export function* synchronized<T>(guard: Lock | Semaphore, operation: Operation<T>): Operation<T> {
+  checkOperation('synchronized()', operation);
+  yield* guard.acquire();
+  try {
+    return yield* operation;
+  } finally {
+    guard.release();
+  }
+}
