@@ -5,7 +5,7 @@ import { CommandError, type Command } from '../command.js';
 type Entry = Pick<Command, 'name' | 'usage' | 'summary' | 'details'>;
 
 /** The shell runs these itself; they are here so that there is one help. */
-const SHELL_ONLY: readonly Entry[] = [
+export const SHELL_ONLY: readonly Entry[] = [
   { name: '&', usage: 'COMMAND', summary: 'Run a command in the background' },
   { name: 'jobs', usage: '', summary: 'List the background jobs of this connection' },
   { name: 'fg', usage: '[ID]', summary: 'Bring a job to the foreground' },
