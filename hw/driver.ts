@@ -99,6 +99,8 @@ export interface LedClassSource {
   readonly name: string;
   /** Look for changes made by others at this interval. */
   readonly pollMs?: number;
+  /** Set for an output, such as a relay that the device tree calls an LED: closing keeps the level last written. */
+  readonly safe?: Level | 'keep';
 }
 
 export interface PwmSource {

@@ -53,7 +53,7 @@ export async function openEvdev(host: Host, source: EvdevSource): Promise<InputD
   throw new HardwareError(`The input device "${device}" has no key with code ${code}. \`evtest\` lists its keys.`);
 }
 
-function findNodes(root: string, device: string): string[] {
+export function findNodes(root: string, device: string): string[] {
   if (device.startsWith('/') && existsSync(device)) return [device];
   const devices = listInputDevices(root);
   const nodes = devices.filter(({ name }) => name === device).map(({ node }) => node);

@@ -36,6 +36,8 @@ export const ATTR_ID_OUTPUT_VALUES = 2;
 export const EVENT_RISING_EDGE = 1;
 /** The most events that the kernel will keep for one request. */
 export const EVENT_BUFFER_MAX = 1024;
+/** From <fcntl.h>. */
+export const F_SETFL = 4;
 
 const GPIO = 0xb4;
 export const GET_CHIPINFO = ioctlNumber('read', GPIO, 0x01, CHIP_INFO.size);

@@ -46,7 +46,6 @@ export function lineInfo(chipFd: number, offset: number): LineInfo {
 }
 
 const fcntl = systemCall('int fcntl(int fd, int command, long argument)');
-const F_SETFL = 4;
 
 /** Returns the line's own descriptor, which never blocks. Closing it releases the line. */
 export function requestLine(chipFd: number, offset: number, consumer: string, config: LineConfig): number {
@@ -58,7 +57,7 @@ export function requestLine(chipFd: number, offset: number, consumer: string, co
   if (config.flags & abi.FLAG.EDGE_RISING) request.writeUInt32LE(abi.EVENT_BUFFER_MAX, LINE_REQUEST.event_buffer_size);
   ioctl(chipFd, abi.GET_LINE, request);
   const fd = request.readInt32LE(LINE_REQUEST.fd);
-  fcntl(fd, F_SETFL, constants.O_NONBLOCK);
+  fcntl(fd, abi.F_SETFL, constants.O_NONBLOCK);
   return fd;
 }
 

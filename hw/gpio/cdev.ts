@@ -73,8 +73,9 @@ export async function openOutput(
     const pull = rest ^ Number(source.activeLow) ? PULL.up : PULL.down;
     attempt(() => configureLine(fd, { flags: flags | pull, level }));
   };
-  const { safe = 0 } = source;
-  restAt(safe === 'keep' ? level : safe);
+  // `safe` is read each time, as a reload may change it.
+  const restSafely = (): void => restAt(source.safe === 'keep' ? level : (source.safe ?? 0));
+  restSafely();
 
   return {
     info: { backend: 'cdev', where: line.where },
@@ -84,7 +85,7 @@ export async function openOutput(
       const next = value > 0 ? 1 : 0;
       writeLine(fd, next);
       level = next;
-      if (safe === 'keep') restAt(level);
+      restSafely();
     }),
     close(): void {
       restAt(level);

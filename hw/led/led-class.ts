@@ -31,20 +31,20 @@ export function findLed({ root, board }: Host, { name }: LedClassSource): Led {
 export async function openLed(
   host: Host,
   led: Led,
-  { pollMs }: LedClassSource,
+  source: LedClassSource,
   initial: Level | 'keep',
 ): Promise<OutputDriver> {
   const brightness = `${led.folder}/brightness`;
   const trigger = `${led.folder}/trigger`;
   // Watching alone needs no permission.
-  const readOnly = pollMs !== undefined && initial === 'keep' && !mayWrite(brightness);
+  const readOnly = source.pollMs !== undefined && initial === 'keep' && !mayWrite(brightness);
   const fd = await whenPermitted(host, () => {
     if (!readOnly && existsSync(trigger)) closeSync(openSync(trigger, 'r+'));
     return openSync(brightness, readOnly ? 'r' : 'r+');
   });
   let driver: LedDriver | undefined;
   try {
-    driver = new LedDriver(host, led, fd, pollMs);
+    driver = new LedDriver(host, led, fd, source);
     if (initial !== 'keep') driver.write(initial);
     return driver;
   } catch (error) {
@@ -73,8 +73,9 @@ class LedDriver implements OutputDriver {
     private readonly host: Host,
     { folder, where }: Led,
     private readonly fd: number,
-    pollMs: number | undefined,
+    private readonly source: LedClassSource,
   ) {
+    const { pollMs } = source;
     this.folder = folder;
     this.info = { backend: 'led', where, note: pollMs === undefined ? undefined : `watched every ${pollMs} ms` };
     this.max = Number(readAttribute(`${folder}/max_brightness`));
@@ -121,7 +122,9 @@ class LedDriver implements OutputDriver {
   close(): void {
     this.turn++;
     closeSync(this.fd);
-    if (this.saved) restoreLed(this.host, this.saved);
+    if (!this.saved) return;
+    const kept = this.source.safe === undefined ? undefined : tryReadAttribute(`${this.folder}/brightness`);
+    restoreLed(this.host, { ...this.saved, brightness: kept ?? this.saved.brightness });
   }
 
   private async startTrigger(name: string, settings: Record<string, string> = {}, value?: number): Promise<void> {

@@ -22,6 +22,7 @@ interface Beat {
 
 /** How many edges one input delivers before the next has its turn. */
 const EDGES_PER_TURN = 64;
+const ROUNDING_SLACK = 1e-6;
 
 /** The drivers that the main thread reads. Only those with news are visited, however many there are. */
 export class PolledInputs {
@@ -101,11 +102,14 @@ export class PolledInputs {
     if (known) return known;
     const { scheduler } = this;
     const inputs = new Set<Input>();
-    let lastMs = -Infinity;
+    // Taken before the signal starts its timer, so that no tick of that comes too early for us.
+    const startMs = scheduler.now();
+    let lastTick = -1;
     const poll = (): undefined => {
-      // Every step calls this. Half an interval ignores those of other work, yet never skips a beat for jitter.
-      if (scheduler.now() - lastMs < everyMs / 2) return;
-      lastMs = scheduler.now();
+      // Every step calls this, those of other work too.
+      const tick = Math.floor((scheduler.now() - startMs) / everyMs + ROUNDING_SLACK);
+      if (tick === lastTick) return;
+      lastTick = tick;
       for (const input of inputs) this.wake(input);
     };
     const signal = scheduler.addAutoSignal(poll, { every: everyMs });

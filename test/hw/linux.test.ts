@@ -1,0 +1,34 @@
+import assert from 'node:assert/strict';
+import { HardwareError } from '../../hw/driver.js';
+import { folderKernel } from './folder-kernel.js';
+import { pinSource } from './rig.js';
+
+describe('Linux hardware, on a machine that has none', () => {
+  const attempts = {
+    'a pin': (hardware) => hardware.openInput('a', pinSource('P8_7', 'auto')),
+    'an LED': (hardware) => hardware.openOutput('a', { type: 'onboard', name: 'usr0' }, 0),
+    'a buzzer': (hardware) => hardware.openTone('a', { type: 'pwm', channel: 'pwmchip0:0' }),
+    'a key': (hardware) => hardware.openInput('a', { type: 'evdev', device: 'gpio-keys', code: 276 }),
+  };
+  for (const [what, open] of Object.entries(attempts)) {
+    it(`says that ${what} is missing, and names --sim`, async () => {
+      await assert.rejects(
+        open(await folderKernel().open('beaglebone')),
+        (error) => error instanceof HardwareError && /^There is no .* --sim\.$/.test(error.message),
+      );
+    });
+  }
+
+  it('still has virtual devices', async () => {
+    const lamp = await (await folderKernel().open()).openOutput('lamp', { type: 'virtual' }, 1);
+    assert.deepEqual([lamp.info.backend, lamp.read()], ['virtual', 1]);
+  });
+
+  it('refuses to write through a driver that has been closed', async () => {
+    const kernel = folderKernel();
+    kernel.write('/sys/class/leds/usr0', { brightness: 0, max_brightness: 1 });
+    const led = await (await kernel.open()).openOutput('led', { type: 'onboard', name: 'usr0' }, 0);
+    led.close();
+    assert.throws(() => led.write(1), /usr0 has been closed/);
+  });
+});
