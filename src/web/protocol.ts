@@ -46,10 +46,10 @@ export interface GameView {
   readonly round: number;
   readonly score: number;
   readonly best: number;
-  /** The player is to add a step of their own. */
-  readonly adding: boolean;
-  /** The pads that have dropped out. */
-  readonly out: readonly number[];
+  /** What is going on and what to do, as a sentence. */
+  readonly prompt: string;
+  /** The LEDs of the pads that have dropped out. */
+  readonly out: readonly string[];
 }
 
 export interface ScoreView {

@@ -44,9 +44,9 @@ export class SimonCard {
     setText(find('count-label', HTMLElement), playing ? 'Round' : 'Score');
     setText(find('count', HTMLElement), String(playing ? game.round : game.score));
     setText(find('best', HTMLElement), `Best ${game.best}`);
-    setText(find('prompt', HTMLElement), prompt(game));
-    for (const [index, { element }] of this.pads.entries()) {
-      element.toggleAttribute('data-out', playing && game.out.includes(index));
+    setText(find('prompt', HTMLElement), game.prompt);
+    for (const { pad, element } of this.pads) {
+      element.toggleAttribute('data-out', playing && game.out.includes(pad.led));
     }
     find('scores', HTMLElement).replaceChildren(...scores.map((score) => this.scoreRow(score)));
   }
@@ -84,22 +84,5 @@ export class SimonCard {
       html('span', '', game.filter(Boolean).join(' · ')),
       html('time', '', day),
     );
-  }
-}
-
-function prompt({ state, score, adding }: GameView): string {
-  switch (state) {
-    case 'off':
-      return 'Simon is off. Start a new game.';
-    case 'attract':
-      return 'Press any pad to play.';
-    case 'showing':
-      return 'Watch…';
-    case 'waiting':
-      return adding ? 'Add a step of your own.' : 'Your turn.';
-    case 'lost':
-      return `Game over. You scored ${score}.`;
-    case 'won':
-      return `You won! You scored ${score}.`;
   }
 }

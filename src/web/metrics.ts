@@ -1,0 +1,88 @@
+// Prometheus's text format, version 0.0.4.
+import type { Host } from '../commands/host.js';
+import { collectStats } from '../commands/stats.js';
+import type { Snapshot } from '../devices/device.js';
+import type { LoopDelay } from './loop-delay.js';
+
+/** What follows the metric's name, and the value. */
+type Sample = readonly [suffix: string, value: number];
+
+export function renderMetrics(host: Host, delay: LoopDelay): string {
+  const stats = collectStats(host);
+  const { user, system } = process.cpuUsage();
+  const devices = host.devices.all().flatMap((device) => (device.kind === 'group' ? [] : device.snapshot()));
+  // The config allows no character in a name that a label would have to escape.
+  const each = (read: (device: Snapshot) => number | undefined): Sample[] =>
+    devices.flatMap((device) => {
+      const value = read(device);
+      return value === undefined ? [] : [[`{device="${device.name}",kind="${device.kind}"}`, value]];
+    });
+
+  return [
+    family(
+      'pinlane_edges_total',
+      'counter',
+      'Edges seen on an input or button, bounce included.',
+      each(({ edges }) => edges),
+    ),
+    family(
+      'pinlane_lost_edges_total',
+      'counter',
+      'Edges known to have been missed.',
+      each(({ lost }) => lost),
+    ),
+    family(
+      'pinlane_device_value',
+      'gauge',
+      'Logical value, from 0 (off) to 1 (on).',
+      each(({ value }) => value),
+    ),
+    family(
+      'pinlane_device_fault',
+      'gauge',
+      '1 while the hardware is out of reach.',
+      each(({ fault }) => (fault ? 1 : 0)),
+    ),
+    family(
+      'pinlane_loop_delay_seconds',
+      'histogram',
+      'How late the scheduler came to a timer that was due.',
+      histogram(delay),
+    ),
+    family('pinlane_tasks', 'gauge', 'Tasks that have not ended.', stats.tasks),
+    family('pinlane_lanes', 'gauge', 'Worker threads.', stats.lanes),
+    family('pinlane_heap_used_bytes', 'gauge', "The main thread's JavaScript heap in use.", stats.heapBytes),
+    family('process_resident_memory_bytes', 'gauge', 'Resident memory.', stats.rssBytes),
+    family('process_cpu_seconds_total', 'counter', 'User and system CPU time.', (user + system) / 1e6),
+    family(
+      'process_start_time_seconds',
+      'gauge',
+      'When the daemon started, in Unix time.',
+      Math.round(Date.now() / 1000 - process.uptime()),
+    ),
+  ].join('');
+}
+
+function family(
+  name: string,
+  type: 'counter' | 'gauge' | 'histogram',
+  help: string,
+  samples: number | readonly Sample[],
+): string {
+  const lines =
+    typeof samples === 'number'
+      ? [`${name} ${samples}`]
+      : samples.map(([suffix, value]) => `${name}${suffix} ${value}`);
+  return [`# HELP ${name} ${help}`, `# TYPE ${name} ${type}`, ...lines, ''].join('\n');
+}
+
+function histogram({ buckets, count, sumMs }: LoopDelay): Sample[] {
+  return [
+    ...buckets.map(({ boundMs, count }): Sample => [
+      `_bucket{le="${boundMs === Infinity ? '+Inf' : boundMs / 1000}"}`,
+      count,
+    ]),
+    ['_sum', sumMs / 1000],
+    ['_count', count],
+  ];
+}

@@ -1,0 +1,153 @@
+// The HTTP side: the page's three files, /metrics, and the way in to the WebSocket.
+import { readFile } from 'node:fs/promises';
+import { createServer, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
+import type { Socket } from 'node:net';
+import type { Host } from '../commands/host.js';
+import type { Logger } from '../log/logger.js';
+import { errorMessage } from '../text/error-message.js';
+import { Gate } from './gate.js';
+import type { Lobby } from './lobby.js';
+import { LoopDelay } from './loop-delay.js';
+import { renderMetrics } from './metrics.js';
+import { objection } from './origin.js';
+import type { Pages } from './pages.js';
+
+const PAGE = new URL('./page/', import.meta.url);
+const FILES = new Map([
+  ['/', { name: 'index.html', type: 'text/html' }],
+  ['/main.js', { name: 'main.js', type: 'text/javascript' }],
+  ['/style.css', { name: 'style.css', type: 'text/css' }],
+]);
+
+const POLICY = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "connect-src 'self'",
+  'img-src data:',
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+  "require-trusted-types-for 'script'",
+];
+
+const HEADERS: OutgoingHttpHeaders = {
+  'Content-Security-Policy': POLICY.join('; '),
+  'Cross-Origin-Resource-Policy': 'same-origin',
+  'X-Content-Type-Options': 'nosniff',
+  'Referrer-Policy': 'same-origin',
+  'Cache-Control': 'no-store',
+  // One request a connection: nothing is left open, or timed, between two scrapes.
+  Connection: 'close',
+};
+
+interface Answer {
+  readonly status: number;
+  readonly body: string | Buffer;
+  readonly type?: string;
+  readonly headers?: OutgoingHttpHeaders;
+}
+
+export class Site {
+  private readonly server = createServer();
+  private readonly gate: Gate;
+  private pages: Pages | undefined;
+  private delay: LoopDelay | undefined;
+
+  constructor(
+    private readonly host: Host,
+    private readonly lobby: Lobby,
+    private readonly log: Logger,
+  ) {
+    this.gate = new Gate(host.stateDir, log);
+    this.server.maxRequestsPerSocket = 1;
+    this.server.on('request', (request, response) => {
+      void this.answer(request)
+        .catch((error) => this.failure(error))
+        .then(({ status, body, type = 'text/plain', headers }) => {
+          const content = { 'Content-Type': `${type}; charset=utf-8`, 'Content-Length': Buffer.byteLength(body) };
+          response.writeHead(status, { ...HEADERS, ...content, ...headers }).end(body);
+        });
+    });
+    this.server.on('upgrade', (request, _socket, head) => {
+      this.upgrade(request, head).catch((error) => refuseUpgrade(request.socket, this.failure(error)));
+    });
+  }
+
+  serve(socket: Socket): void {
+    this.server.emit('connection', socket);
+  }
+
+  /** Ends all that it does in the background. The next visitor starts it again. */
+  rest(): void {
+    this.pages?.dismissAll();
+    this.delay?.stop();
+    this.delay = undefined;
+  }
+
+  private async answer(request: IncomingMessage): Promise<Answer> {
+    const refusal = this.refusal(request);
+    if (refusal) return refusal;
+    if (request.method !== 'GET' && request.method !== 'HEAD') {
+      return { status: 405, body: 'Only GET and HEAD are served.\n', headers: { Allow: 'GET, HEAD' } };
+    }
+    if (pathOf(request) === '/metrics') return this.metrics(request);
+    const file = FILES.get(pathOf(request));
+    if (!file) return { status: 404, body: 'There is no such page. The panel is at / and the metrics at /metrics.\n' };
+    return { status: 200, type: file.type, body: await readFile(new URL(file.name, PAGE)) };
+  }
+
+  private async metrics(request: IncomingMessage): Promise<Answer> {
+    const admission = await this.gate.admit({ password: basicPassword(request) }, request.socket);
+    if (admission.admitted) {
+      // Measured from the first scrape on, so that a board that nobody scrapes pays nothing.
+      this.delay ??= new LoopDelay(this.host.scheduler);
+      return { status: 200, type: 'text/plain; version=0.0.4', body: renderMetrics(this.host, this.delay) };
+    }
+    return {
+      status: 401,
+      body: `${admission.problem || "Send the board's password by basic authentication, with any user name."}\n`,
+      headers: { 'WWW-Authenticate': 'Basic realm="pinlane", charset="UTF-8"' },
+    };
+  }
+
+  private async upgrade(request: IncomingMessage, head: Buffer): Promise<void> {
+    const refusal = this.refusal(request);
+    if (refusal) return refuseUpgrade(request.socket, refusal);
+    if (pathOf(request) !== '/live') {
+      return refuseUpgrade(request.socket, {
+        status: 400,
+        body: 'This page speaks plain HTTP/1.1: ask for no upgrade.\n',
+      });
+    }
+    const { Pages } = await import('./pages.js');
+    this.pages ??= new Pages(this.host, this.gate, this.lobby, this.log);
+    this.pages.upgrade(request, head);
+  }
+
+  private refusal(request: IncomingMessage): Answer | undefined {
+    const reason = objection(request.headers, this.host.config.web);
+    return reason === undefined ? undefined : { status: 403, body: `${reason}\n` };
+  }
+
+  private failure(error: unknown): Answer {
+    this.log.error(`Cannot answer a request: ${errorMessage(error)}`);
+    return { status: 500, body: "The panel failed. The daemon's log says why.\n" };
+  }
+}
+
+function pathOf(request: IncomingMessage): string {
+  return request.url?.split('?')[0] ?? '';
+}
+
+function basicPassword(request: IncomingMessage): string | undefined {
+  const encoded = /^basic +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+  if (encoded === undefined) return undefined;
+  const pair = Buffer.from(encoded, 'base64').toString();
+  return pair.slice(pair.indexOf(':') + 1);
+}
+
+function refuseUpgrade(socket: Socket, { status, body }: Answer): void {
+  const head = `HTTP/1.1 ${status} Refused\r\nConnection: close\r\nContent-Type: text/plain; charset=utf-8\r\n\r\n`;
+  socket.end(head + body.toString(), () => socket.destroy());
+}
