@@ -1,0 +1,101 @@
+// Runs one connection's JavaScript. It runs in the daemon's own realm: this guards against mistakes, and is no sandbox.
+import { types } from 'node:util';
+import { CommandError } from '../../commands/command.js';
+import type { Host } from '../../commands/host.js';
+import { tryCurrentTask } from '../../sched/current.js';
+import type { Operation } from '../../sched/operation.js';
+import { awaitPromise } from '../../sched/promise.js';
+import type { Completion } from '../editor/line-editor.js';
+import type { Job, Work } from '../jobs.js';
+import type { Terminal } from '../terminal.js';
+import { Belongings } from './belongings.js';
+import { completeName } from './complete.js';
+import { parse } from './parse.js';
+import { rewrite, type Rewritten, RUNTIME, type Runtime } from './rewrite.js';
+import { createScope } from './scope.js';
+import { showError, showValue } from './show.js';
+import { Stopwatch, withBackstop } from './stopwatch.js';
+
+/** Gives the names of the library, to be put in scope. */
+export type Library = () => Promise<object>;
+
+type Compiled = (scope: object, variables: object) => (runtime: Runtime) => () => unknown;
+
+export class Evaluator {
+  readonly #variables = Object.create(null) as Record<string, unknown>;
+  readonly #belongings = new Belongings();
+  readonly #scope: object;
+  readonly #refreshScope: () => void;
+  readonly #runtime: Runtime;
+
+  constructor(
+    private readonly host: Host,
+    private readonly terminal: Terminal,
+    library: object,
+  ) {
+    const belongings = this.#belongings;
+    const print = (text: string): void => terminal.stream(text);
+    ({ scope: this.#scope, refresh: this.#refreshScope } = createScope({ host, library, belongings, print }));
+    const stopwatch = new Stopwatch(() => {
+      if (tryCurrentTask()?.parent) return;
+      // It would be called again, and stall the daemon each time.
+      belongings.endAll();
+      print('error: A hook, timer or free task was interrupted, so all those of this connection were ended.');
+    });
+    this.#runtime = {
+      variables: this.#variables,
+      tick: () => stopwatch.tick(),
+      own: (made) => (belongings.add(made), made),
+      wait: (value) => awaitPromise(Promise.resolve(value)),
+    };
+  }
+
+  /** Takes `= CODE` or `: CODE`. Gives `undefined` if the code needs more lines. */
+  prepare(line: string): Work | undefined {
+    const code = line.slice(1);
+    if (code.trim() === '') throw new CommandError(`Too few arguments. Usage: ${line[0]} CODE`);
+    const parsed = parse(code);
+    if (!parsed) return undefined;
+    const rewritten = rewrite(parsed);
+    return {
+      line,
+      endless: false,
+      run: (job) => this.#run(rewritten, line.startsWith(':'), job),
+      explain: (error) => `error: ${showError(error)}`,
+    };
+  }
+
+  complete(beforeCursor: string): Completion {
+    this.#refreshScope();
+    return completeName(beforeCursor, [this.#variables, this.#scope]);
+  }
+
+  close(): void {
+    this.#belongings.close();
+  }
+
+  *#run(code: Rewritten, pretty: boolean, job: Job): Operation<void> {
+    const start = this.#compile(code);
+    let value = code.waits ? yield* start() as Operation<unknown> : withBackstop(start);
+    if (types.isPromise(value)) value = yield* awaitPromise(value);
+    if (code.hasValue || value !== undefined) {
+      this.#variables._ = value;
+      const columns = pretty ? this.terminal.columns : undefined;
+      this.terminal.print(withBackstop(() => showValue(value, this.host.devices, columns)));
+    }
+    // Children end with their parent, so the line stays, as a background job, for the tasks that it spawned.
+    if (job.task.children.length > 0) job.toBackground();
+    for (let child; (child = job.task.children[0]); ) yield* child.ended.wait();
+  }
+
+  #compile({ body, declared, assigned, waits }: Rewritten): () => unknown {
+    this.#refreshScope();
+    // The runtime is bound inside `with`, where the engine can find it without a search.
+    const inner = `(${RUNTIME}) => function${waits ? '*' : ''} () { 'use strict'; ${body} }`;
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- running typed code is the purpose
+    const compiled = new Function(`with (arguments[0]) with (arguments[1]) return ${inner}`) as Compiled;
+    const fresh = assigned.filter((name) => !(name in this.#scope || name in globalThis));
+    for (const name of [...declared, ...fresh]) if (!(name in this.#variables)) this.#variables[name] = undefined;
+    return compiled(this.#scope, this.#variables)(this.#runtime);
+  }
+}

@@ -1,0 +1,84 @@
+// The names that typed code sees, besides its own variables and the globals.
+import { format } from 'node:util';
+import type { Host } from '../../commands/host.js';
+import type { Operation } from '../../sched/operation.js';
+import type { Timer } from '../../sched/timers.js';
+import type { Belongings } from './belongings.js';
+import { showError } from './show.js';
+
+type Callback = (...args: unknown[]) => unknown;
+
+export interface ScopeOptions {
+  readonly host: Host;
+  readonly library: object;
+  readonly belongings: Belongings;
+  readonly print: (text: string) => void;
+}
+
+/** On Node's own timers, a callback that throws would end the daemon, and one that repeats would outlive the shell. */
+function timers({ host: { scheduler }, belongings, print }: ScopeOptions): Record<string, unknown> {
+  const start = (kind: 'after' | 'every', callback: Callback, ms: unknown, args: unknown[]): Timer => {
+    const report = (error: unknown): void => print(`error: ${showError(error)}`);
+    const timer = scheduler[kind](Math.max(Number(ms) || 0, 1), () => {
+      try {
+        Promise.resolve(callback(...args)).catch(report);
+      } catch (error) {
+        report(error);
+      }
+    });
+    belongings.add(timer);
+    return timer;
+  };
+  const clear = (timer?: Timer): void => timer?.cancel();
+  const soon = (callback: Callback, ...args: unknown[]): Timer => start('after', callback, 0, args);
+  return {
+    setTimeout: (callback: Callback, ms: unknown, ...args: unknown[]) => start('after', callback, ms, args),
+    setInterval: (callback: Callback, ms: unknown, ...args: unknown[]) => start('every', callback, ms, args),
+    setImmediate: soon,
+    queueMicrotask: soon,
+    clearTimeout: clear,
+    clearInterval: clear,
+    clearImmediate: clear,
+  };
+}
+
+/** `green-led` is `green_led` in JavaScript. */
+function identifier(deviceName: string): string {
+  return deviceName.replaceAll('-', '_');
+}
+
+/** Gives the scope, and a function that brings its devices up to date. */
+export function createScope(options: ScopeOptions): { scope: object; refresh: () => void } {
+  const { host, library } = options;
+  const print = (...values: unknown[]): void => options.print(format(...values));
+  const own = {
+    ...timers(options),
+    devices: host.devices,
+    scheduler: host.scheduler,
+    simon: host.simon,
+    log: host.logs.logger('shell'),
+    pinlane: library,
+    print,
+    console: { ...console, log: print, info: print, warn: print, error: print, debug: print },
+    *run(line: string): Operation<unknown> {
+      return (yield* host.commands.run(line, { origin: 'shell', emit: ({ text }) => options.print(text) })).data;
+    },
+  };
+
+  const scope = Object.create(null) as Record<string, unknown>;
+  const define = (name: string, get: () => unknown, advice = ''): void => {
+    const set = (): never => {
+      throw new TypeError(`${name} is the daemon's, and cannot be assigned.${advice} "let ${name}" makes your own.`);
+    };
+    Object.defineProperty(scope, name, { get, set, configurable: true });
+  };
+  const refresh = (): void => {
+    for (const name of Object.getOwnPropertyNames(scope)) delete scope[name];
+    for (const [name, value] of Object.entries(library)) define(name, () => value);
+    for (const { name } of host.devices.all()) {
+      define(identifier(name), () => host.devices.get(name), ` "set ${name} on" switches a device.`);
+    }
+    for (const [name, value] of Object.entries(own)) define(name, () => value);
+  };
+  return { scope, refresh };
+}

@@ -1,0 +1,76 @@
+// Limits how long typed code may keep the daemon from its other work.
+import { createContext, Script } from 'node:vm';
+import { running } from '../../sched/running.js';
+import { errorCode } from '../../text/error-message.js';
+
+export const LIMIT_MS = 1000;
+/** After an interruption, time for `finally` blocks and for the code of other lines. */
+const GRACE_MS = 100;
+/** Reading the clock costs more than a quick turn of a loop, so up to this many go by unchecked. */
+const MAX_STRIDE = 32;
+
+export class InterruptedError extends Error {
+  override readonly name = 'InterruptedError';
+
+  constructor() {
+    super(`The code ran for ${LIMIT_MS} ms without waiting, and was interrupted. In a long loop, yield* sleep(1).`);
+  }
+}
+
+export class Stopwatch {
+  /** Set by the first tick in a turn of the event loop. */
+  #deadlineMs: number | undefined;
+  #checkedAtMs = 0;
+  #stride = 1;
+  #unchecked = 0;
+  #interrupted = false;
+
+  constructor(private readonly onInterrupt: () => void) {}
+
+  /** Throws once the time is up, and again at every call after the grace, so that no `catch` can carry on. */
+  tick(): void {
+    if (--this.#unchecked > 0) return;
+    const nowMs = performance.now();
+    this.#unchecked = this.#stride = nowMs - this.#checkedAtMs < 0.1 ? Math.min(2 * this.#stride, MAX_STRIDE) : 1;
+    this.#checkedAtMs = nowMs;
+    if (this.#deadlineMs === undefined) {
+      this.#deadlineMs = nowMs + LIMIT_MS;
+      setImmediate(() => this.#reset());
+    }
+    if (nowMs < this.#deadlineMs) return;
+    this.#unchecked = 0;
+    if (!this.#interrupted) {
+      this.#interrupted = true;
+      this.#deadlineMs = nowMs + GRACE_MS;
+      this.onInterrupt();
+    }
+    throw new InterruptedError();
+  }
+
+  #reset(): void {
+    this.#deadlineMs = undefined;
+    this.#interrupted = false;
+    this.#unchecked = 0;
+  }
+}
+
+const sandbox = createContext({ work: undefined }) as { work: (() => unknown) | undefined };
+const callWork = new Script('work()');
+
+/**
+ * For what has no ticks in it, such as a regular expression: has the engine stop `work`, well after a tick would have.
+ * `work` must not wait, since no wait of the scheduler may be left half begun.
+ */
+export function withBackstop<T>(work: () => T): T {
+  const before = { ...running };
+  sandbox.work = work;
+  try {
+    return callWork.runInContext(sandbox, { timeout: 2 * LIMIT_MS, displayErrors: false }) as T;
+  } catch (error) {
+    if (errorCode(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    Object.assign(running, before);
+    throw new InterruptedError();
+  } finally {
+    sandbox.work = undefined;
+  }
+}

@@ -1,0 +1,86 @@
+// The reading of one line: passes keys to the editor, and shows what comes of them.
+import { END_OF_INPUT } from './connection.js';
+import type { Display } from './display.js';
+import { isCharacter, type Key } from './editor/key-decoder.js';
+import type { LineEditor } from './editor/line-editor.js';
+import { inColumns } from './editor/line-view.js';
+import type { Style } from './greeting.js';
+
+const MAX_CHOICES = 200;
+/** The keys that mean something where the line is not drawn. History and completion would work blind. */
+const BLIND_KEYS = new Set(['enter', 'backspace', 'ctrl-u', 'ctrl-w', 'ctrl-d']);
+
+export type Entry = { readonly type: 'line'; readonly text: string } | { readonly type: 'too-long' | 'cancel' | 'end' };
+
+export interface PromptContext {
+  readonly editor: LineEditor;
+  readonly display: Display;
+  readonly style: Style;
+  readonly columns: number;
+}
+
+export class Prompt {
+  constructor(
+    private readonly terminal: PromptContext,
+    private readonly text: string,
+    private readonly secret: boolean,
+  ) {}
+
+  draw(): void {
+    const { editor, display } = this.terminal;
+    if (this.secret) return display.showLine(this.text, [], 0);
+    const text = editor.search === undefined ? this.text : `(search "${editor.search}") `;
+    display.showLine(text, editor.characters, editor.cursor);
+  }
+
+  /** Gives the entry if `key` ends it. */
+  press(key: Key): Entry | undefined {
+    const { editor, display, style } = this.terminal;
+    if (key === END_OF_INPUT) {
+      // A script's last line may lack its line end.
+      return style !== 'terminal' && editor.characters.length > 0 ? this.press('enter') : this.#abandon('end', '');
+    }
+    if (key === 'ctrl-c') return this.#abandon('cancel', '^C');
+    const blind = this.secret || style !== 'terminal';
+    if (blind && key === 'tab') return this.press('\t');
+    if (blind && !isCharacter(key) && !BLIND_KEYS.has(key)) return undefined;
+
+    // Drawing waits until the keys at hand are used up, but a line that stays on the screen must be complete.
+    if (key === 'enter' || key === 'tab') this.draw();
+    const outcome = editor.press(key);
+    switch (outcome?.type) {
+      case 'line':
+        if (!blind) editor.history.add(outcome.text);
+        display.leaveLine(true);
+        return outcome;
+      case 'too-long':
+        display.leaveLine(true);
+        return { type: 'too-long' };
+      case 'end':
+        return this.#abandon('end', '');
+      case 'choices':
+        return void this.#list(outcome.choices);
+      case 'clear-screen':
+        return void display.clear();
+      case 'bell':
+        return void (blind || display.write('\x07'));
+      case undefined:
+        return undefined;
+    }
+  }
+
+  #abandon(type: 'cancel' | 'end', mark: string): Entry {
+    const { editor, display } = this.terminal;
+    display.showLine(this.text, [...(this.secret ? [] : editor.characters), ...mark], 0);
+    display.leaveLine(false);
+    editor.clear();
+    return { type };
+  }
+
+  #list(choices: readonly string[]): void {
+    const { display, columns } = this.terminal;
+    display.leaveLine(false);
+    display.answer(inColumns(choices.slice(0, MAX_CHOICES), columns));
+    if (choices.length > MAX_CHOICES) display.answer(`and ${choices.length - MAX_CHOICES} more`);
+  }
+}

@@ -1,0 +1,76 @@
+// One connection from its first byte to its last, as a task. Its jobs are its children, and end with it.
+import type { Socket } from 'node:net';
+import { passwordOf } from '../access/password.js';
+import type { Host } from '../commands/host.js';
+import type { Operation } from '../sched/operation.js';
+import type { Task } from '../sched/task.js';
+import type { Library } from './eval/evaluator.js';
+import { PATIENCE, type Patience } from './greeting.js';
+import { Interpreter } from './interpreter.js';
+import { login } from './login.js';
+import { Terminal } from './terminal.js';
+
+export interface SessionOptions {
+  readonly library?: Library | undefined;
+  readonly patience?: Patience | undefined;
+  /** All output has been sent, and the socket is to be closed. */
+  onFinished(): void;
+  onBrowser(): void;
+}
+
+/** How long a client that leaves waits to see its jobs clean up. */
+const CLEAN_UP_MS = 1000;
+
+export class Session {
+  readonly #terminal: Terminal;
+  readonly #interpreter: Interpreter;
+  readonly #task: Task;
+  #lastWords: string | undefined;
+  #cleanUpTimer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly host: Host,
+    private readonly socket: Socket,
+    private readonly options: SessionOptions,
+  ) {
+    this.#terminal = new Terminal(socket, {
+      patience: options.patience ?? PATIENCE,
+      complete: (line) => this.#interpreter.complete(line),
+      onBrowser: () => options.onBrowser(),
+    });
+    this.#interpreter = new Interpreter(host, this.#terminal, options.library);
+    const peer = socket.remoteAddress ?? 'unknown';
+    this.#task = host.scheduler.spawn(() => this.#run(peer), { name: `shell ${peer}:${socket.remotePort}` });
+    this.#task.ended.once(() => this.#finish());
+    socket.once('close', () => this.#task.kill());
+  }
+
+  /** The client has closed its end and left a command that never ends. Most likely it is gone; TCP does not say. */
+  get abandoned(): boolean {
+    return this.#terminal.connection.inputEnded && this.#interpreter.jobs.foreground?.endless === true;
+  }
+
+  end(lastWords: string): void {
+    this.#lastWords = lastWords;
+    this.#task.kill();
+  }
+
+  *#run(peer: string): Operation<void> {
+    const password = passwordOf(this.host.stateDir);
+    const log = this.host.logs.logger('shell');
+    try {
+      if (password.requiredFor(peer) && !(yield* login(this.#terminal, password, peer, log))) return;
+      yield* this.#interpreter.run();
+    } finally {
+      this.#cleanUpTimer = setTimeout(() => this.#finish(), CLEAN_UP_MS).unref();
+    }
+  }
+
+  #finish(): void {
+    clearTimeout(this.#cleanUpTimer);
+    if (this.socket.destroyed) return;
+    const lastWords = this.#lastWords ?? (this.#task.status === 'killed' ? 'This shell was killed.' : undefined);
+    if (lastWords) this.#terminal.print(lastWords);
+    this.#terminal.close(() => this.options.onFinished());
+  }
+}

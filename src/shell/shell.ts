@@ -1,0 +1,123 @@
+// The telnet shell as a part of the daemon: its port, and who gets a place. The rest loads with the first client.
+import type { Socket } from 'node:net';
+import { Listener } from '../access/listener.js';
+import type { Host } from '../commands/host.js';
+import type { Change, Part } from '../commands/part.js';
+import type { Config } from '../config/types.js';
+import type { Logger } from '../log/logger.js';
+import { errorMessage } from '../text/error-message.js';
+import type { Library } from './eval/evaluator.js';
+import { Farewells } from './farewells.js';
+import type { Patience } from './greeting.js';
+import type { Session } from './session.js';
+
+/** How long a stopping daemon waits for its clients to take their last line. */
+const STOP_MS = 200;
+const WARN_EVERY_MS = 60_000;
+
+export interface ShellOptions {
+  /** Takes a free port when the configured one is busy. */
+  readonly anyPort?: boolean | undefined;
+  readonly library?: Library | undefined;
+  readonly patience?: Patience | undefined;
+}
+
+class Shell implements Part {
+  readonly #listener: Listener;
+  readonly #log: Logger;
+  readonly #farewells = new Farewells();
+  /** A client has its place while the code for its session loads. */
+  readonly #clients = new Map<Socket, Session | undefined>();
+  readonly #warnedAtMs = new Map<string, number>();
+  #sessions: Promise<typeof import('./session.js')> | undefined;
+  #maxClients = 0;
+  #onEmpty: (() => void) | undefined;
+
+  constructor(
+    private readonly host: Host,
+    private readonly options: ShellOptions,
+  ) {
+    this.#log = host.logs.logger('shell');
+    this.#listener = new Listener({
+      section: 'shell',
+      stateDir: host.stateDir,
+      anyPort: options.anyPort,
+      onConnection: (socket) => this.#admit(socket),
+      onError: (error) => this.#warn(`cannot accept a connection: ${error.message}`),
+    });
+  }
+
+  get address(): string | undefined {
+    return this.#listener.address;
+  }
+
+  async prepare({ shell }: Config): Promise<Change> {
+    const change = await this.#listener.prepare(shell.listen);
+    const commit = (): void => {
+      this.#maxClients = shell.maxClients;
+      change.commit();
+    };
+    return { ...change, commit };
+  }
+
+  async close(): Promise<void> {
+    await this.#listener.close();
+    for (const session of this.#clients.values()) session?.end('pinlane is stopping.');
+    if (this.#clients.size > 0) {
+      let timer;
+      await new Promise<void>((resolve) => (timer = setTimeout((this.#onEmpty = resolve), STOP_MS)));
+      clearTimeout(timer);
+    }
+    for (const socket of this.#clients.keys()) socket.destroy();
+    this.#farewells.cutShort();
+  }
+
+  #admit(socket: Socket): void {
+    if (this.#clients.size >= this.#maxClients && !this.#makeRoom()) {
+      const reason = `the shell is full (max_clients = ${this.#maxClients})`;
+      this.#warn(`turned a client away: ${reason}`);
+      return this.#farewells.say(socket, `error: ${reason}. Close another connection, or raise that in [shell].\r\n`);
+    }
+    this.#clients.set(socket, undefined);
+    socket.once('close', () => this.#release(socket));
+    this.#serve(socket).catch((error: unknown) => {
+      this.#warn(`cannot serve a client: ${errorMessage(error)}`);
+      socket.destroy();
+    });
+  }
+
+  async #serve(socket: Socket): Promise<void> {
+    const { Session } = await (this.#sessions ??= import('./session.js'));
+    if (socket.destroyed) return;
+    const session = new Session(this.host, socket, {
+      ...this.options,
+      onBrowser: () => this.#warn('dropped a connection that began like HTTP: this port is for telnet'),
+      onFinished: () => this.#release(socket) && this.#farewells.say(socket),
+    });
+    this.#clients.set(socket, session);
+  }
+
+  #makeRoom(): boolean {
+    const [socket] = [...this.#clients].find(([, session]) => session?.abandoned) ?? [];
+    if (socket) this.#release(socket.destroy());
+    return this.#clients.size < this.#maxClients;
+  }
+
+  #release(socket: Socket): boolean {
+    const had = this.#clients.delete(socket);
+    if (this.#clients.size === 0) this.#onEmpty?.();
+    return had;
+  }
+
+  /** Strangers cause these, and must not be able to fill the log. */
+  #warn(message: string): void {
+    const nowMs = performance.now();
+    if (nowMs - (this.#warnedAtMs.get(message) ?? -Infinity) < WARN_EVERY_MS) return;
+    this.#warnedAtMs.set(message, nowMs);
+    this.#log.warn(message);
+  }
+}
+
+export function createShell(host: Host, options: ShellOptions = {}): Part {
+  return new Shell(host, options);
+}
