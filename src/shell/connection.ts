@@ -71,7 +71,8 @@ export class Connection {
     if (this.socket.destroyed || this.#endReported || this.outbox.size >= CHOKED_BYTES) return false;
     if (this.#offset === this.#chunk.length) return this.#readMore();
     const end = Math.min(this.#chunk.length, this.#offset + BYTES_PER_READ);
-    for (this.#keyFound = false; this.#offset < end && !this.#keyFound; ) this.#parser.push(this.#chunk[this.#offset++]!);
+    for (this.#keyFound = false; this.#offset < end && !this.#keyFound;)
+      this.#parser.push(this.#chunk[this.#offset++]!);
     return true;
   }
 

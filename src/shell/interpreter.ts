@@ -125,7 +125,7 @@ export class Interpreter {
     }
     const evaluator = this.#evaluator ?? (yield* awaitPromise(this.#loadEvaluator()));
     try {
-      for (this.#unfinished = line; this.#unfinished.length <= MAX_CODE_LENGTH; ) {
+      for (this.#unfinished = line; this.#unfinished.length <= MAX_CODE_LENGTH;) {
         const work = evaluator.prepare(this.#unfinished);
         if (work) return work;
         const more = yield* this.#read('     ... ');

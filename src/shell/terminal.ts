@@ -87,7 +87,10 @@ export class Terminal {
   retypeAfter(key: Key, ready: Promise<unknown>): void {
     this.#holding = true;
     void ready
-      .then(() => this.#typeahead.unshift(key), () => undefined)
+      .then(
+        () => this.#typeahead.unshift(key),
+        () => undefined,
+      )
       .then(() => {
         this.#holding = false;
         this.#wake();

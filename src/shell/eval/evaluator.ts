@@ -85,7 +85,7 @@ export class Evaluator {
     }
     // Children end with their parent, so the line stays, as a background job, for the tasks that it spawned.
     if (job.task.children.length > 0) job.toBackground();
-    for (let child; (child = job.task.children[0]); ) yield* child.ended.wait();
+    for (let child; (child = job.task.children[0]);) yield* child.ended.wait();
   }
 
   #compile({ body, declared, assigned, waits }: Rewritten): () => unknown {

@@ -95,7 +95,8 @@ class Rewriter {
       case 'ForStatement':
       case 'WhileStatement':
       case 'DoWhileStatement':
-        if (inLine && 'left' in node && node.left.type !== 'VariableDeclaration') this.assigned.push(...namesIn(node.left));
+        if (inLine && 'left' in node && node.left.type !== 'VariableDeclaration')
+          this.assigned.push(...namesIn(node.left));
         return this.inside(node, node.start, (child, text) => (child === node.body ? `{${TICK}${text}}` : text));
       case 'AssignmentExpression':
         if (inLine && node.operator === '=') this.assigned.push(...namesIn(node.left));

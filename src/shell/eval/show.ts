@@ -12,7 +12,8 @@ const PRETTY = { depth: 6, maxArrayLength: 1000 };
 function abridge(value: unknown, devices: Devices, pretty: boolean): unknown {
   const as = (text: string): object => ({ [inspect.custom]: () => text });
   if (value instanceof Task) return as(`[task ${value.id} ${value.name}: ${value.status}]`);
-  if (value instanceof Wait || types.isGeneratorObject(value)) return as('[an operation: put yield* before it to run it]');
+  if (value instanceof Wait || types.isGeneratorObject(value))
+    return as('[an operation: put yield* before it to run it]');
   const device = devices.all().find((known) => known === value);
   if (device) return pretty ? device.snapshot() : as(`[${device.kind} ${describeSnapshot(device.snapshot())}]`);
   return value;
