@@ -61,8 +61,8 @@ class Shell implements Part {
   }
 
   async close(): Promise<void> {
-    await this.#listener.close();
     for (const session of this.#clients.values()) session?.end('pinlane is stopping.');
+    await this.#listener.close();
     if (this.#clients.size > 0) {
       let timer;
       await new Promise<void>((resolve) => (timer = setTimeout((this.#onEmpty = resolve), STOP_MS)));

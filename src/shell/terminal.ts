@@ -199,7 +199,7 @@ export class Terminal {
       job.interrupt();
     } else if (job && key === 'ctrl-z') {
       if (!this.#grabber) job.suspend();
-    } else if (job?.leave && key === 'ctrl-d' && this.#typeahead.length === 0) {
+    } else if (job?.leave && key === 'ctrl-d' && !this.#grabber && this.#typeahead.length === 0) {
       job.leave();
     } else {
       this.#typeahead.push(key);

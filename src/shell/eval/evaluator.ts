@@ -2,7 +2,6 @@
 import { types } from 'node:util';
 import { CommandError } from '../../commands/command.js';
 import type { Host } from '../../commands/host.js';
-import { tryCurrentTask } from '../../sched/current.js';
 import type { Operation } from '../../sched/operation.js';
 import { awaitPromise } from '../../sched/promise.js';
 import type { Completion } from '../editor/line-editor.js';
@@ -37,15 +36,16 @@ export class Evaluator {
     const print = (text: string): void => terminal.stream(text);
     ({ scope: this.#scope, refresh: this.#refreshScope } = createScope({ host, library, belongings, print }));
     const stopwatch = new Stopwatch(() => {
-      if (tryCurrentTask()?.parent) return;
+      if (!belongings.areRunning) return;
       // It would be called again, and stall the daemon each time.
       belongings.endAll();
-      print('error: A hook, timer or free task was interrupted, so all those of this connection were ended.');
+      print(
+        'error: A hook or timer ran endlessly and was interrupted. All hooks and timers of this connection are gone.',
+      );
     });
     this.#runtime = {
       variables: this.#variables,
       tick: () => stopwatch.tick(),
-      own: (made) => (belongings.add(made), made),
       wait: (value) => awaitPromise(Promise.resolve(value)),
     };
   }
@@ -75,6 +75,7 @@ export class Evaluator {
   }
 
   *#run(code: Rewritten, pretty: boolean, job: Job): Operation<void> {
+    job.task.owner = this.#belongings;
     const start = this.#compile(code);
     let value = code.waits ? yield* start() as Operation<unknown> : withBackstop(start);
     if (types.isPromise(value)) value = yield* awaitPromise(value);

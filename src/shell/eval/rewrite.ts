@@ -1,7 +1,7 @@
 // Turns typed code into the body of a generator function. Declarations become assignments, so that variables outlive
 // the line. Every loop and function gets a check, so that endless ones end with an ordinary exception: the engine's own
 // way of stopping code skips `finally` blocks, which could leave the scheduler or a device half way through a change.
-import type { AnyNode, CallExpression, Function as FunctionNode, Pattern, VariableDeclaration } from 'acorn';
+import type { AnyNode, Function as FunctionNode, Pattern, VariableDeclaration } from 'acorn';
 import { childrenOf, type Parsed } from './parse.js';
 
 /** The name under which rewritten code finds its `Runtime`. */
@@ -10,8 +10,6 @@ export const RUNTIME = '$pinlane';
 export interface Runtime {
   readonly variables: Record<string, unknown>;
   tick(): void;
-  /** Passes on what a call gave, and notes it if it is a hook, a timer or a task. */
-  own<T>(made: T): T;
   wait(value: unknown): unknown;
 }
 
@@ -26,7 +24,6 @@ export interface Rewritten {
 }
 
 const TICK = `${RUNTIME}.tick();`;
-const MAKERS = new Set(['connect', 'once', 'after', 'every', 'spawn']);
 
 function namesIn(pattern: Pattern | null): string[] {
   switch (pattern?.type) {
@@ -43,11 +40,6 @@ function namesIn(pattern: Pattern | null): string[] {
     default:
       return [];
   }
-}
-
-function makesSomething({ callee }: CallExpression): boolean {
-  const name = callee.type === 'MemberExpression' ? callee.property : callee;
-  return name.type === 'Identifier' && MAKERS.has(name.name);
 }
 
 class Rewriter {
@@ -107,13 +99,10 @@ class Rewriter {
       case 'AwaitExpression':
         if (!inLine) break;
         this.waits = true;
-        // A bare parenthesis at the start of a line would call the line before.
-        return `${RUNTIME}.own(yield* ${RUNTIME}.wait(${this.inside(node, node.start + 'await'.length)}))`;
-      case 'CallExpression':
-        // Parentheses around a link would end an optional chain there.
-        if (makesSomething(node) && !this.parsed.source.slice(node.start, node.callee.end + 2).includes('?.')) {
-          return `${RUNTIME}.own(${this.inside(node)})`;
-        }
+        return `(yield* ${RUNTIME}.wait(${this.inside(node, node.start + 'await'.length)}))`;
+      case 'ExpressionStatement':
+        // At the start of a line, the parenthesis that replaces `await` would call the line before.
+        if (this.parsed.source.startsWith('await', node.start)) return `0,${this.inside(node)}`;
     }
     return this.inside(node);
   }

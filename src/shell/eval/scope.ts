@@ -2,6 +2,7 @@
 import { format } from 'node:util';
 import type { Host } from '../../commands/host.js';
 import type { Operation } from '../../sched/operation.js';
+import { withOwner } from '../../sched/owner.js';
 import type { Timer } from '../../sched/timers.js';
 import type { Belongings } from './belongings.js';
 import { showError } from './show.js';
@@ -19,15 +20,15 @@ export interface ScopeOptions {
 function timers({ host: { scheduler }, belongings, print }: ScopeOptions): Record<string, unknown> {
   const start = (kind: 'after' | 'every', callback: Callback, ms: unknown, args: unknown[]): Timer => {
     const report = (error: unknown): void => print(`error: ${showError(error)}`);
-    const timer = scheduler[kind](Math.max(Number(ms) || 0, 1), () => {
+    const call = (): void => {
       try {
         Promise.resolve(callback(...args)).catch(report);
       } catch (error) {
         report(error);
       }
-    });
-    belongings.add(timer);
-    return timer;
+    };
+    // After an `await` in an async function, no task or hook is running to say whose timer this is.
+    return withOwner(belongings, () => scheduler[kind](Math.max(Number(ms) || 0, 1), call));
   };
   const clear = (timer?: Timer): void => timer?.cancel();
   const soon = (callback: Callback, ...args: unknown[]): Timer => start('after', callback, 0, args);
@@ -60,7 +61,7 @@ export function createScope(options: ScopeOptions): { scope: object; refresh: ()
     pinlane: library,
     print,
     console: { ...console, log: print, info: print, warn: print, error: print, debug: print },
-    *run(line: string): Operation<unknown> {
+    *command(line: string): Operation<unknown> {
       return (yield* host.commands.run(line, { origin: 'shell', emit: ({ text }) => options.print(text) })).data;
     },
   };
