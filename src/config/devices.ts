@@ -78,12 +78,16 @@ function readLed(section: Section, backend: GpioBackend): LedConfig {
 
 function readOutput(section: Section, backend: GpioBackend): OutputConfig {
   section.allow([...wiringKeys(OUTPUT_WIRING), 'initial', 'safe', 'max_on']);
+  const safe = section.get('safe', oneOf(['on', 'off', 'keep'])) ?? 'off';
+  if (section.has('max_on') && safe !== 'off') {
+    section.warn('max_on', `With safe = "${safe}", nothing limits the time on once the daemon has stopped.`);
+  }
   return {
     kind: 'output',
     ...identity(section),
     source: readOutputSource(section, backend),
     initial: section.get('initial', oneOf(['on', 'off', 'keep', 'restore'])) ?? 'off',
-    safe: section.get('safe', oneOf(['on', 'off', 'keep'])) ?? 'off',
+    safe,
     maxOnMs: section.get('max_on', duration(1, 24 * 24 * HOUR_MS)),
   };
 }

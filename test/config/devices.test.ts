@@ -90,6 +90,10 @@ describe('devices in a config', () => {
     assert.match(warningsOf('[buttons.b]\npull = "up"').join(), /^2: .*without "pin" the device is virtual/);
   });
 
+  it('warn of a time limit that a stop would defeat', () => {
+    assert.match(warningsOf('[outputs.o]\nsafe = "keep"\nmax_on = "1m"').join(), /^3: .*nothing limits the time/);
+  });
+
   it('cannot ask of sysfs what it cannot do', () => {
     refuses('backend = "sysfs"\n[inputs.i]\npin = 4\npull = "up"', /^4: .*sysfs cannot set pull resistors/);
     refuses('[outputs.o]\npin = 4\nbackend = "sysfs"\ndrive = "open-drain"', /^4: .*only drive push-pull/);
