@@ -50,7 +50,9 @@ function conflictOf(mine: Entry & Claim, other: Entry & Claim): string | undefin
   const alias = other.spelt === mine.spelt ? '' : `, as ${other.spelt}`;
   const owner = `${other.device.kind}s.${other.device.name} (line ${other.section.line(other.key)}${alias})`;
   if (shared) return `${mine.spelt} is already used by ${owner}. Give each device its own.`;
-  const fix = [mine, other].some(({ device }) => device.kind === 'buzzer') ? 'Move' : 'Give both one "frequency", or move';
+  const fix = [mine, other].some(({ device }) => device.kind === 'buzzer')
+    ? 'Move'
+    : 'Give both one "frequency", or move';
   return `${mine.spelt} must run at the same frequency as ${owner}. ${fix} one to another PWM chip.`;
 }
 

@@ -1,0 +1,72 @@
+import assert from 'node:assert/strict';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { boardById } from '../../hw/boards/profiles.js';
+import { lookUpPin } from '../../hw/boards/look-up.js';
+import { checkFile } from '../../src/commands/check-file.js';
+import { formatProblem } from '../../src/config/config-error.js';
+import { loadConfig } from '../../src/config/load.js';
+import { ROOT, scratchFolder } from '../support/paths.js';
+
+const read = (page) => readFileSync(path.join(ROOT, page), 'utf8');
+
+function blocks(text, language) {
+  return [...text.matchAll(new RegExp(`^ *\`\`\`${language}\\n([^]*?)^ *\`\`\`$`, 'gm'))].map((match) => ({
+    line: text.slice(0, match.index).split('\n').length,
+    code: match[1],
+  }));
+}
+
+async function problemsOf(code) {
+  const file = path.join(scratchFolder(), 'pinlane.toml');
+  writeFileSync(file, code);
+  // An example names scripts that its reader will write.
+  const { problems } = await checkFile(file);
+  const real = problems.filter(({ message }) => !message.startsWith('There is no readable file'));
+  return real.map((problem) => formatProblem('pinlane.toml', problem));
+}
+
+describe('the configs in the manual', () => {
+  const docs = readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`);
+  const pages = ['README.md', ...docs].filter((page) => page.endsWith('.md') && existsSync(path.join(ROOT, page)));
+
+  for (const page of pages) {
+    for (const { line, code } of blocks(read(page), 'toml')) {
+      it(`${page}:${line} passes the check`, async () => assert.deepEqual(await problemsOf(code), []));
+    }
+  }
+
+  it('give the errors that config.md shows', async () => {
+    const page = read('docs/config.md');
+    const spoilt = blocks(page, 'toml')[0].code.replace('P8_7', 'P8_3').replace('active_low', 'activ_low');
+    assert.deepEqual(await problemsOf(spoilt), blocks(page, 'console')[0].code.trim().split('\n').slice(1));
+  });
+});
+
+describe('the diagrams in wiring.md', () => {
+  const sections = read('docs/wiring.md').split(/^## /m);
+  const titles = {
+    beagleboard: 'BeagleBoard C4',
+    'beagleboard-xm': 'BeagleBoard-xM',
+    beaglebone: 'BeagleBone Black',
+    pocketbeagle: 'PocketBeagle',
+    raspberrypi: 'Raspberry Pi',
+  };
+
+  for (const [id, title] of Object.entries(titles)) {
+    it(`show each pad of ${id}.toml on its pin`, () => {
+      const section = sections.find((text) => text.startsWith(`${title}\n`));
+      const { devices } = loadConfig(path.join(ROOT, 'config', `${id}.toml`));
+      for (const { name, kind, source } of devices.filter((device) => device.source?.type === 'pin')) {
+        const { gpio, header } = lookUpPin(boardById(id), source.pin);
+        const position = header.name.split('_')[1].padStart(2);
+        const label = kind === 'led' ? `${name} LED` : name.replace('_', ' ');
+        const drawn = [`${label} -- GPIO${gpio} |${position} `, ` ${position}| GPIO${gpio} -- ${label}`];
+        assert.ok(
+          drawn.some((text) => section.includes(text)),
+          name,
+        );
+      }
+    });
+  }
+});
