@@ -1,5 +1,6 @@
 // A module run in a process of its own, and called as a daemon is.
 import type { ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Call } from './call.js';
@@ -33,10 +34,13 @@ export function startChild<Module = AnyModule>(module: string | URL, options: Ch
   const url = module instanceof URL || module.startsWith('file:') ? String(module) : pathToFileURL(module).href;
   return new Call(async (signal) => {
     const { spawn } = await import('node:child_process');
-    const { once } = await import('node:events');
     const entry = fileURLToPath(new URL('./rpc-child.entry.js', import.meta.url));
     // Calls get a descriptor of their own, so the module may print what it likes.
-    const started = spawn(process.execPath, [entry, url], { cwd, env, stdio: ['ignore', 'inherit', 'inherit', 'pipe'] });
+    const started = spawn(process.execPath, [entry, url], {
+      cwd,
+      env,
+      stdio: ['ignore', 'inherit', 'inherit', 'pipe'],
+    });
     await once(started, 'spawn').catch((cause: Error) => {
       throw new Error(`Cannot start a child process${cwd ? ` in ${cwd}` : ''}: ${cause.message}.`, { cause });
     });

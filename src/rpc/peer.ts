@@ -15,9 +15,9 @@ type Outcome<R> = R extends Generator<unknown, infer T> ? T : R extends Operatio
 
 /** A module's exported functions, as called from another process. */
 export type Remote<Module> = {
-  readonly [K in Exclude<keyof Module, 'default'> as Module[K] extends (...args: never) => unknown
-    ? K
-    : never]: Module[K] extends (...args: infer A) => infer R ? (...args: A) => Call<Outcome<R>> : never;
+  readonly [
+    K in Exclude<keyof Module, 'default'> as Module[K] extends (...args: never) => unknown ? K : never
+  ]: Module[K] extends (...args: infer A) => infer R ? (...args: A) => Call<Outcome<R>> : never;
 };
 
 export type AnyModule = Record<string, (...args: unknown[]) => unknown>;
