@@ -83,6 +83,25 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .action(action(async (words: string[], options: object) => (await import('./ctl.js')).ctl({ ...options, words })));
 
   program
+    .command('pins')
+    .description("list the pins, with each line's owner and level")
+    .option('--board <id>', 'show this board, whatever the computer is')
+    .option('--config <file>', 'name the devices of this config')
+    .addOption(socketOption())
+    .option('--all', 'also list lines that reach no header')
+    .addOption(jsonOption())
+    .action(action(async (options: object) => (await import('./pins.js')).pins(options)));
+
+  program
+    .command('doctor')
+    .description('find what would keep the daemon from working, and the fix')
+    .option('--config <file>', 'the config to check the hardware against')
+    .addOption(stateDirOption())
+    .addOption(socketOption())
+    .addOption(jsonOption())
+    .action(action(async (options: object) => (await import('./doctor.js')).doctor(options)));
+
+  program
     .command('safe')
     .description('put outputs at their safe level and restore LED triggers, after a crash')
     .addOption(configOption())

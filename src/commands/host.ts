@@ -4,6 +4,7 @@ import type { Logs } from '../log/logs.js';
 import type { Operation } from '../sched/operation.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import type { Signal } from '../sched/signal.js';
+import type { TaskStats } from '../sched/stats.js';
 import type { Simon } from '../simon/simon.js';
 import type { Commands } from './commands.js';
 
@@ -17,6 +18,7 @@ export interface RemoteEvent {
 /** The running daemon, as commands, rules, scripts and front ends see it. */
 export interface Host {
   readonly scheduler: Scheduler;
+  readonly taskStats: TaskStats;
   readonly logs: Logs;
   readonly devices: Devices;
   readonly simon: Simon;

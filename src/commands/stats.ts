@@ -29,11 +29,11 @@ export interface Stats {
 }
 
 /** Each task is followed by its descendants. */
-export function listTasks({ scheduler }: Host): TaskRow[] {
+export function listTasks({ scheduler, taskStats }: Host): TaskRow[] {
   const rows: TaskRow[] = [];
   const add = (task: Task, depth: number): void => {
-    const { id, name, status, resumes, waitingFor = null } = task;
-    rows.push({ id, parent: task.parent?.id ?? null, depth, name, status, waitingFor, resumes, cpuMs: 0 });
+    const { id, name, status, resumes, cpuMs, waitingFor = null } = taskStats.of(task);
+    rows.push({ id, parent: task.parent?.id ?? null, depth, name, status, waitingFor, resumes, cpuMs });
     for (const child of task.children) add(child, depth + 1);
   };
   for (const task of scheduler.tasks()) if (!task.parent) add(task, 0);
@@ -50,7 +50,7 @@ export function collectStats({ scheduler, devices }: Host): Stats {
   const { rss, heapUsed } = process.memoryUsage();
   return {
     uptimeMs: process.uptime() * 1000,
-    load: scheduler.loop.busyMs / (process.uptime() * 1000),
+    load: scheduler.load,
     steps: scheduler.steps,
     tasks: scheduler.tasks().length,
     lanes: listLanes().length,

@@ -8,6 +8,7 @@ import { Devices } from '../devices/devices.js';
 import type { Logs } from '../log/logs.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import { Signal } from '../sched/signal.js';
+import { taskStats, type TaskStats } from '../sched/stats.js';
 import { Simon } from '../simon/simon.js';
 
 export interface CoreOptions {
@@ -25,6 +26,7 @@ export interface CoreOptions {
 /** Devices, game and commands, and the parts that follow the config: the daemon less its process. */
 export class Core implements Host {
   readonly scheduler: Scheduler;
+  readonly taskStats: TaskStats;
   readonly logs: Logs;
   readonly devices: Devices;
   readonly simon: Simon;
@@ -43,6 +45,8 @@ export class Core implements Host {
   /** Touches no hardware until `apply`. */
   constructor({ scheduler, hardware, logs, config, stateDir, seed, reload }: CoreOptions) {
     this.scheduler = scheduler;
+    // In virtual time nothing is kept waiting by a long turn.
+    this.taskStats = scheduler.install(taskStats(scheduler.clock.jumpTo ? { warnAfterMs: Infinity } : {}));
     this.logs = logs;
     this.config = config;
     // No file can exist beneath /dev/null.

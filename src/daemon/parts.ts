@@ -1,10 +1,31 @@
 import type { Host } from '../commands/host.js';
 import type { Part } from '../commands/part.js';
 import { createRpc } from '../rpc/server.js';
+import { createShell } from '../shell/shell.js';
 import { lazyPart } from './lazy-part.js';
 import type { Settings } from './settings.js';
 
+/** What scripts and the shell's JavaScript get of the library. */
+export async function library(): Promise<Record<string, unknown>> {
+  return { ...(await import('../index.js')) };
+}
+
 /** The parts of a real daemon, by name. RPC comes first: its socket shows whether another daemon owns the pins. */
 export function createParts(host: Host, { socket, anyPort }: Settings): Map<string, Part> {
-  return new Map<string, Part>([['socket', createRpc(host, { socket, anyPort })]]);
+  const panel = lazyPart(
+    ({ web }) => web,
+    async () => (await import('../web/web.js')).createWeb(host, { anyPort }),
+  );
+  const rules = lazyPart(
+    (config) => config.rules.length,
+    async () => (await import('../commands/rules.js')).createRules(host),
+  );
+  return new Map(
+    Object.entries({
+      socket: createRpc(host, { socket, anyPort }),
+      shell: createShell(host, { anyPort, library }),
+      panel,
+      rules,
+    }),
+  );
 }

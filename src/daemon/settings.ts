@@ -1,4 +1,4 @@
-import { checkFile } from '../cli/check.js';
+import { checkFile } from '../commands/check-file.js';
 import { ConfigError, formatProblem } from '../config/config-error.js';
 import type { Address, Config, Mode } from '../config/types.js';
 import type { Logger } from '../log/logger.js';

@@ -1,10 +1,12 @@
 import type { OutputDriver } from '../../hw/driver.js';
 import type { LedConfig } from '../config/types.js';
 import type { Operation } from '../sched/operation.js';
+import { currentOwner } from '../sched/owner.js';
 import { sleep } from '../sched/sleep.js';
 import type { Timer } from '../sched/timers.js';
 import { errorMessage } from '../text/error-message.js';
 import { didYouMean } from '../text/suggest.js';
+import { deviceTimer } from './device-timer.js';
 import { DeviceError, type Snapshot } from './device.js';
 import { pattern, type Effect } from './effects/effect.js';
 import { PRIORITY, type Layer } from './layer.js';
@@ -87,15 +89,19 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
     const slot: Slot = { name, priority, content: undefined };
     const above = this.slots.filter((other) => other.priority > priority);
     this.slots.splice(above.length, 0, slot);
+    const release = (): void => {
+      if (!this.slots.includes(slot)) return;
+      disown?.();
+      const showed = slot === this.top();
+      this.slots.splice(this.slots.indexOf(slot), 1);
+      if (showed) this.render();
+    };
+    // A script's layers end with the script.
+    const disown = currentOwner()?.own(release);
     return {
       set: (value) => this.fill(slot, this.brightness(value)),
       play: (effect) => this.fill(slot, this.start(effect)),
-      release: () => {
-        if (!this.slots.includes(slot)) return;
-        const showed = slot === this.top();
-        this.slots.splice(this.slots.indexOf(slot), 1);
-        if (showed) this.render();
-      },
+      release,
     };
   }
 
@@ -188,7 +194,8 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
       return this.render();
     }
     const { value, untilMs } = content.effect.at(elapsedMs);
-    if (untilMs !== Infinity) this.timer = this.around.scheduler.after(untilMs - elapsedMs, () => this.render(untilMs));
+    if (untilMs !== Infinity)
+      this.timer = deviceTimer(this.around.scheduler, untilMs - elapsedMs, () => this.render(untilMs));
     this.show(value);
   }
 
@@ -208,12 +215,15 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
       this.attempt(({ triggers }) => {
         if (!triggers?.available().includes(trigger.name)) return void (playing.refused = true);
         this.inKernel = playing;
-        triggers.start(trigger.name, trigger.settings).catch((error: unknown) => {
-          if (this.inKernel !== playing) return;
-          this.around.log.warn(`${this.name}: the kernel cannot play ${playing.effect.name}: ${errorMessage(error)}`);
-          playing.refused = true;
-          this.render();
-        });
+        const steps = trigger.steps?.map(([value, durationMs]) => ({ value, durationMs }));
+        (steps ? triggers.startPattern(steps) : triggers.start(trigger.name, trigger.settings)).catch(
+          (error: unknown) => {
+            if (this.inKernel !== playing) return;
+            this.around.log.warn(`${this.name}: the kernel cannot play ${playing.effect.name}: ${errorMessage(error)}`);
+            playing.refused = true;
+            this.render();
+          },
+        );
         this.emit('change');
       }) && !playing.refused
     );

@@ -5,6 +5,7 @@ import type { Scheduler } from '../sched/scheduler.js';
 import type { Timer } from '../sched/timers.js';
 import { VersionedFile } from '../storage/versioned-file.js';
 import { errorMessage } from '../text/error-message.js';
+import { deviceTimer } from './device-timer.js';
 
 // A change by hand is saved at once; an output that flaps costs an SD card one write a minute.
 const BURST = 10;
@@ -64,8 +65,8 @@ export class OutputMemory {
   private saveSoon(): void {
     if (!this.file || this.unsaved) return;
     this.unsaved = true;
-    const waitMs = Math.max(0, this.paidUntilMs - (BURST - 1) * SPACING_MS - this.scheduler.now());
-    this.timer = this.scheduler.after(waitMs, () => (this.saving = this.save()));
+    const waitMs = this.paidUntilMs - (BURST - 1) * SPACING_MS - this.scheduler.now();
+    this.timer = deviceTimer(this.scheduler, waitMs, () => (this.saving = this.save()));
   }
 
   private async save(): Promise<void> {

@@ -4,6 +4,7 @@ import type { Operation } from '../sched/operation.js';
 import { sleep } from '../sched/sleep.js';
 import type { Timer } from '../sched/timers.js';
 import { formatDuration } from '../text/duration.js';
+import { deviceTimer } from './device-timer.js';
 import { DeviceError, type Surroundings } from './device.js';
 import type { OutputMemory } from './output-memory.js';
 import { sourceWithSafeLevel } from './safe-level.js';
@@ -130,7 +131,7 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     this.cutOff?.cancel();
     this.cutOff = undefined;
     if (!this.level || maxOnMs === undefined) return;
-    this.cutOff = scheduler.after(Math.max(0, this.onSinceMs + maxOnMs - scheduler.now()), () => {
+    this.cutOff = deviceTimer(scheduler, this.onSinceMs + maxOnMs - scheduler.now(), () => {
       log.warn(`${this.name} has been on for its max_on of ${formatDuration(maxOnMs)}; switching it off.`);
       this.remember(0);
       this.switchTo(0);

@@ -4,7 +4,7 @@ import type { OutputConfig } from '../config/types.js';
 /** An output's source with its safe level, which a reload can change while the pin stays open. */
 export function sourceWithSafeLevel(config: () => OutputConfig): OutputSource {
   const { source } = config();
-  if (source.type !== 'pin') return source;
+  if (source.type !== 'pin' && source.type !== 'onboard') return source;
   return {
     ...source,
     get safe() {

@@ -2,6 +2,7 @@ import type { Edge, InputDriver, Level } from '../../hw/driver.js';
 import type { ButtonConfig, InputConfig } from '../config/types.js';
 import type { Timer } from '../sched/timers.js';
 import { Debouncer } from './debouncer.js';
+import { deviceTimer } from './device-timer.js';
 import { DeviceError, type Snapshot } from './device.js';
 import { WiredDevice } from './wired-device.js';
 
@@ -94,7 +95,7 @@ export abstract class Sensor<C extends InputConfig | ButtonConfig> extends Wired
     const { scheduler, feed } = this.around;
     this.timer?.cancel();
     this.timerAtMs = atMs;
-    this.timer = scheduler.after(Math.max(0, atMs - scheduler.now()), () => {
+    this.timer = deviceTimer(scheduler, atMs - scheduler.now(), () => {
       // Edges that came before the deadline may still be queued, and they decide the outcome.
       const nowMs = Math.max(atMs, scheduler.now());
       this.timerAtMs = Infinity;

@@ -2,6 +2,7 @@ import type { DescriptorFeed, Driver, Edge, PollFeed } from '../../hw/driver.js'
 import type { DeviceConfig } from '../config/types.js';
 import type { Timer } from '../sched/timers.js';
 import { errorMessage } from '../text/error-message.js';
+import { deviceTimer } from './device-timer.js';
 import { Device, type Snapshot } from './device.js';
 
 const FIRST_RETRY_MS = 250;
@@ -95,7 +96,7 @@ export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> e
   }
 
   private retryLater(): void {
-    this.retry = this.around.scheduler.after(this.retryMs, () => {
+    this.retry = deviceTimer(this.around.scheduler, this.retryMs, () => {
       this.busy = this.busy.then(() => this.reopen());
     });
     this.retryMs = Math.min(this.retryMs * 2, LONGEST_RETRY_MS);

@@ -27,13 +27,15 @@ export async function startDaemon({
   sim = true,
   stateDir = scratchFolder(),
   nodeArgs = [],
+  launcher = [],
   readyWithinMs = 60_000,
 } = {}) {
   const configFile = path.join(stateDir, 'pinlane.toml');
   const socket = path.join(stateDir, 'control.sock');
   writeFileSync(configFile, config);
   const flags = ['--config', configFile, '--state-dir', stateDir, '--socket', socket, '--telnet', '127.0.0.1:0'];
-  const child = spawn(process.execPath, [...nodeArgs, BIN, 'run', ...(sim ? ['--sim'] : []), ...flags, ...args], {
+  const [program, ...before] = [...launcher, process.execPath];
+  const child = spawn(program, [...before, ...nodeArgs, BIN, 'run', ...(sim ? ['--sim'] : []), ...flags, ...args], {
     env: { ...process.env, NOTIFY_SOCKET: '', JOURNAL_STREAM: '', ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });

@@ -11,6 +11,8 @@ export interface Effect {
   readonly trigger?: {
     readonly name: string;
     readonly settings?: Readonly<Record<string, string>>;
+    /** For the `pattern` trigger. */
+    readonly steps?: readonly Step[];
     readonly required?: boolean;
   };
 }
@@ -19,6 +21,8 @@ export interface Effect {
 export type Step = readonly [value: number, ms: number];
 
 const MAX_STEPS = 2048;
+/** The kernel takes a pattern in one write of at most a page. */
+const MAX_KERNEL_STEPS = 100;
 
 /** Plays `steps` in turn, `count` times over, and is dark afterwards. */
 export function pattern(steps: readonly Step[], count = Infinity, name = 'pattern'): Effect {
@@ -36,6 +40,7 @@ export function pattern(steps: readonly Step[], count = Infinity, name = 'patter
     name,
     durationMs,
     dims: steps.some(([value]) => value > 0 && value < 1),
+    ...(count === Infinity && steps.length <= MAX_KERNEL_STEPS && { trigger: { name: 'pattern', steps } }),
     at(elapsedMs) {
       const wholeMs = Math.floor(elapsedMs);
       const offsetMs = wholeMs % periodMs;

@@ -38,7 +38,8 @@ export function chasePart(index: number, length: number, stepMs: number, count =
   // prettier-ignore
   const steps: Step[] = [[0, index * stepMs], [1, stepMs], [0, (length - index - 1) * stepMs]];
   const lasting = steps.filter(([, ms]) => ms > 0);
-  return pattern(lasting, count, 'chase');
+  // The kernel would run each LED on a timer of its own, and they would drift apart.
+  return { ...pattern(lasting, count, 'chase'), trigger: undefined };
 }
 
 /** Leaves an LED class device to one of the kernel's triggers, such as `mmc0`. */
