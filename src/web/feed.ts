@@ -19,8 +19,8 @@ export class Feed {
   private readonly changes = new ChangeBatch();
   private readonly meter: LoadMeter;
   private load: LoadView;
-  /** Faults and counts as last checked. They can change without an event. */
-  private quiet: Map<string, string>;
+  /** Each device's state as last checked: faults, counts and layers can change without an event. */
+  private states: Map<string, string>;
   private entries: LogEntry[] = [];
   private boardChanged = false;
   private gameChanged = false;
@@ -35,7 +35,7 @@ export class Feed {
     const { devices, simon, logs } = host;
     this.meter = new LoadMeter(host);
     this.load = this.meter.read();
-    this.quiet = this.readQuiet();
+    this.states = this.readStates();
     this.connections = [
       devices.events.connect(({ event, name, timeMs, value }) => {
         if (event !== 'change') return;
@@ -71,9 +71,9 @@ export class Feed {
 
   /** To be called once a second. */
   tick(): void {
-    const before = this.quiet;
-    this.quiet = this.readQuiet();
-    for (const [name, state] of this.quiet) if (before.get(name) !== state) this.changes.touch(name);
+    const before = this.states;
+    this.states = this.readStates();
+    for (const [name, state] of this.states) if (before.get(name) !== state) this.changes.touch(name);
     this.flush();
     this.load = this.meter.read();
     this.send({ type: 'load', load: this.load });
@@ -107,12 +107,7 @@ export class Feed {
     if (entries.length > 0) this.send({ type: 'log', lines: entries.map(logLine), replace: false });
   }
 
-  private readQuiet(): Map<string, string> {
-    return new Map(
-      this.host.devices.all().map((device) => {
-        const counts = device.kind === 'input' || device.kind === 'button' ? `${device.edges} ${device.lost}` : '';
-        return [device.name, `${counts} ${device.fault}`];
-      }),
-    );
+  private readStates(): Map<string, string> {
+    return new Map(this.host.devices.all().map((device) => [device.name, JSON.stringify(deviceState(device))]));
   }
 }

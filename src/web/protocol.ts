@@ -7,6 +7,8 @@ export interface DeviceState {
   readonly lost?: number;
   readonly frequencyHz?: number;
   readonly fault?: string;
+  /** Who has borrowed an LED, such as the game. */
+  readonly layer?: string;
 }
 
 export interface DeviceView extends DeviceState {

@@ -25,8 +25,8 @@ export function gameMessage({ simon }: Host): ToPage {
 }
 
 export function deviceState(device: AnyDevice): DeviceState {
-  const { value, edges, lost, frequency, fault } = device.snapshot();
-  return { value, edges, lost, fault, frequencyHz: device.kind === 'buzzer' ? frequency : undefined };
+  const { value, edges, lost, frequency, fault, layer } = device.snapshot();
+  return { value, edges, lost, fault, layer, frequencyHz: device.kind === 'buzzer' ? frequency : undefined };
 }
 
 export function logLine({ timeMs, level, module, message }: LogEntry): LogLine {

@@ -2,6 +2,7 @@ import type { DeviceState, DeviceUpdate, DeviceView } from '../protocol.js';
 import { shade } from './colors.js';
 import { find, html, setText } from './dom.js';
 import type { Link } from './link.js';
+import { showNotice } from './notice.js';
 import type { Presses } from './presses.js';
 
 /** The kinds in the order that they are shown, with their headings. */
@@ -62,9 +63,10 @@ export class DeviceTiles {
     const { element, device } = tile;
     const on = state.value > 0;
     element.toggleAttribute('data-on', on);
+    element.toggleAttribute('data-borrowed', state.layer !== undefined);
     element.style.setProperty('--level', String(state.value));
     if (element.getAttribute('role') === 'switch') element.setAttribute('aria-checked', String(on));
-    setText(tile.state, inWords(device.kind, state));
+    setText(tile.state, inWords(device.kind, state) + (state.layer ? ` · ${state.layer}` : ''));
     setText(tile.fault, state.fault ? `Fault: ${state.fault}` : '');
   }
 
@@ -84,12 +86,17 @@ export class DeviceTiles {
     if (key) element.setAttribute('aria-keyshortcuts', key);
     if (switched) {
       element.setAttribute('role', 'switch');
-      // Not `toggle`: users get the opposite of what they saw, even if the device has changed since.
-      element.addEventListener('click', () =>
-        this.link.run(['set', name, element.hasAttribute('data-on') ? 'off' : 'on']),
-      );
+      element.addEventListener('click', () => this.flip(name, element));
     }
     return { device, element, state, fault };
+  }
+
+  private flip(name: string, element: HTMLElement): void {
+    // Not `toggle`: users get the opposite of what they saw, even if the device has changed since.
+    this.link.run(['set', name, element.hasAttribute('data-on') ? 'off' : 'on'], ({ failed, text }) => {
+      // A borrowed LED does not change, and the reply says why.
+      if (failed || element.hasAttribute('data-borrowed')) showNotice(text);
+    });
   }
 }
 

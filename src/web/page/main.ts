@@ -4,6 +4,7 @@ import { Console } from './console.js';
 import { DeviceTiles, KINDS } from './devices.js';
 import { find, setText } from './dom.js';
 import { Link } from './link.js';
+import { showNotice } from './notice.js';
 import { Presses } from './presses.js';
 import { SimonCard } from './simon.js';
 import { Sound } from './sound.js';
@@ -11,7 +12,6 @@ import { showLoad } from './tasks.js';
 import { Timeline } from './timeline.js';
 
 const LINK_WORDS = { up: 'Live', down: 'Link down', locked: 'Locked' };
-const NOTICE_MS = 8000;
 
 const link = new Link({ receive, down: () => showLink('down') });
 const presses = new Presses(link);
@@ -24,7 +24,6 @@ const filter = find('filter', HTMLInputElement);
 const password = find('password', HTMLInputElement);
 const signIn = find('sign-in', HTMLFormElement);
 let devices: readonly DeviceView[] = [];
-let noticeTimer: number | undefined;
 
 function receive(message: ToPage): void {
   switch (message.type) {
@@ -90,13 +89,6 @@ function applyFilter(): void {
   const matching = devices.filter(({ name, kind, where }) => `${name} ${kind} ${where}`.toLowerCase().includes(wanted));
   tiles.list(matching);
   timeline.list(matching);
-}
-
-function showNotice(text: string): void {
-  const notice = find('notice', HTMLElement);
-  notice.textContent = text;
-  clearTimeout(noticeTimer);
-  noticeTimer = setTimeout(() => (notice.textContent = ''), NOTICE_MS);
 }
 
 filter.addEventListener('input', applyFilter);

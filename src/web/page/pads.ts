@@ -19,8 +19,8 @@ export function drawPad(pad: PadView, index: number, count: number): SVGElement 
   const element = svg(
     'g',
     { class: 'pad', role: 'button', tabindex: 0, 'aria-label': `${pad.led} pad`, 'aria-keyshortcuts': pad.key },
-    svg('path', { class: 'ring', d: outline }),
-    svg('path', { class: 'lens', d: outline }),
+    // Layers, because Safari applies no CSS filter to a part of an SVG picture.
+    ...['glow', 'ring', 'lens', 'gloss', 'dimmer'].map((layer) => svg('path', { class: layer, d: outline })),
     svg('circle', { cx: x, cy: y, r: 9.5 }),
     svg('text', { x, y }, pad.key.toUpperCase()),
   );

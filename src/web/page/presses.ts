@@ -1,15 +1,20 @@
 import type { Link } from './link.js';
 
+/** How long a finger must rest on a button in a page that scrolls before it counts as holding it. */
+const SCROLL_DOUBT_MS = 150;
+
 /** Turns fingers, the mouse and keys into held buttons. A button stays down while any of them is on it. */
 export class Presses {
   /** From a pointer or key to the button that it holds. */
   private readonly holders = new Map<string, string>();
+  /** The fingers that may yet turn out to be scrolling. */
+  private readonly doubts = new Map<string, { readonly name: string; readonly timer: number }>();
   private shortcuts = new Map<string, string>();
 
   constructor(private readonly link: Link) {
     addEventListener('keydown', (event) => this.shortcut(event));
     addEventListener('keyup', (event) => this.release(event.code));
-    addEventListener('pointerup', (event) => this.release(`pointer ${event.pointerId}`));
+    addEventListener('pointerup', (event) => this.lift(`pointer ${event.pointerId}`));
     addEventListener('pointercancel', (event) => this.release(`pointer ${event.pointerId}`));
     // A page that has lost the focus never hears of the release.
     addEventListener('blur', () => this.releaseAll());
@@ -23,7 +28,10 @@ export class Presses {
     target.addEventListener('pointerdown', (event) => {
       if (event.button !== 0) return;
       element.setPointerCapture(event.pointerId);
-      this.hold(`pointer ${event.pointerId}`, name);
+      const holder = `pointer ${event.pointerId}`;
+      const mayScroll = event.pointerType === 'touch' && getComputedStyle(element).touchAction !== 'none';
+      if (!mayScroll) return this.hold(holder, name);
+      this.doubts.set(holder, { name, timer: setTimeout(() => this.hold(holder, name), SCROLL_DOUBT_MS) });
     });
     target.addEventListener('keydown', (event) => {
       if (event.key !== ' ' && event.key !== 'Enter') return;
@@ -50,7 +58,7 @@ export class Presses {
   }
 
   releaseAll(): void {
-    for (const holder of [...this.holders.keys()]) this.release(holder);
+    for (const holder of [...this.holders.keys(), ...this.doubts.keys()]) this.release(holder);
   }
 
   private shortcut(event: KeyboardEvent): void {
@@ -70,7 +78,16 @@ export class Presses {
     this.holders.set(holder, name);
   }
 
+  /** A finger that is lifted while in doubt has tapped. */
+  private lift(holder: string): void {
+    const doubt = this.doubts.get(holder);
+    if (doubt) this.hold(holder, doubt.name);
+    this.release(holder);
+  }
+
   private release(holder: string): void {
+    clearTimeout(this.doubts.get(holder)?.timer);
+    this.doubts.delete(holder);
     const name = this.holders.get(holder);
     this.holders.delete(holder);
     if (name !== undefined && !this.isHeld(name)) this.link.send({ type: 'release', name });

@@ -69,7 +69,6 @@ export class Timeline {
   }
 
   private draw(): void {
-    if (!this.inView) return;
     const { clientWidth, clientHeight, scrollTop } = this.scroller;
     drawTraces(this.canvas, {
       widthPx: clientWidth,
@@ -86,6 +85,6 @@ export class Timeline {
       this.framePending = false;
       this.draw();
     };
-    setTimeout(() => requestAnimationFrame(frame), this.calm.matches ? CALM_FRAME_MS : FRAME_MS);
+    setTimeout(() => requestAnimationFrame(frame), this.calm.matches || !this.inView ? CALM_FRAME_MS : FRAME_MS);
   }
 }

@@ -1,0 +1,12 @@
+import { find } from './dom.js';
+
+const SHOWN_MS = 8000;
+let timer: number | undefined;
+
+/** Shows a message over the foot of the page for a while. */
+export function showNotice(text: string): void {
+  const notice = find('notice', HTMLElement);
+  notice.textContent = text;
+  clearTimeout(timer);
+  timer = setTimeout(() => (notice.textContent = ''), SHOWN_MS);
+}
