@@ -3,9 +3,10 @@ import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { currentOwner } from '../sched/owner.js';
 import { Call } from './call.js';
 import { Link } from './link.js';
-import { checkTimeout, DEFAULT_TIMEOUT_MS, Peer, type AnyModule, type Remote } from './peer.js';
+import { checkTimeout, DEFAULT_TIMEOUT_MS, endWith, Peer, type AnyModule, type Remote } from './peer.js';
 
 const LEAST_START_MS = 30_000;
 const GRACE_MS = 2000;
@@ -32,6 +33,7 @@ export function startChild<Module = AnyModule>(module: string | URL, options: Ch
   const { cwd, env } = options;
   const timeoutMs = checkTimeout(options.timeoutMs ?? DEFAULT_TIMEOUT_MS);
   const url = module instanceof URL || module.startsWith('file:') ? String(module) : pathToFileURL(module).href;
+  const owner = currentOwner();
   return new Call(async (signal) => {
     const { spawn } = await import('node:child_process');
     const entry = fileURLToPath(new URL('./rpc-child.entry.js', import.meta.url));
@@ -45,6 +47,7 @@ export function startChild<Module = AnyModule>(module: string | URL, options: Ch
       throw new Error(`Cannot start a child process${cwd ? ` in ${cwd}` : ''}: ${cause.message}.`, { cause });
     });
     const link = new Link(started.stdio[3] as Duplex, `child process ${started.pid}`);
+    endWith(owner, link);
     const child = new Child<Module>(link, timeoutMs, started);
     try {
       await link.request('ping', [], { timeoutMs: Math.max(timeoutMs, LEAST_START_MS), signal });

@@ -1,10 +1,19 @@
 // The typed client of a daemon.
 import type { DeviceEvent, EventName, Snapshot } from '../devices/device.js';
+import { currentOwner } from '../sched/owner.js';
 import { Call } from './call.js';
 import { dialSocket, dialTcp } from './dial.js';
 import { EventStream } from './event-stream.js';
 import { Link } from './link.js';
-import { checkTimeout, DEFAULT_TIMEOUT_MS, Peer, type AnyModule, type CallOptions, type Remote } from './peer.js';
+import {
+  checkTimeout,
+  DEFAULT_TIMEOUT_MS,
+  endWith,
+  Peer,
+  type AnyModule,
+  type CallOptions,
+  type Remote,
+} from './peer.js';
 
 const DEFAULT_PORT = 2001;
 
@@ -50,9 +59,11 @@ export function connect(options: ConnectOptions = {}): Call<Client> {
   const timeoutMs = checkTimeout(options.timeoutMs ?? DEFAULT_TIMEOUT_MS);
   const overTcp = options.host !== undefined || options.port !== undefined;
   if (overTcp && socket !== undefined) throw new TypeError('connect() takes a socket, or a host and port, not both.');
+  const owner = currentOwner();
   return new Call(async (signal) => {
     const stream = await (overTcp ? dialTcp(host, port, timeoutMs) : dialSocket(socket, timeoutMs));
     const link = new Link(stream, overTcp ? `the daemon at ${host} port ${port}` : 'the daemon');
+    endWith(owner, link);
     try {
       await link.request(password === undefined ? 'ping' : 'login', { password }, { timeoutMs, signal });
     } catch (error) {

@@ -1,5 +1,6 @@
 // What the client of a daemon and the handle of a child process share.
 import type { Operation } from '../sched/operation.js';
+import type { Owner } from '../sched/owner.js';
 import { Call } from './call.js';
 import type { Link } from './link.js';
 import type { Params, RpcError } from './protocol.js';
@@ -25,6 +26,11 @@ export type AnyModule = Record<string, (...args: unknown[]) => unknown>;
 export function checkTimeout(timeoutMs: number): number {
   if (typeof timeoutMs === 'number' && timeoutMs > 0) return timeoutMs;
   throw new RangeError(`timeoutMs must be a number above 0, or Infinity for no limit, but is ${String(timeoutMs)}.`);
+}
+
+/** @internal A connection that a script has made ends with the script. */
+export function endWith(owner: Owner | undefined, link: Link): void {
+  if (owner) void link.closed.then(owner.own(() => link.drop('its script ended')));
 }
 
 /** The other end of a connection. */

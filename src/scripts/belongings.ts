@@ -1,0 +1,33 @@
+import type { Owner } from '../sched/owner.js';
+
+/** The hooks, timers, layers, lanes and connections that a script has made, so that they can end with it. */
+export class Belongings implements Owner {
+  private readonly disposers = new Set<() => void>();
+  private ended = false;
+
+  constructor(private readonly report: (error: unknown) => void) {}
+
+  get count(): number {
+    return this.disposers.size;
+  }
+
+  own(dispose: () => void): () => void {
+    // Not at once: whoever is making the thing has not finished.
+    if (this.ended) queueMicrotask(() => this.end());
+    const own = (): void => dispose();
+    this.disposers.add(own);
+    return () => void this.disposers.delete(own);
+  }
+
+  /** Newest first, as with `defer`. */
+  end(): void {
+    this.ended = true;
+    for (const dispose of [...this.disposers].reverse()) {
+      try {
+        if (this.disposers.delete(dispose)) dispose();
+      } catch (error) {
+        this.report(error);
+      }
+    }
+  }
+}

@@ -1,0 +1,96 @@
+// A script's module, from its loading until a reload replaces it. It may be run many times in between.
+import { isDeepStrictEqual } from 'node:util';
+import type { ScriptConfig } from '../config/types.js';
+import type { Logger } from '../log/logger.js';
+import type { Operation } from '../sched/operation.js';
+import { ownTask } from '../sched/owner.js';
+import { spawn } from '../sched/spawn.js';
+import { Belongings } from './belongings.js';
+import { exportedFunctions, type ExportedFunction } from './exported-functions.js';
+import { ModuleGraph, type Exports } from './module-graph.js';
+import { nodeTimers } from './node-timers.js';
+import { locate, NEEDS_TASK, ScriptError } from './script-file.js';
+
+export const LOAD_MS = 10_000;
+
+export class LoadedScript {
+  /** What its top-level code and its exported functions make. */
+  private readonly belongings = new Belongings((error) => this.report(error));
+  private readonly graph: ModuleGraph;
+  private exports: Exports = {};
+
+  constructor(
+    readonly config: ScriptConfig,
+    readonly library: Exports,
+    readonly log: Logger,
+  ) {
+    this.graph = new ModuleGraph(
+      library,
+      nodeTimers(this.belongings, (error) => this.report(error)),
+    );
+  }
+
+  /** Runs the module's top-level code, unless its exports are `given`. Rejects with a ScriptError. */
+  async load(given?: Exports): Promise<void> {
+    const { file } = this.config;
+    let timer: NodeJS.Timeout | undefined;
+    const tooSlow = new Promise<never>((_resolve, reject) => {
+      const message = `${file} did not finish loading in ${LOAD_MS / 1000} s. Move its top-level await into its task.`;
+      timer = setTimeout(() => reject(new ScriptError(message)), LOAD_MS);
+    });
+    try {
+      this.exports = given ?? (await Promise.race([this.graph.load(file), tooSlow]));
+      const task = this.exports.default;
+      const isAsync = typeof task === 'function' && task.constructor.name.startsWith('Async');
+      if (typeof task === 'function' && !isAsync) return;
+      const advice = isAsync ? ' It waits for a promise with "yield* awaitPromise(promise)".' : '';
+      throw new ScriptError(
+        `The default export of ${file} is ${isAsync ? 'async' : 'no function'}. ${NEEDS_TASK}${advice}`,
+      );
+    } catch (error) {
+      this.unload();
+      throw error;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  get task(): (argument: object) => unknown {
+    return this.exports.default as (argument: object) => unknown;
+  }
+
+  /** Whether loading `config` would give the same again. */
+  matches({ file, options }: ScriptConfig): boolean {
+    return file === this.config.file && isDeepStrictEqual(options, this.config.options) && !this.graph.changed();
+  }
+
+  /** Its exported functions, as `SCRIPT.FUNCTION`. A call is killed if the script is unloaded meanwhile. */
+  functions(): [string, ExportedFunction][] {
+    return [...exportedFunctions(this.exports)].map(([name, exported]) => {
+      const fullName = `${this.config.name}.${name}`;
+      return [fullName, (args) => this.call(fullName, () => exported(args))];
+    });
+  }
+
+  describe(error: unknown): string {
+    return locate(error, this.graph.files);
+  }
+
+  unload(): void {
+    this.belongings.end();
+  }
+
+  private *call(name: string, body: () => Operation<unknown>): Operation<unknown> {
+    const task = spawn(body, { name });
+    ownTask(this.belongings, task);
+    try {
+      return yield* task.join();
+    } catch (error) {
+      throw task.status === 'killed' ? new Error('its task was killed, or its script was reloaded.') : error;
+    }
+  }
+
+  private report(error: unknown): void {
+    this.log.error(this.describe(error));
+  }
+}

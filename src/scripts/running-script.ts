@@ -1,0 +1,67 @@
+// Keeps a script's task running: a run that fails is logged, cleaned up, and followed by another.
+import { Service } from '../actors/service.js';
+import type { Host } from '../commands/host.js';
+import { currentTask } from '../sched/current.js';
+import { isOperation } from '../sched/misuse.js';
+import type { Operation } from '../sched/operation.js';
+import { defer } from '../sched/spawn.js';
+import type { Task } from '../sched/task.js';
+import { formatDuration } from '../text/duration.js';
+import { Belongings } from './belongings.js';
+import type { LoadedScript } from './loaded-script.js';
+import { DeviceUse } from './script-devices.js';
+import { NEEDS_TASK, ScriptError } from './script-file.js';
+import { scriptTools } from './script-tools.js';
+
+const BACKOFF = { backoffMs: 1000, maxBackoffMs: 60_000 };
+
+export class RunningScript {
+  readonly service: Service;
+  private use: DeviceUse | undefined;
+  private returned = false;
+
+  /** The first run begins after `predecessors`, which waits for the scripts that are still cleaning up. */
+  constructor(
+    private readonly host: Host,
+    readonly loaded: LoadedScript,
+    private predecessors: Operation<unknown> | undefined,
+  ) {
+    const { config, log } = loaded;
+    this.service = new Service(host.scheduler, () => this.run(), { name: `script ${config.name}`, ...BACKOFF });
+    this.service.failed.connect(({ error, restartInMs = 0 }) =>
+      log.error(`failed, and starts again in ${formatDuration(restartInMs)}: ${loaded.describe(error)}`),
+    );
+    this.service.start();
+  }
+
+  /** Whether a reload should start it afresh although its files are the same: it was killed, or its devices have gone. */
+  get stale(): boolean {
+    return (this.use?.outdated ?? false) || (this.service.status === 'idle' && !this.returned);
+  }
+
+  /** Gives the run that has yet to clean up, if there is one. */
+  stop(): Task | undefined {
+    const { task } = this.service;
+    this.service.destroy();
+    return task;
+  }
+
+  private *run(): Operation<void> {
+    const { host, loaded, predecessors } = this;
+    this.predecessors = undefined;
+    if (predecessors) yield* predecessors;
+    const task = currentTask();
+    const belongings = (task.owner = new Belongings((error) => loaded.log.error(loaded.describe(error))));
+    defer(() => belongings.end());
+    this.use = new DeviceUse(host.devices);
+    const body = loaded.task;
+    const operation = body({ ...loaded.library, ...scriptTools(host, loaded, this.use.devices) });
+    if (!isOperation(operation)) throw new ScriptError(`Its function lacks the star. ${NEEDS_TASK}`);
+    yield* operation;
+    this.returned = true;
+    if (belongings.count + task.children.length === 0) return loaded.log.debug('returned');
+    loaded.log.warn(
+      'returned, so its hooks, timers and tasks have ended. To keep them, end it with "yield* sleep(Infinity)".',
+    );
+  }
+}

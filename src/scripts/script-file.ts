@@ -1,0 +1,68 @@
+// Reading and parsing a script's files, and saying where in them something went wrong.
+import { readFileSync, statSync } from 'node:fs';
+import { decodeText } from '../config/decode.js';
+import type { ConfigProblem } from '../config/config-error.js';
+import type { ScriptConfig } from '../config/types.js';
+import { errorCode, errorMessage } from '../text/error-message.js';
+import { rewriteModule, type ModuleSource } from './module-source.js';
+
+const MAX_FILE_BYTES = 1024 * 1024;
+export const NEEDS_TASK =
+  'A script\'s default export is a generator function: "export default function* ({ devices }) { ... }".';
+
+/** Its message already says where. */
+export class ScriptError extends Error {
+  override name = 'ScriptError';
+}
+
+export function readSource(file: string): string {
+  try {
+    const found = statSync(file);
+    if (!found.isFile()) throw new Error('it is not a file');
+    if (found.size > MAX_FILE_BYTES) throw new Error(`it is larger than ${MAX_FILE_BYTES} bytes`);
+    return decodeText(readFileSync(file));
+  } catch (error) {
+    const why = { ENOENT: 'there is no such file', EACCES: "the daemon's user may not read it" }[
+      errorCode(error) ?? ''
+    ];
+    throw new ScriptError(
+      `Cannot read ${file}: ${why ?? errorMessage(error)}. Check the path, which starts at the folder of the file that names it.`,
+    );
+  }
+}
+
+export function parseSource(file: string, text: string): ModuleSource {
+  if (/\.[cm]?ts$/.test(file)) throw new ScriptError(`${file} is TypeScript. Compile it, and name the .js file.`);
+  try {
+    return rewriteModule(text);
+  } catch (error) {
+    const { loc, message } = error as SyntaxError & { loc?: { line: number; column: number } };
+    const place = loc ? `${file}:${loc.line}:${loc.column + 1}` : file;
+    throw new ScriptError(`${place}: SyntaxError: ${message.replace(/ \(\d+:\d+\)$/, '')}`);
+  }
+}
+
+/** Parses the file that a config names, which must have a default export. */
+export function parseEntry(file: string, text: string): ModuleSource {
+  const source = parseSource(file, text);
+  if (!source.exportNames.includes('default')) throw new ScriptError(`${file} has no default export. ${NEEDS_TASK}`);
+  return source;
+}
+
+/** The error's message, after the innermost place in `files` that its stack names. */
+export function locate(error: unknown, files: readonly string[]): string {
+  if (!(error instanceof Error) || error instanceof ScriptError) return errorMessage(error);
+  const what = /^(Error|DeviceError|CommandError)$/.test(error.name)
+    ? error.message
+    : `${error.name}: ${error.message}`;
+  for (const frame of error.stack?.split('\n') ?? []) {
+    const file = files.find((name) => frame.includes(`${name}:`));
+    const line = file && /^\s+at .*:(\d+):\d+\)?$/.exec(frame)?.[1];
+    if (line) return `${file}:${line}: ${what}`;
+  }
+  return what;
+}
+
+export function problemOf({ name, line }: ScriptConfig, error: unknown): ConfigProblem {
+  return { line, key: `scripts.${name}.file`, message: errorMessage(error) };
+}

@@ -1,0 +1,70 @@
+// What a script's argument holds beside the library.
+import { pattern } from '../devices/effects/effect.js';
+import { morse } from '../devices/effects/morse.js';
+import { blink, breathe, heartbeat } from '../devices/effects/rhythms.js';
+import { chase } from '../devices/group.js';
+import type { Host } from '../commands/host.js';
+import type { Logger } from '../log/logger.js';
+import { spawnIn } from '../sched/host.js';
+import type { Operation } from '../sched/operation.js';
+import { currentOwner } from '../sched/owner.js';
+import type { Scheduler } from '../sched/scheduler.js';
+import { spawn } from '../sched/spawn.js';
+import type { LoadedScript } from './loaded-script.js';
+import type { ScriptDevices } from './script-devices.js';
+
+const effects = { blink, breathe, chase, heartbeat, morse, pattern };
+
+export interface ScriptTools<Options> {
+  /** The script's name in the config. */
+  readonly name: string;
+  /** Its table `options` in the config. */
+  readonly options: Options;
+  readonly devices: ScriptDevices;
+  readonly log: Logger;
+  readonly scheduler: Scheduler;
+  /** What an LED, a layer or a group can `play`. */
+  readonly effects: typeof effects;
+  /** Runs a command of the shell, given as a line or as words. It throws if the command fails. */
+  readonly run: (command: string | readonly string[]) => Operation<{ readonly text: string; readonly data: unknown }>;
+}
+
+/** @internal */
+export function scriptTools(host: Host, { config, log }: LoadedScript, devices: ScriptDevices): ScriptTools<unknown> {
+  return {
+    name: config.name,
+    // A run that changes its options must not change the next run's, nor look like an edit of the config.
+    options: structuredClone(config.options),
+    devices,
+    log,
+    scheduler: ownedBy(host.scheduler),
+    effects,
+    *run(command) {
+      const task = spawn(() => host.commands.run(command, { origin: 'script' }), { name: 'command' });
+      // What a command starts, such as a game, is the daemon's and outlasts the script.
+      task.owner = undefined;
+      return yield* task.join();
+    },
+  };
+}
+
+/** The scheduler, but its top-level tasks, auto signals and watchers end with the script that makes them. */
+function ownedBy(scheduler: Scheduler): Scheduler {
+  const replaced: Partial<Scheduler> = {
+    spawn: (body, options) => spawnIn(scheduler, body, options),
+    addAutoSignal(poll, options) {
+      const signal = scheduler.addAutoSignal(poll, options);
+      currentOwner()?.own(() => signal.remove());
+      return signal;
+    },
+    watch(watcher) {
+      const stop = scheduler.watch(watcher);
+      const disown = currentOwner()?.own(stop);
+      return () => [stop, disown].forEach((end) => end?.());
+    },
+  };
+  return new Proxy(scheduler, {
+    get: (target, key) =>
+      (Object.hasOwn(replaced, key) ? Reflect.get(replaced, key) : Reflect.get(target, key)) as unknown,
+  });
+}

@@ -1,0 +1,116 @@
+// Runs the scripts that the config names, and follows reloads.
+import type { Host } from '../commands/host.js';
+import type { Change, Part } from '../commands/part.js';
+import { ConfigError, type ConfigProblem } from '../config/config-error.js';
+import type { Config, ScriptConfig } from '../config/types.js';
+import type { Operation } from '../sched/operation.js';
+import { all } from '../sched/race.js';
+import type { Task } from '../sched/task.js';
+import { TIMEOUT, within } from '../sched/within.js';
+import { Belongings } from './belongings.js';
+import { LoadedScript } from './loaded-script.js';
+import type { Exports } from './module-graph.js';
+import { RunningScript } from './running-script.js';
+import { problemOf } from './script-file.js';
+
+export const CLEAN_UP_MS = 2000;
+
+export interface ScriptsOptions {
+  /** The exports of `pinlane`, `pinlane/lanes` and `pinlane/client`, in one object. */
+  readonly library: () => Promise<object>;
+  /** For tests: the exports of scripts that are not loaded from their file, by name. */
+  readonly given?: ReadonlyMap<string, Exports>;
+  readonly onFailure?: (error: unknown) => void;
+}
+
+export function createScripts(host: Host, options: ScriptsOptions): Part {
+  return new Scripts(host, options);
+}
+
+class Scripts implements Part {
+  private running = new Map<string, RunningScript>();
+  /** Runs that were stopped and are still in their `finally` blocks. */
+  private readonly leaving = new Set<Task>();
+
+  constructor(
+    private readonly host: Host,
+    private readonly options: ScriptsOptions,
+  ) {}
+
+  async prepare({ file, scripts }: Config): Promise<Change> {
+    const wanted: LoadedScript[] = [];
+    const fresh: LoadedScript[] = [];
+    const problems: ConfigProblem[] = [];
+    for (const config of scripts) {
+      const present = this.running.get(config.name)?.loaded;
+      try {
+        const loaded = present?.matches(config) ? present : await this.load(config);
+        wanted.push(loaded);
+        if (loaded !== present) fresh.push(loaded);
+      } catch (error) {
+        problems.push(problemOf(config, error));
+      }
+    }
+    const abort = (): void => fresh.forEach((loaded) => loaded.unload());
+    if (problems.length === 0) return { commit: () => this.replace(wanted), abort };
+    abort();
+    throw new ConfigError(file, problems);
+  }
+
+  async close(): Promise<void> {
+    this.replace([]);
+    await Promise.allSettled([...this.leaving].map((task) => task.toPromise()));
+  }
+
+  private async load(config: ScriptConfig): Promise<LoadedScript> {
+    const library = (await this.options.library()) as Exports;
+    const loaded = new LoadedScript(config, library, this.host.logs.logger(`script.${config.name}`));
+    await loaded.load(this.options.given?.get(config.name));
+    return loaded;
+  }
+
+  private replace(wanted: readonly LoadedScript[]): void {
+    const before = this.running;
+    for (const [name, script] of before) {
+      const stays = wanted.includes(script.loaded);
+      if (stays && !script.stale) continue;
+      this.stop(script, !stays);
+      before.delete(name);
+    }
+    this.running = new Map(
+      wanted.map((loaded) => [loaded.config.name, before.get(loaded.config.name) ?? this.start(loaded)]),
+    );
+    const { functions } = this.host;
+    functions.clear();
+    for (const [name, exported] of wanted.flatMap((loaded) => loaded.functions())) functions.set(name, exported);
+  }
+
+  private start(loaded: LoadedScript): RunningScript {
+    const script = new RunningScript(this.host, loaded, this.leaving.size > 0 ? this.awaitLeaving(loaded) : undefined);
+    script.service.failed.connect(({ error }) => this.options.onFailure?.(error));
+    loaded.log.info(`started from ${loaded.config.file}`);
+    return script;
+  }
+
+  private stop(script: RunningScript, unload: boolean): void {
+    const task = script.stop();
+    const finish = (): void => void (unload && script.loaded.unload());
+    if (!task) return finish();
+    this.leaving.add(task);
+    task.ended.once(() => {
+      this.leaving.delete(task);
+      finish();
+    });
+  }
+
+  /** Otherwise the old script's "motor off" could undo the new one's "motor on". */
+  private *awaitLeaving({ log }: LoadedScript): Operation<void> {
+    const ended = yield* within(CLEAN_UP_MS, all([...this.leaving].map((task) => task.ended.wait())));
+    if (ended !== TIMEOUT) return;
+    for (const { owner } of this.leaving) if (owner instanceof Belongings) owner.end();
+    const names = [...this.leaving].map(({ label }) => label).join(', ');
+    log.warn(
+      `starts although ${names} has not ended in ${CLEAN_UP_MS / 1000} s. Shorten what its "finally" waits for.`,
+    );
+  }
+}
