@@ -1,0 +1,245 @@
+// Shared memory that is changed in transactions. The old value of each word goes to a journal before the word
+// changes, so whoever takes the lock from a killed lane can undo its half-done work.
+//
+// Memory is handed out in cells of one size, chained through their first word, so it cannot fragment. A record is one
+// cell. A blob is a chain that holds a packet. An address is a word's index, and 0 is none. All zeros is an empty arena,
+// and pages that were never used cost nothing.
+import { checkInteger, LimitError } from '../errors.js';
+import type { Packet, Scratch } from '../values/format.js';
+import { acquire, release } from './mutex.js';
+
+export interface MemoryUsage {
+  /** Taken by what is stored now. */
+  readonly usedBytes: number;
+  /** The most that was ever taken: what the process has had to find. */
+  readonly peakBytes: number;
+  readonly maxBytes: number;
+}
+
+export const CELL = 8;
+export const CELL_BYTES = CELL * 4;
+
+/** `link` is for the blob's owner. The packet starts at `parcel`. */
+export const Blob = { link: 1, length: 2, parcel: 3 } as const;
+
+const LOCK = 0;
+const FREE = 1;
+const CARVED = 2;
+const USED = 3;
+const JOURNAL_LENGTH = 4;
+const JOURNAL = 5;
+const JOURNAL_END = 128;
+/** The words from here to `BUCKETS` belong to the structure that lives in the arena. */
+export const HEADER = JOURNAL_END;
+export const BUCKETS = 512;
+
+export function blobCells(words: number): number {
+  return Math.ceil((words + Blob.parcel - 1) / (CELL - 1));
+}
+
+export function createArenaMemory(what: string, maxBytes = 16 * 1024 * 1024): SharedArrayBuffer {
+  checkInteger(`maxBytes of a ${what}`, maxBytes, 8192, 2 ** 30);
+  return new SharedArrayBuffer(maxBytes - (maxBytes % CELL_BYTES));
+}
+
+export class Arena {
+  readonly words: Int32Array;
+  /** A power of two. */
+  readonly buckets: number;
+  /** Parcels of the blobs that committed transactions have freed. The caller releases them after unlocking. */
+  readonly freedParcels: number[] = [];
+  readonly #what: string;
+  readonly #firstCell: number;
+  readonly #cells: number;
+  #committedParcels = 0;
+  #allocatorSaved = false;
+  /** Cells freed in this transaction. They join the free list at its end, since undoing it needs their contents. */
+  #freedFirst = 0;
+  #freedLast = 0;
+
+  constructor(what: string, memory: SharedArrayBuffer) {
+    this.#what = what;
+    this.words = new Int32Array(memory);
+    this.buckets = 2 ** Math.floor(Math.log2(this.words.length / 128));
+    this.#firstCell = BUCKETS + this.buckets;
+    this.#cells = (this.words.length - this.#firstCell) / CELL;
+  }
+
+  get usedCells(): number {
+    return this.words[USED]!;
+  }
+
+  get freeCells(): number {
+    return this.#cells - this.words[USED]!;
+  }
+
+  usage(cells = this.usedCells): MemoryUsage {
+    const { words } = this;
+    return { usedBytes: cells * CELL_BYTES, peakBytes: words[CARVED]! * CELL_BYTES, maxBytes: words.byteLength };
+  }
+
+  /** Follow with `try { ...; commit() } finally { unlock() }`. */
+  lock(patienceMs = Infinity): boolean {
+    if (!acquire(this.words, LOCK, patienceMs)) return false;
+    if (this.words[JOURNAL_LENGTH] !== 0) this.rollBack();
+    return true;
+  }
+
+  /** Undoes whatever was not committed. */
+  unlock(): void {
+    if (this.words[JOURNAL_LENGTH] !== 0) this.rollBack();
+    this.#committedParcels = 0;
+    release(this.words, LOCK);
+  }
+
+  commit(): void {
+    const { words } = this;
+    if (this.#freedFirst !== 0) {
+      words[this.#freedLast] = words[FREE]!;
+      words[FREE] = this.#freedFirst;
+      this.#freedFirst = 0;
+    }
+    words[JOURNAL_LENGTH] = 0;
+    this.#allocatorSaved = false;
+    this.#committedParcels = this.freedParcels.length;
+  }
+
+  /** Safe to interrupt and to repeat. */
+  rollBack(): void {
+    const { words } = this;
+    for (let at = JOURNAL + words[JOURNAL_LENGTH]! - 2; at >= JOURNAL; at -= 2) words[words[at]!] = words[at + 1]!;
+    words[JOURNAL_LENGTH] = 0;
+    this.#freedFirst = 0;
+    this.#allocatorSaved = false;
+    this.freedParcels.length = this.#committedParcels;
+  }
+
+  set(address: number, value: number): void {
+    this.#save(address);
+    this.words[address] = value;
+  }
+
+  #save(address: number): void {
+    const { words } = this;
+    const at = JOURNAL + words[JOURNAL_LENGTH]!;
+    if (at + 2 > JOURNAL_END) throw new Error('A transaction outgrew its journal. This is a bug in pinlane.');
+    words[at] = address;
+    words[at + 1] = words[address]!;
+    words[JOURNAL_LENGTH]! += 2;
+  }
+
+  #account(cells: number): void {
+    if (cells > this.freeCells) throw this.fullError(cells);
+    if (!this.#allocatorSaved) {
+      this.#save(FREE);
+      this.#save(CARVED);
+      this.#save(USED);
+      this.#allocatorSaved = true;
+    }
+    this.words[USED]! += cells;
+  }
+
+  fullError(cells: number, advice = 'Remove something'): LimitError {
+    return new LimitError(
+      `The ${this.#what} has no room for ${cells * CELL_BYTES} more bytes: ${this.usedCells * CELL_BYTES} of its ` +
+        `${this.#cells * CELL_BYTES} are in use. ${advice}, or create it with a larger maxBytes.`,
+    );
+  }
+
+  /** Cells leave the free list still linked in order, so taking any number of them changes one word. */
+  #takeCell(): number {
+    const { words } = this;
+    let cell = words[FREE]!;
+    if (cell !== 0) words[FREE] = words[cell]!;
+    else {
+      cell = this.#firstCell + CELL * words[CARVED]!++;
+      words[cell] = cell + CELL;
+    }
+    return cell;
+  }
+
+  /** A cell of zeros. A transaction allocates before it frees, and never frees what it allocated. */
+  allocateRecord(): number {
+    this.#account(1);
+    const cell = this.#takeCell();
+    this.#save(cell);
+    for (let i = 0; i < CELL; i++) this.words[cell + i] = 0;
+    return cell;
+  }
+
+  freeRecord(cell: number): void {
+    this.#account(-1);
+    this.#save(cell);
+    this.#retire(cell, cell);
+  }
+
+  #retire(first: number, last: number): void {
+    if (this.#freedFirst === 0) this.#freedLast = last;
+    this.words[last] = this.#freedFirst;
+    this.#freedFirst = first;
+  }
+
+  store({ words: source, length }: Packet): number {
+    const { words } = this;
+    this.#account(blobCells(length));
+    const blob = this.#takeCell();
+    words[blob + Blob.link] = 0;
+    words[blob + Blob.length] = length;
+    for (let i = 0, cell = blob, offset: number = Blob.parcel; i < length; i++, offset++) {
+      if (offset === CELL) {
+        const next = this.#takeCell();
+        // Only the end of the free list has a link of 0, and undoing must make it the end again.
+        if (words[cell] === 0) this.#save(cell);
+        words[cell] = next;
+        cell = next;
+        offset = 1;
+      }
+      words[cell + offset] = source[i]!;
+    }
+    return blob;
+  }
+
+  /** Copies a blob's packet to word `start` of `target`, and returns where it ends. */
+  load(blob: number, target: Scratch, start: number): number {
+    const { words } = this;
+    const end = start + words[blob + Blob.length]!;
+    target.reserve(end, start);
+    const copy = target.words;
+    for (let i = start, cell = blob, offset: number = Blob.parcel; i < end; i++, offset++) {
+      if (offset === CELL) {
+        cell = words[cell]!;
+        offset = 1;
+      }
+      copy[i] = words[cell + offset]!;
+    }
+    return end;
+  }
+
+  holds(blob: number, { words: other, length }: Packet): boolean {
+    const { words } = this;
+    if (words[blob + Blob.length] !== length) return false;
+    for (let i = 0, cell = blob, offset: number = Blob.parcel; i < length; i++, offset++) {
+      if (offset === CELL) {
+        cell = words[cell]!;
+        offset = 1;
+      }
+      if (other[i] !== words[cell + offset]) return false;
+    }
+    return true;
+  }
+
+  cellsOf(blob: number): number {
+    return blobCells(this.words[blob + Blob.length]!);
+  }
+
+  /** A blob's last link means nothing while it lives, so changing that needs no journal. */
+  freeBlob(blob: number): void {
+    const { words } = this;
+    const cells = this.cellsOf(blob);
+    this.#account(-cells);
+    if (words[blob + Blob.parcel] !== 0) this.freedParcels.push(words[blob + Blob.parcel]!);
+    let last = blob;
+    for (let i = 1; i < cells; i++) last = words[last]!;
+    this.#retire(blob, last);
+  }
+}

@@ -1,0 +1,201 @@
+import { types } from 'node:util';
+import { LimitError } from '../errors.js';
+import { float, floatHalves, MAX_DEPTH, MAX_VALUE_BYTES, Scratch, Tag, TAG_BITS, VIEWS } from './format.js';
+import type { Packet } from './format.js';
+import { TICKET, type Handle } from './handles.js';
+import { isNative, Refusal } from './refusal.js';
+
+const SHORT_STRING = 40;
+const BEYOND_LATIN1 = /[\u0100-\uffff]/;
+
+class Encoder extends Scratch implements Packet {
+  length = 0;
+  attachments: unknown[] | undefined;
+  busy = false;
+  #met: Map<object, number> | undefined;
+
+  run(value: unknown): void {
+    this.shrink();
+    this.words[0] = 0;
+    this.length = 1;
+    this.attachments = undefined;
+    this.busy = true;
+    try {
+      this.#item(value, 0);
+    } catch (error) {
+      throw error instanceof Refusal ? error.explain() : error;
+    } finally {
+      this.busy = false;
+      this.#met = undefined;
+    }
+  }
+
+  /** Writes a tag and returns the position of the `words` that follow it. */
+  #open(tag: number, count: number, words = 0): number {
+    const at = this.length + 1;
+    if (at + words > this.words.length) {
+      if ((at + words) * 4 > MAX_VALUE_BYTES) {
+        throw new LimitError(
+          `Cannot send a value of more than ${MAX_VALUE_BYTES} bytes. Send it in parts, or use a SharedArrayBuffer.`,
+        );
+      }
+      this.reserve(at + words, this.length);
+    }
+    this.words[at - 1] = tag | (count << TAG_BITS);
+    this.length = at + words;
+    return at;
+  }
+
+  #item(value: unknown, depth: number): void {
+    if (typeof value === 'number') this.#number(value);
+    else if (typeof value === 'string') this.#string(value);
+    else if (typeof value === 'boolean') this.#open(Tag.constant, value ? 3 : 2);
+    else if (value === undefined || value === null) this.#open(Tag.constant, value === null ? 1 : 0);
+    else if (typeof value === 'object') this.#object(value, depth + 1);
+    else if (typeof value === 'bigint') {
+      this.#open(Tag.bigint, value < 0n ? 1 : 0);
+      this.#string((value < 0n ? -value : value).toString(16));
+    } else throw new Refusal(`a ${typeof value}`);
+  }
+
+  #number(value: number): void {
+    if (Object.is(value | 0, value)) {
+      const at = this.#open(Tag.integer, 0, 1);
+      this.words[at] = value;
+      return;
+    }
+    const at = this.#open(Tag.float, 0, 2);
+    float[0] = value;
+    this.words[at] = floatHalves[0]!;
+    this.words[at + 1] = floatHalves[1]!;
+  }
+
+  #string(text: string): void {
+    const { length } = text;
+    let wide = length > SHORT_STRING && BEYOND_LATIN1.test(text);
+    if (length <= SHORT_STRING) for (let i = 0; i < length; i++) wide ||= text.charCodeAt(i) > 0xff;
+    const at = this.#open(wide ? Tag.utf16 : Tag.latin1, length, ((wide ? length * 2 : length) + 3) >>> 2) * 4;
+    // Keys are compared word by word, padding included.
+    if (length > 0) this.words[this.length - 1] = 0;
+    if (wide || length > SHORT_STRING) this.bytes.write(text, at, wide ? 'utf16le' : 'latin1');
+    else for (let i = 0; i < length; i++) this.bytes[at + i] = text.charCodeAt(i);
+  }
+
+  #object(value: object, depth: number): void {
+    const met = (this.#met ??= new Map<object, number>());
+    const position = met.get(value);
+    if (position !== undefined) return void this.#open(Tag.again, position);
+    if (depth > MAX_DEPTH) {
+      throw new LimitError(`Cannot send a value nested more than ${MAX_DEPTH} deep. Flatten it, into an array say.`);
+    }
+    met.set(value, met.size);
+    const ticket = (value as Handle)[TICKET]?.();
+    if (ticket) this.#attach(Tag.handle, ticket);
+    else if (Array.isArray(value)) this.#array(value, depth);
+    else if (Object.getPrototypeOf(value) === Object.prototype || !this.#builtIn(value, depth)) {
+      this.#properties(Tag.object, value, depth);
+    }
+  }
+
+  #attach(tag: number, attachment: unknown): void {
+    this.#open(tag, (this.attachments ??= []).push(attachment) - 1);
+  }
+
+  #properties(tag: number, value: object, depth: number): void {
+    const keys = Object.keys(value);
+    this.#open(tag, keys.length);
+    for (const key of keys) {
+      this.#string(key);
+      try {
+        this.#item((value as Record<string, unknown>)[key], depth);
+      } catch (error) {
+        throw Refusal.inside(`.${key}`, error);
+      }
+    }
+  }
+
+  #array(items: readonly unknown[], depth: number): void {
+    const { length } = items;
+    const keys = Object.keys(items);
+    if (keys.length === length && (length === 0 || keys[length - 1] === String(length - 1))) {
+      return this.#list(Tag.array, items, depth);
+    }
+    this.#properties(Tag.sparseArray, items, depth);
+    this.#number(length);
+  }
+
+  #list(tag: number, items: readonly unknown[], depth: number): void {
+    const { length } = items;
+    this.#open(tag, length);
+    for (let i = 0; i < length; i++) {
+      try {
+        this.#item(items[i], depth);
+      } catch (error) {
+        throw Refusal.inside(`[${i}]`, error);
+      }
+    }
+  }
+
+  /** False for an instance of a user's class, which travels as a plain object. */
+  #builtIn(value: object, depth: number): boolean {
+    if (ArrayBuffer.isView(value)) this.#view(value);
+    else if (types.isArrayBuffer(value)) this.#bytes(Tag.arrayBuffer, new Uint8Array(value));
+    else if (types.isMap(value)) this.#list(Tag.map, [...value].flat(), depth);
+    else if (types.isSet(value)) this.#list(Tag.set, [...value], depth);
+    else if (types.isDate(value)) this.#list(Tag.date, [value.getTime()], depth);
+    else if (types.isRegExp(value)) this.#list(Tag.regExp, [value.source, value.flags], depth);
+    else if (types.isBoxedPrimitive(value)) this.#list(Tag.boxed, [value.valueOf()], depth);
+    else if (value instanceof Error || types.isNativeError(value)) this.#error(value, depth);
+    else if (isNative(value)) this.#attach(Tag.native, Refusal.cloneNative(value));
+    else return false;
+    return true;
+  }
+
+  #view(view: ArrayBufferView): void {
+    const kind = VIEWS.findIndex((type) => view instanceof type);
+    if (kind < 0 || types.isSharedArrayBuffer(view.buffer)) return this.#attach(Tag.native, Refusal.cloneNative(view));
+    this.#open(Tag.view, kind);
+    if (view.byteLength === view.buffer.byteLength) return this.#object(view.buffer, 0);
+    // A small Buffer is a window on a pool full of other people's data.
+    this.#met!.set({}, this.#met!.size);
+    this.#bytes(Tag.arrayBuffer, new Uint8Array(view.buffer, view.byteOffset, view.byteLength));
+  }
+
+  #bytes(tag: number, bytes: Uint8Array): void {
+    const at = this.#open(tag, bytes.length, Math.ceil(bytes.length / 4));
+    this.bytes.set(bytes, at * 4);
+  }
+
+  /** An error must arrive whatever hangs on it, so properties that cannot travel are left out. */
+  #error(error: Error, depth: number): void {
+    const met = this.#met!;
+    const header = this.#open(Tag.error, 0) - 1;
+    for (const text of [error.name, error.message, error.stack ?? '']) this.#string(String(text));
+    for (const key of new Set(['cause', 'errors', ...Object.keys(error)].filter((key) => Object.hasOwn(error, key)))) {
+      const [length, objects, attachments] = [this.length, met.size, this.attachments?.length ?? 0];
+      try {
+        this.#string(key);
+        this.#item(error[key as keyof Error], depth);
+        this.words[header]! += 1 << TAG_BITS;
+      } catch {
+        this.length = length;
+        this.attachments?.splice(attachments);
+        for (const [object, position] of met) if (position >= objects) met.delete(object);
+      }
+    }
+  }
+}
+
+const encoder = new Encoder();
+
+/** The packet is good until the next call: `keep` it for longer. Throws if the value cannot travel. */
+export function encode(value: unknown): Packet {
+  // A getter of the value being encoded may itself use a lane's data.
+  const free = encoder.busy ? new Encoder() : encoder;
+  free.run(value);
+  return free;
+}
+
+export function keep({ words, length, attachments }: Packet): Packet {
+  return { words: words.slice(0, length), length, attachments };
+}

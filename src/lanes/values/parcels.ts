@@ -1,0 +1,115 @@
+// Shared memory cannot hold a handle, since only Node's messages carry a SharedArrayBuffer. So a value's attachments
+// are broadcast as a parcel before the value is stored. Whichever thread reads the value finds the parcel in its own
+// queue, without waiting and even if the sender has died. A second notice lets everybody forget it.
+import { BroadcastChannel, receiveMessageOnPort, threadId, type MessagePort } from 'node:worker_threads';
+import { roster, Shared } from '../threads/roster.js';
+import { decoder } from './decode.js';
+import { encode } from './encode.js';
+import type { Packet } from './format.js';
+
+type Notice = readonly [id: number, attachments?: readonly unknown[]];
+
+/** What a new lane must be told, having missed the notices so far. */
+export interface Backlog {
+  readonly channelName: string;
+  readonly parcels: Map<number, readonly unknown[]>;
+  readonly noticesDone: number;
+}
+
+let channelName = `pinlane-${threadId}-${Math.random()}`;
+let channel: BroadcastChannel | undefined;
+let parcels = new Map<number, readonly unknown[]>();
+let spent: number[] = [];
+
+function subscribe(): BroadcastChannel {
+  if (channel) return channel;
+  channel = new BroadcastChannel(channelName);
+  channel.onmessage = (event) => {
+    note((event as { data: Notice }).data);
+    forgetSpent();
+  };
+  channel.unref();
+  return channel;
+}
+
+function note([id, attachments]: Notice): void {
+  if (attachments) parcels.set(id, attachments);
+  // Not at once: this thread may be decoding a copy that it took just before the value was replaced.
+  else spent.push(id);
+}
+
+function readNotices(): void {
+  const port = subscribe() as unknown as MessagePort;
+  for (let next; (next = receiveMessageOnPort(port)); ) note(next.message as Notice);
+}
+
+function forgetSpent(): void {
+  for (const id of spent) parcels.delete(id);
+  spent = [];
+}
+
+function announce(notice: Notice): void {
+  Atomics.add(roster, Shared.noticesBegun, 1);
+  subscribe().postMessage(notice);
+  Atomics.add(roster, Shared.noticesDone, 1);
+}
+
+/** Encodes a value for shared memory. If it is not stored after all, `discard` the packet. */
+export function pack(value: unknown): Packet {
+  const packet = encode(value);
+  if (packet.attachments) {
+    readNotices();
+    forgetSpent();
+    let id = 0;
+    while (id === 0) id = (Atomics.add(roster, Shared.lastParcelId, 1) + 1) | 0;
+    announce([id, packet.attachments]);
+    parcels.set(id, packet.attachments);
+    packet.words[0] = id;
+  }
+  return packet;
+}
+
+export function discard(packet: Packet): void {
+  releaseParcel(packet.words[0]!);
+}
+
+/** Once the value that names this parcel has left shared memory. */
+export function releaseParcel(id: number): void {
+  if (id === 0) return;
+  readNotices();
+  parcels.delete(id);
+  announce([id]);
+}
+
+/** Decodes the value that was copied to word `start` of the decoder. */
+export function unpack(start: number): unknown {
+  const id = decoder.words[start]!;
+  if (id === 0) return decoder.run(start);
+  if (!parcels.has(id)) {
+    readNotices();
+    queueMicrotask(forgetSpent);
+  }
+  return decoder.run(start, parcels.get(id));
+}
+
+export function takeBacklog(): Backlog {
+  const noticesDone = Atomics.load(roster, Shared.noticesDone);
+  readNotices();
+  forgetSpent();
+  return { channelName, parcels, noticesDone };
+}
+
+/** In a new lane. Notices sent while it was starting reached only its parent, which is then asked again. */
+export async function catchUp(backlog: Backlog, askParent: () => Promise<Backlog>): Promise<void> {
+  channelName = backlog.channelName;
+  const early: Notice[] = [];
+  const { onmessage } = subscribe();
+  subscribe().onmessage = (event) => early.push((event as { data: Notice }).data);
+  const complete = Atomics.load(roster, Shared.noticesBegun) === backlog.noticesDone;
+  parcels = new Map((complete ? backlog : await askParent()).parcels);
+  backlog.parcels.clear();
+  subscribe().onmessage = onmessage;
+  subscribe().unref();
+  early.forEach(note);
+  forgetSpent();
+}
