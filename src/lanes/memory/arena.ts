@@ -6,6 +6,7 @@
 // and pages that were never used cost nothing.
 import { checkInteger, LimitError } from '../errors.js';
 import type { Packet, Scratch } from '../values/format.js';
+import { releaseParcels } from '../values/parcels.js';
 import { acquire, release } from './mutex.js';
 
 export interface MemoryUsage {
@@ -46,7 +47,7 @@ export class Arena {
   readonly words: Int32Array;
   /** A power of two. */
   readonly buckets: number;
-  /** Parcels of the blobs that committed transactions have freed. The caller releases them after unlocking. */
+  /** Parcels of the blobs that were freed, to be released after unlocking. */
   readonly freedParcels: number[] = [];
   readonly #what: string;
   readonly #firstCell: number;
@@ -78,18 +79,30 @@ export class Arena {
     return { usedBytes: cells * CELL_BYTES, peakBytes: words[CARVED]! * CELL_BYTES, maxBytes: words.byteLength };
   }
 
-  /** Follow with `try { ...; commit() } finally { unlock() }`. */
-  lock(patienceMs = Infinity): boolean {
+  /** False if the lock was not free within `patienceMs`; else follow with `finish`. */
+  begin(patienceMs: number): boolean {
     if (!acquire(this.words, LOCK, patienceMs)) return false;
     if (this.words[JOURNAL_LENGTH] !== 0) this.rollBack();
     return true;
   }
 
-  /** Undoes whatever was not committed. */
-  unlock(): void {
-    if (this.words[JOURNAL_LENGTH] !== 0) this.rollBack();
-    this.#committedParcels = 0;
-    release(this.words, LOCK);
+  /** Runs `work`, which calls no user code, and unlocks. If it throws, what it has not committed is undone. */
+  finish<T>(work: () => T): T {
+    try {
+      const result = work();
+      this.commit();
+      return result;
+    } finally {
+      if (this.words[JOURNAL_LENGTH] !== 0) this.rollBack();
+      release(this.words, LOCK);
+      this.#committedParcels = 0;
+      if (this.freedParcels.length > 0) releaseParcels(this.freedParcels.splice(0));
+    }
+  }
+
+  transact<T>(work: () => T): T {
+    this.begin(Infinity);
+    return this.finish(work);
   }
 
   commit(): void {

@@ -4,7 +4,7 @@
 import { BroadcastChannel, receiveMessageOnPort, threadId, type MessagePort } from 'node:worker_threads';
 import { roster, Shared } from '../threads/roster.js';
 import { decoder } from './decode.js';
-import { encode } from './encode.js';
+import { encode, keep } from './encode.js';
 import type { Packet } from './format.js';
 
 type Notice = readonly [id: number, attachments?: readonly unknown[]];
@@ -20,6 +20,7 @@ let channelName = `pinlane-${threadId}-${Math.random()}`;
 let channel: BroadcastChannel | undefined;
 let parcels = new Map<number, readonly unknown[]>();
 let spent: number[] = [];
+let forgetting = false;
 
 function subscribe(): BroadcastChannel {
   if (channel) return channel;
@@ -48,13 +49,22 @@ function forgetSpent(): void {
   spent = [];
 }
 
+function forgetSoon(): void {
+  if (forgetting) return;
+  forgetting = true;
+  queueMicrotask(() => {
+    forgetting = false;
+    forgetSpent();
+  });
+}
+
 function announce(notice: Notice): void {
   Atomics.add(roster, Shared.noticesBegun, 1);
   subscribe().postMessage(notice);
   Atomics.add(roster, Shared.noticesDone, 1);
 }
 
-/** Encodes a value for shared memory. If it is not stored after all, `discard` the packet. */
+/** Encodes a value for shared memory. If it is not stored after all, `discard` it. */
 export function pack(value: unknown): Packet {
   const packet = encode(value);
   if (packet.attachments) {
@@ -69,16 +79,32 @@ export function pack(value: unknown): Packet {
   return packet;
 }
 
-export function discard(packet: Packet): void {
-  releaseParcel(packet.words[0]!);
+/** All or none. */
+export function packAll(values: readonly unknown[]): Packet[] {
+  const packets: Packet[] = [];
+  try {
+    for (const value of values) packets.push(keep(pack(value)));
+  } catch (error) {
+    discard(packets);
+    throw error;
+  }
+  return packets;
 }
 
-/** Once the value that names this parcel has left shared memory. */
-export function releaseParcel(id: number): void {
-  if (id === 0) return;
+export function discard(packets: readonly Packet[]): void {
+  const ids = packets.map(({ words }) => words[0]!).filter((id) => id !== 0);
+  if (ids.length > 0) releaseParcels(ids);
+}
+
+/** Once the values that name these parcels have left shared memory. Copies just taken can still be unpacked. */
+export function releaseParcels(ids: readonly number[]): void {
+  forgetSpent();
   readNotices();
-  parcels.delete(id);
-  announce([id]);
+  for (const id of ids) {
+    spent.push(id);
+    announce([id]);
+  }
+  forgetSoon();
 }
 
 /** Decodes the value that was copied to word `start` of the decoder. */
@@ -87,7 +113,7 @@ export function unpack(start: number): unknown {
   if (id === 0) return decoder.run(start);
   if (!parcels.has(id)) {
     readNotices();
-    queueMicrotask(forgetSpent);
+    forgetSoon();
   }
   return decoder.run(start, parcels.get(id));
 }

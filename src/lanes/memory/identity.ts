@@ -1,0 +1,29 @@
+import { roster, Shared } from '../threads/roster.js';
+
+/** Shared memory with a number that is the same in every thread, as the wrappers around it are not. */
+export interface Region {
+  readonly id: number;
+  readonly memory: SharedArrayBuffer;
+}
+
+export function newRegion(memory: SharedArrayBuffer): Region {
+  return { id: Atomics.add(roster, Shared.lastRegionId, 1) >>> 0, memory };
+}
+
+/** Remembers objects for as long as something else does, so that a handle that arrives twice is one object. */
+export class Identities<Key, Value extends object> {
+  readonly #known = new Map<Key, WeakRef<Value>>();
+  readonly #registry = new FinalizationRegistry<Key>((key) => {
+    if (!this.#known.get(key)?.deref()) this.#known.delete(key);
+  });
+
+  get(key: Key, make: () => Value): Value {
+    let value = this.#known.get(key)?.deref();
+    if (!value) {
+      value = make();
+      this.#known.set(key, new WeakRef(value));
+      this.#registry.register(value, key);
+    }
+    return value;
+  }
+}

@@ -1,0 +1,78 @@
+// Mark and sweep for nested tables, which may be shared by several keys and may form cycles.
+//
+// A table that was removed from its parent is not freed at once, because another thread may be between `t.a` and
+// `.b`. It survives for as long as somebody uses it between one collection and the next.
+import type { Arena } from '../memory/arena.js';
+import { Entry, removeEntry } from '../memory/directory.js';
+import { Header, Table } from './layout.js';
+
+const MIN_GROWTH_CELLS = 16_384;
+
+/** Marks what `pending` leads to, and returns its size in cells. Marks need no journal: each epoch makes its own. */
+function mark(arena: Arena, pending: number[]): number {
+  const { words } = arena;
+  const epoch = words[Header.epoch]!;
+  let cells = 0;
+  for (let table; (table = pending.pop()); ) {
+    if (words[table + Table.markedIn] === epoch) continue;
+    words[table + Table.markedIn] = epoch;
+    cells++;
+    for (let entry = words[table + Table.first]!; entry !== 0; entry = words[entry + Entry.next]!) {
+      const value = words[entry + Entry.value]!;
+      if (value < 0) pending.push(-value);
+      cells += 1 + arena.cellsOf(words[entry + Entry.key]!) + (value < 0 ? 0 : arena.cellsOf(value));
+    }
+  }
+  return cells;
+}
+
+/** Starts a new epoch. */
+export function markReachable(arena: Arena): number {
+  arena.words[Header.epoch]!++;
+  return mark(arena, [arena.words[Header.root]!]);
+}
+
+/** Frees an entry's value, short of a nested table. */
+export function dropValue(arena: Arena, value: number): void {
+  if (value > 0) arena.freeBlob(value);
+  else arena.words[Header.suspect] = 1;
+}
+
+export function dropEntry(arena: Arena, entry: number): void {
+  dropValue(arena, arena.words[entry + Entry.value]!);
+  removeEntry(arena, entry);
+}
+
+export function isCollectionDue({ words, usedCells }: Arena): boolean {
+  return words[Header.suspect] !== 0 && usedCells > Math.max(words[Header.collectAtCells]!, MIN_GROWTH_CELLS);
+}
+
+/** Commits as it goes. `inUse` are tables that the caller needs whatever happens. */
+export function collect(arena: Arena, inUse: readonly number[]): void {
+  const { words } = arena;
+  const reachable = markReachable(arena);
+  const touched = [...inUse];
+  for (let table = words[Header.tables]!; table !== 0; table = words[table + Table.nextTable]!) {
+    if (words[table + Table.touched]) touched.push(table);
+    words[table + Table.touched] = 0;
+  }
+  const spared = mark(arena, touched);
+  const isGarbage = (table: number): boolean => words[table + Table.markedIn] !== words[Header.epoch];
+
+  // All references are cut off before anything is freed, so a sweep that is killed halfway shows nobody a ruin.
+  for (let table = words[Header.tables]!; table !== 0; table = words[table + Table.nextTable]!) {
+    if (isGarbage(table)) words[table + Table.stamp] = 0;
+  }
+  for (let link: number = Header.tables, table; (table = words[link]); ) {
+    if (!isGarbage(table)) {
+      link = table + Table.nextTable;
+      continue;
+    }
+    for (let entry; (entry = words[table + Table.first]); arena.commit()) dropEntry(arena, entry);
+    arena.set(link, words[table + Table.nextTable]!);
+    arena.freeRecord(table);
+    arena.commit();
+  }
+  words[Header.suspect] = spared > 0 ? 1 : 0;
+  words[Header.collectAtCells] = arena.usedCells + Math.max(reachable, MIN_GROWTH_CELLS);
+}
