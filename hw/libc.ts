@@ -22,14 +22,19 @@ export class SystemCallError extends Error {
   }
 }
 
+/** Ending a thread while koffi loads or declares a function aborts the process. A lane puts its guard here. */
+export const setUp = { guard: <T>(work: () => T): T => work() };
+
 let loaded: { readonly koffi: typeof Koffi; readonly library: Koffi.LibraryHandle } | undefined;
 
 /** koffi, and the symbols of this process: that finds glibc and musl alike. */
 export function loadLibc(): NonNullable<typeof loaded> {
   if (loaded) return loaded;
   try {
-    const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
-    return (loaded = { koffi, library: koffi.load(null) });
+    return (loaded = setUp.guard(() => {
+      const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
+      return { koffi, library: koffi.load(null) };
+    }));
   } catch (cause) {
     const reason = (cause instanceof Error ? cause.message : String(cause)).split('\n')[0];
     throw new Error(
@@ -44,22 +49,23 @@ const EINTR = 4;
 
 /**
  * Declares a C function that reports failure by returning -1. It is looked up at its first call, repeated when a
- * signal interrupts it, and throws a `SystemCallError` when it fails.
+ * signal interrupts it (without `repeat`, that gives -1), and throws a `SystemCallError` when it fails.
  *
  *     const socket = systemCall('int socket(int domain, int type, int protocol)');
  *
  * Write `long` and `size_t` where C does: their width follows the processor.
  */
-export function systemCall(prototype: string): CFunction {
+export function systemCall(prototype: string, { repeat = true } = {}): CFunction {
   let native: ReturnType<Koffi.LibraryHandle['func']> | undefined;
   return (...args) => {
     const { koffi, library } = loadLibc();
-    native ??= library.func(prototype);
+    native ??= setUp.guard(() => library.func(prototype));
     for (;;) {
       const result = Number(native(...args));
       if (result !== -1) return result;
       const errno = koffi.errno();
-      if (errno !== EINTR) throw new SystemCallError(native.info.name, errno);
+      if (errno !== EINTR) throw new SystemCallError(/(\w+)\(/.exec(prototype)![1]!, errno);
+      if (!repeat) return -1;
     }
   };
 }
@@ -68,7 +74,7 @@ export function systemCall(prototype: string): CFunction {
 const ioctlPointer = systemCall('int ioctl(int fd, unsigned long request, void *argument)');
 const ioctlNumber = systemCall('int ioctl(int fd, unsigned long request, long argument)');
 const fcntl = systemCall('int fcntl(int fd, int command, long argument)');
-const nativePoll = systemCall('int poll(void *entries, unsigned long count, int timeout)');
+const nativePoll = systemCall('int poll(void *entries, unsigned long count, int timeout)', { repeat: false });
 const nativeEventfd = systemCall('int eventfd(unsigned int count, int flags)');
 
 /** The kernel reads and fills `argument` in place. `request` may have been built with signed shifts. */
@@ -102,7 +108,7 @@ export interface PollRequest {
 }
 
 /**
- * Blocks until a descriptor is ready, or for `timeoutMs` (-1: for ever; a signal starts it afresh).
+ * Blocks until a descriptor is ready, or for `timeoutMs` (-1: for ever), or until a signal arrives.
  * Returns what happened to each request, 0 for nothing.
  */
 export function poll(requests: readonly PollRequest[], timeoutMs: number): number[] {

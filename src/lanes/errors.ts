@@ -16,7 +16,7 @@ export function checkInteger(what: string, value: number, min: number, max: numb
 }
 
 /** @internal */
-export function checkDuration(what: string, ms: number): number {
+export function checkDelay(what: string, ms: number): number {
   if (typeof ms === 'number' && ms >= 0) return ms;
   throw new RangeError(`${what} must be a number of milliseconds, 0 or more, not ${String(ms)}.`);
 }

@@ -14,16 +14,16 @@ export function newRegion(memory: SharedArrayBuffer): Region {
 export class Identities<Key, Value extends object> {
   readonly #known = new Map<Key, WeakRef<Value>>();
   readonly #registry = new FinalizationRegistry<Key>((key) => {
-    if (!this.#known.get(key)?.deref()) this.#known.delete(key);
+    if (!this.find(key)) this.#known.delete(key);
   });
 
-  get(key: Key, make: () => Value): Value {
-    let value = this.#known.get(key)?.deref();
-    if (!value) {
-      value = make();
-      this.#known.set(key, new WeakRef(value));
-      this.#registry.register(value, key);
-    }
+  find(key: Key): Value | undefined {
+    return this.#known.get(key)?.deref();
+  }
+
+  add(key: Key, value: Value): Value {
+    this.#known.set(key, new WeakRef(value));
+    this.#registry.register(value, key);
     return value;
   }
 }

@@ -49,11 +49,11 @@ class Family {
   }
 
   proxy(ref: TableRef): object {
-    return this.#proxies.get(ref.stamp, () => {
-      // `inspect` looks past the traps at the target.
-      const target = Object.create(ref.isArray ? null : INSPECTABLE) as object;
-      return new Proxy(ref.isArray ? new InspectableArray() : target, new View(this, ref));
-    });
+    const known = this.#proxies.find(ref.stamp);
+    if (known) return known;
+    // `inspect` looks past the traps at the target.
+    const target = ref.isArray ? new InspectableArray() : new Inspectable();
+    return this.#proxies.add(ref.stamp, new Proxy(target, new View(this, ref)));
   }
 }
 
@@ -62,9 +62,9 @@ function showContents(this: object): object {
 }
 
 type Viewed = { [VIEW]?: View };
-const INSPECTABLE = { [inspect.custom]: showContents };
+class Inspectable {}
 class InspectableArray extends Array {}
-Object.assign(InspectableArray.prototype, INSPECTABLE);
+for (const { prototype } of [Inspectable, InspectableArray]) Object.assign(prototype, { [inspect.custom]: showContents });
 
 class View implements ProxyHandler<object> {
   readonly store: TableStore;
@@ -76,7 +76,7 @@ class View implements ProxyHandler<object> {
     this.store = family.store;
   }
 
-  valueOf(reading: Reading): unknown {
+  present(reading: Reading): unknown {
     return reading.table ? this.family.proxy(reading.table) : reading.value;
   }
 
@@ -93,6 +93,17 @@ class View implements ProxyHandler<object> {
     }
   }
 
+  /** As one value, so that what `contents` shares or cycles through stays that way. */
+  fill(contents: object): void {
+    const blueprint = new Blueprint(contents, () => undefined);
+    try {
+      this.store.fill(this.ref, blueprint);
+    } catch (error) {
+      discard(blueprint.packets);
+      throw error;
+    }
+  }
+
   #isLength(name: string | symbol): boolean {
     return this.ref.isArray && name === 'length';
   }
@@ -106,7 +117,7 @@ class View implements ProxyHandler<object> {
     if (name === TICKET) return (): Ticket => ({ kind: 'SharedTable', state: [this.family.region, this.ref] });
     if (this.#isLength(name)) return this.store.field(this.ref, Table.length);
     const reading = typeof name === 'string' && this.store.read(this.ref, name);
-    return reading && reading.version !== 0 ? this.valueOf(reading) : Reflect.get(this.getPrototypeOf(), name, proxy);
+    return reading && reading.version !== 0 ? this.present(reading) : Reflect.get(this.getPrototypeOf(), name, proxy);
   }
 
   set(_: object, name: string | symbol, value: unknown): boolean {
@@ -135,7 +146,7 @@ class View implements ProxyHandler<object> {
     if (this.#isLength(name)) return { value: this.store.field(this.ref, Table.length), writable: true };
     const reading = typeof name === 'string' && this.store.read(this.ref, name);
     if (!reading || reading.version === 0) return undefined;
-    return { value: this.valueOf(reading), writable: true, enumerable: true, configurable: true };
+    return { value: this.present(reading), writable: true, enumerable: true, configurable: true };
   }
 
   defineProperty(target: object, name: string | symbol, descriptor: PropertyDescriptor): boolean {
@@ -162,7 +173,7 @@ function viewOf(table: object, operation: string): View {
 }
 
 function open(region: Region, ref?: TableRef): object {
-  const family = families.get(region.id, () => new Family(region));
+  const family = families.find(region.id) ?? families.add(region.id, new Family(region));
   return family.proxy(ref ?? family.store.root());
 }
 
@@ -176,7 +187,7 @@ export const SharedTable = class SharedTable {
       throw new TypeError('A SharedTable starts from a plain object. Put anything else under a key: { items: [] }.');
     }
     const table = open(newRegion(createArenaMemory('SharedTable', maxBytes)));
-    viewOf(table, 'constructor').fill(contents);
+    viewOf(table, 'constructor').fill(contents instanceof SharedTable ? SharedTable.dump(contents) : contents);
     return table;
   }
 
@@ -204,7 +215,7 @@ export const SharedTable = class SharedTable {
     if (view.ref.isArray && name === 'length') throw new TypeError('Update an array as a whole, through its parent.');
     for (;;) {
       const reading = view.store.read(view.ref, name);
-      const value = change(view.valueOf(reading));
+      const value = change(view.present(reading));
       if (view.write(name, value, reading.version)) return value;
     }
   }

@@ -3,7 +3,7 @@ import { Arena, blobCells, type MemoryUsage } from '../memory/arena.js';
 import { addEntry, encodeKey, entriesOf, Entry, findEntry, type Key } from '../memory/directory.js';
 import { decoder } from '../values/decode.js';
 import { unpack } from '../values/parcels.js';
-import type { Blueprint, Part } from './blueprint.js';
+import type { Blueprint, NewTable, Part } from './blueprint.js';
 import { collect, dropEntry, dropValue, isCollectionDue, markReachable } from './collector.js';
 import { Header, Table, type TableRef } from './layout.js';
 
@@ -85,6 +85,15 @@ export class TableStore {
       const length = words[table + Table.length]!;
       if (length >= 0 && arrayIndex(name) >= length) arena.set(table + Table.length, arrayIndex(name) + 1);
       return true;
+    });
+  }
+
+  /** Makes the entries of a blueprint's top table those of a new, empty table. */
+  fill(ref: TableRef, blueprint: Blueprint): void {
+    this.visit(ref, (table) => {
+      this.#makeRoom(blueprint.cells, [table]);
+      (blueprint.top as NewTable).address = table;
+      this.#build(blueprint);
     });
   }
 
@@ -175,7 +184,7 @@ export class TableStore {
     const suspect = arena.words[Header.suspect]!;
     arena.words[Header.suspect] = 1;
     for (const table of tables.values()) {
-      table.address = this.#newTable(table.length);
+      table.address ||= this.#newTable(table.length);
       arena.commit();
     }
     for (const { address, entries } of tables.values()) {

@@ -126,6 +126,13 @@ function seatOf(id: number): number | undefined {
   return undefined;
 }
 
+/** How many lanes this thread has started that have not ended. */
+export const ownLanes = { count: 0 };
+
+export function isAlone(): boolean {
+  return me.id === MAIN_ID && ownLanes.count === 0;
+}
+
 export function isSeated(id: number): boolean {
   return id === MAIN_ID || seatOf(id) !== undefined;
 }

@@ -1,9 +1,15 @@
+import { KilledError } from '../../sched/join.js';
+import { ClosedError } from '../../sync/pipe.js';
 import { CancelledError, LimitError } from '../errors.js';
 import { CONSTANTS, float, floatHalves, Scratch, Tag, TAG_BITS, VIEWS, type Packet } from './format.js';
 import { redeem, type Ticket } from './handles.js';
 
 const SHORT_STRING = 12;
-const ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError, LimitError, CancelledError];
+const STANDARD_ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
+const ERRORS = new Map<string, new (message: string) => Error>([
+  ...STANDARD_ERRORS.map((type) => [type.name, type] as const),
+  ...Object.entries({ LimitError, CancelledError, ClosedError, KilledError }),
+]);
 
 /** Assigning to `__proto__` would change the prototype. */
 export function setOwn(target: object, key: string, value: unknown): void {
@@ -133,8 +139,8 @@ class Decoder extends Scratch {
   }
 
   #error(count: number): Error {
-    const [name, message, stack] = this.#list([], 3) as string[];
-    const error = this.#meet(new (ERRORS.find((type) => type.name === name) ?? Error)(message));
+    const [name, message, stack] = this.#list([], 3) as [string, string, string];
+    const error = this.#meet(new (ERRORS.get(name) ?? Error)(message));
     const hide = (key: string, value: unknown): unknown =>
       Object.defineProperty(error, key, { value, writable: true, configurable: true });
     if (error.name !== name) hide('name', name);

@@ -1,0 +1,98 @@
+// Calls to other threads over a Linda. A request goes to a key that the serving lanes read, and names the key for its
+// reply. One task for each scheduler reads the replies and wakes the callers, however many they are.
+import { currentScheduler } from '../../sched/current.js';
+import { Latch } from '../../sched/latch.js';
+import type { Operation } from '../../sched/operation.js';
+import type { Scheduler } from '../../sched/scheduler.js';
+import { PENDING, type Pending } from '../../sched/suspend.js';
+import type { Task } from '../../sched/task.js';
+import { CancelledError } from '../errors.js';
+import { Receiving, type LindaKey } from '../linda/errands.js';
+import type { Linda } from '../linda/linda.js';
+import { me } from '../threads/roster.js';
+import { sharedWait } from '../waiting/shared-wait.js';
+import { withdrawal, type Reply, type Request } from './messages.js';
+
+const BATCH = 256;
+
+let lastId = 0;
+
+class Replies extends Receiving<Reply[] | Error> {
+  constructor(
+    linda: Linda,
+    key: string,
+    private readonly whyOver: () => Error | undefined,
+  ) {
+    super(linda.store, [key], 1, BATCH, (replies) => replies as Reply[]);
+  }
+
+  override attempt(): Reply[] | Error | Pending {
+    // Asked first, so that the last replies of a lane that has ended are still read.
+    const over = this.whyOver();
+    const replies = super.attempt();
+    return replies === PENDING && over && this.retryMs === Infinity ? over : replies;
+  }
+}
+
+interface Desk {
+  readonly replyKey: string;
+  readonly waiting: Map<number, Latch<Reply>>;
+  reader?: Task | undefined;
+}
+
+export class Caller {
+  readonly #desks = new WeakMap<Scheduler, Desk>();
+
+  /** `whyOver` gives an error once no reply can come any more. It is asked again whenever a lane has ended. */
+  constructor(
+    readonly linda: Linda,
+    readonly label: string,
+    readonly whyOver: () => Error | undefined,
+  ) {}
+
+  *call(key: LindaKey, what: unknown): Operation<unknown> {
+    const { linda } = this;
+    const scheduler = currentScheduler();
+    let desk = this.#desks.get(scheduler);
+    if (!desk) this.#desks.set(scheduler, (desk = { replyKey: `${me.id}.${++lastId}`, waiting: new Map() }));
+    const request: Request = { thread: me.id, replyKey: desk.replyKey, id: ++lastId, what };
+    const answered = new Latch<Reply>({ name: `reply from ${this.label}` });
+    desk.waiting.set(request.id, answered);
+    desk.reader ??= scheduler.spawn(() => this.#read(desk), { name: `replies from ${this.label}` });
+    let sent = false;
+    try {
+      try {
+        yield* linda.send(key, request);
+      } catch (error) {
+        throw (error instanceof CancelledError && this.whyOver()) || error;
+      }
+      sent = true;
+      const reply = yield* answered.wait();
+      if (reply.failed) throw reply.value;
+      return reply.value;
+    } finally {
+      // If there is no room to say so, the call runs after all, and its reply is dropped.
+      if (desk.waiting.delete(request.id) && sent) linda.trySend(withdrawal(request), true);
+      if (desk.waiting.size === 0) desk.reader = void desk.reader?.kill();
+    }
+  }
+
+  *#read(desk: Desk): Operation<void> {
+    const { linda } = this;
+    const answer = (reply: Reply): void => {
+      const answered = desk.waiting.get(reply.id);
+      if (desk.waiting.delete(reply.id)) answered!.fire(reply);
+      else linda.clear(withdrawal({ replyKey: desk.replyKey, id: reply.id }));
+    };
+    for (;;) {
+      const replies = yield* sharedWait(() => new Replies(linda, desk.replyKey, this.whyOver));
+      if (Array.isArray(replies)) replies.forEach(answer);
+      else {
+        linda.cancel('send');
+        for (const id of [...desk.waiting.keys()]) answer({ id, failed: true, value: replies });
+        desk.reader = undefined;
+        return;
+      }
+    }
+  }
+}

@@ -1,0 +1,45 @@
+import type { Operation } from '../../sched/operation.js';
+import { spawn } from '../../sched/spawn.js';
+import { finish, isUnfinished, travelling } from '../life/outcome.js';
+import type { Linda } from '../linda/linda.js';
+import { isSeated } from '../threads/roster.js';
+
+export interface Request<What = unknown> {
+  readonly thread: number;
+  readonly replyKey: string;
+  readonly id: number;
+  readonly what: What;
+}
+
+export interface Reply {
+  readonly id: number;
+  readonly failed: boolean;
+  readonly value: unknown;
+}
+
+/** The key that is set when the caller has stopped waiting. */
+export function withdrawal({ replyKey, id }: Pick<Request, 'replyKey' | 'id'>): string {
+  return `${replyKey}-${id}`;
+}
+
+/** Does the work of a request, unless it was withdrawn, and replies with the outcome. */
+export function* answer(linda: Linda, request: Request, work: () => unknown): Operation<void> {
+  const { id, replyKey } = request;
+  const isWithdrawn = (): boolean => linda.tryReceive(withdrawal(request)) !== undefined;
+  if (isWithdrawn()) return;
+  let reply: Reply;
+  try {
+    const returned = work();
+    // In a task of its own, so that what it spawns and defers ends with the call.
+    const value = isUnfinished(returned) ? yield* spawn(() => finish(returned), { name: 'call' }).join() : returned;
+    reply = { id, failed: false, value };
+  } catch (error) {
+    reply = { id, failed: true, value: travelling(error) };
+  }
+  if (isWithdrawn() || !isSeated(request.thread)) return;
+  try {
+    yield* linda.send(replyKey, reply);
+  } catch (error) {
+    yield* linda.send(replyKey, { id, failed: true, value: error });
+  }
+}

@@ -1,0 +1,33 @@
+// What each lane of a pool does.
+import type { Operation } from '../../sched/operation.js';
+import type { AnyFunction } from '../code.js';
+import { Receiving } from '../linda/errands.js';
+import type { Linda } from '../linda/linda.js';
+import { encodeKey } from '../memory/directory.js';
+import type { Self } from '../self.js';
+import { sharedWait } from '../waiting/shared-wait.js';
+import { answer, type Request } from './messages.js';
+
+export const JOBS = 'jobs';
+
+/**
+ * The key that shows a lane's job, or `null` between jobs. A job moves there as it is taken, so if the lane dies the
+ * pool knows which one to fail. Jobs for that lane alone go to the key that is its number.
+ */
+export function currentJob(place: number): string {
+  return `current ${place}`;
+}
+
+export function* servePool(self: Self, body: AnyFunction, linda: Linda, place: number): Operation<never> {
+  const receipt = encodeKey(currentJob(place));
+  const nextJob = sharedWait(() => {
+    const receiving = new Receiving(linda.store, [place, JOBS], 1, 1, ([job]) => job as Request<unknown[]>);
+    receiving.receipt = receipt;
+    return receiving;
+  });
+  for (;;) {
+    linda.set(currentJob(place), null);
+    const job = yield* nextJob;
+    yield* answer(linda, job, () => body(self, ...job.what));
+  }
+}

@@ -1,0 +1,156 @@
+import { availableParallelism } from 'node:os';
+import { KilledError } from '../../sched/join.js';
+import type { Operation } from '../../sched/operation.js';
+import { all } from '../../sched/race.js';
+import { Signal } from '../../sched/signal.js';
+import { within } from '../../sched/within.js';
+import { ClosedError } from '../../sync/pipe.js';
+import { errorMessage } from '../../text/error-message.js';
+import { toCode, type Code } from '../code.js';
+import { checkDelay, checkInteger } from '../errors.js';
+import { startLane, type LaneBody } from '../lane.js';
+import type { Lane } from '../life/handle.js';
+import { checkLaneOptions, type CancelOptions, type LaneOptions } from '../life/options.js';
+import type { Outcome } from '../life/outcome.js';
+import { Linda } from '../linda/linda.js';
+import { SEATS } from '../threads/roster.js';
+import { TICKET } from '../values/handles.js';
+import { Refusal } from '../values/refusal.js';
+import { Caller } from './caller.js';
+import type { Request } from './messages.js';
+import { currentJob, JOBS } from './pool-lane.js';
+
+export interface PoolOptions extends LaneOptions {
+  /** How many lanes. By default one for each core. */
+  readonly size?: number;
+  /** How many jobs may be queued before `run` waits for room. The default is 1024. */
+  readonly queueLimit?: number;
+  /** Room for the queued jobs and the unread results. The default is 16 MiB. */
+  readonly maxBytes?: number;
+}
+
+/** How long an idle lane has for its finalizers when the pool closes. */
+const FINALIZER_GRACE_MS = 1000;
+
+/**
+ * Lanes that take jobs from one queue. The body runs once for each job. Close the pool to let the process end.
+ *
+ * ```ts
+ * const pool = new Pool((self, n: number) => n * n);
+ * const squares = yield* all([1, 2, 3].map((n) => pool.run(n)));
+ * yield* pool.close();
+ * ```
+ */
+export class Pool<Args extends unknown[] = unknown[], R = unknown> {
+  readonly #code: Code;
+  readonly #options: LaneOptions;
+  readonly #linda: Linda;
+  readonly #caller: Caller;
+  readonly #lanes: Lane[] = [];
+  readonly #idle = new Signal({ name: 'last job of a pool' });
+  #unfinished = 0;
+  #closed = false;
+  #over: Error | undefined;
+
+  constructor(body: LaneBody<Args, R> | URL | string, options: PoolOptions = {}) {
+    const { size = Math.min(availableParallelism(), 32), queueLimit = 1024, maxBytes, ...laneOptions } = options;
+    checkInteger("A pool's size", size, 1, SEATS - 1);
+    checkInteger("A pool's queueLimit", queueLimit, 1, 2 ** 30);
+    checkLaneOptions(laneOptions);
+    this.#code = toCode(body);
+    this.#options = { ...laneOptions, name: laneOptions.name ?? (this.#code.name === 'lane' ? 'pool' : this.#code.name) };
+    this.#linda = new Linda({ maxBytes });
+    this.#linda.limit(JOBS, queueLimit);
+    this.#caller = new Caller(this.#linda, `pool ${this.#options.name}`, () => this.#over);
+    try {
+      for (let place = 0; place < size; place++) this.#start(place);
+    } catch (error) {
+      this.#stop(error as Error, 0);
+      throw error;
+    }
+  }
+
+  /** A lane that dies fails the job it had, and is replaced. */
+  get lanes(): readonly Lane[] {
+    return [...this.#lanes];
+  }
+
+  /** How many jobs are queued or running. */
+  get unfinished(): number {
+    return this.#unfinished;
+  }
+
+  /** Queues a job, and gives its result or throws its error. If this wait is killed, a job not yet begun is dropped. */
+  run(...args: Args): Operation<Outcome<R>> {
+    return this.#submit(JOBS, args);
+  }
+
+  /** Runs the body once in every lane, ahead of the queue, and gives the results in the order of `lanes`. */
+  *runOnAll(...args: Args): Operation<Outcome<R>[]> {
+    return yield* all(this.#lanes.map((_, place) => this.#submit(place, args)));
+  }
+
+  /** Refuses new jobs, waits for the others, and ends the lanes. Jobs unfinished after `graceMs` throw a ClosedError. */
+  *close({ graceMs = Infinity }: CancelOptions = {}): Operation<void> {
+    checkDelay('graceMs', graceMs);
+    this.#closed = true;
+    let ends;
+    try {
+      if (this.#unfinished > 0) yield* within(graceMs, this.#idle.wait());
+    } finally {
+      const error = new ClosedError(`Pool "${this.#options.name}" was closed before the job had finished.`);
+      ends = this.#stop(error, FINALIZER_GRACE_MS);
+    }
+    yield* all(ends);
+  }
+
+  /** @internal */
+  [TICKET](): never {
+    throw new Refusal('a Pool, which stays with the thread that made it');
+  }
+
+  *#submit(key: string | number, args: Args): Operation<Outcome<R>> {
+    if (this.#closed) throw new ClosedError(`Cannot run a job: pool "${this.#options.name}" is closed.`);
+    if (this.#over) throw this.#over;
+    this.#unfinished++;
+    try {
+      return (yield* this.#caller.call(key, args)) as Outcome<R>;
+    } finally {
+      if (--this.#unfinished === 0) this.#idle.fire();
+    }
+  }
+
+  #start(place: number): void {
+    this.#linda.clear(currentJob(place));
+    const lane = (this.#lanes[place] = startLane('pool', this.#code, [this.#linda, place], this.#options));
+    lane.ended.once(() => {
+      if (!this.#over) this.#replace(lane, place);
+    });
+  }
+
+  #replace(lane: Lane, place: number): void {
+    const label = `A lane of pool "${this.#options.name}"`;
+    const job = this.#linda.get(currentJob(place)) as Request | null | undefined;
+    try {
+      // One that never got as far as its first job would only fail again.
+      if (job === undefined && lane.status === 'error') {
+        throw new Error(`${label} could not start: ${errorMessage(lane.error)}`, { cause: lane.error });
+      }
+      if (lane.cancelAsked) throw new ClosedError(`${label} was cancelled, which closes the pool.`);
+      if (job) {
+        const value = lane.error ?? new KilledError(`${label} was killed during this job.`);
+        if (!this.#linda.trySend(job.replyKey, { id: job.id, failed: true, value })) {
+          throw new Error(`${label} died while the pool's memory was full. Raise its maxBytes.`, { cause: value });
+        }
+      }
+      this.#start(place);
+    } catch (error) {
+      this.#stop(error as Error, FINALIZER_GRACE_MS);
+    }
+  }
+
+  #stop(reason: Error, graceMs: number): Operation<unknown>[] {
+    this.#over ??= reason;
+    return this.#lanes.map((lane) => lane.cancel({ graceMs }));
+  }
+}

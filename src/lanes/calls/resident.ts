@@ -1,0 +1,168 @@
+import { currentScheduler } from '../../sched/current.js';
+import type { Operation } from '../../sched/operation.js';
+import { Signal } from '../../sched/signal.js';
+import { yieldNow } from '../../sched/sleep.js';
+import { spawn } from '../../sched/spawn.js';
+import { ClosedError } from '../../sync/pipe.js';
+import { errorMessage } from '../../text/error-message.js';
+import { toCode } from '../code.js';
+import { startLane, type LaneBody } from '../lane.js';
+import type { Lane } from '../life/handle.js';
+import { checkLaneOptions, type LaneOptions } from '../life/options.js';
+import type { Outcome } from '../life/outcome.js';
+import { Linda } from '../linda/linda.js';
+import { sharedCommons } from '../memory/commons.js';
+import { encodeKey } from '../memory/directory.js';
+import { Identities, type Region } from '../memory/identity.js';
+import { isSeated, me } from '../threads/roster.js';
+import { defineHandle, TICKET, type Ticket } from '../values/handles.js';
+import { Caller } from './caller.js';
+import { CALLS, LEAVERS, MAX_CALLS, type Action, type Firing } from './resident-lane.js';
+
+/** The methods of `T`, as operations that run them in the resident's thread. */
+export type Remote<T> = {
+  readonly [K in keyof T as T[K] extends (...args: never[]) => unknown ? K : never]: T[K] extends (
+    ...args: infer Args
+  ) => infer R
+    ? (...args: Args) => Operation<Outcome<R>>
+    : never;
+};
+
+type SignalName<T> = { [K in keyof T]: T[K] extends { fire(value: never): void } ? K : never }[keyof T] & string;
+type SignalValue<S> = S extends Signal<infer V> ? V : never;
+
+interface Address {
+  readonly name: string;
+  readonly id: number;
+  readonly region: Region;
+}
+
+const residents = new Identities<number, object>();
+let registry: Linda<Resident> | undefined;
+let listenersMade = 0;
+
+function sharedRegistry(): Linda<Resident> {
+  return (registry ??= new Linda({ region: sharedCommons().residents }));
+}
+
+/** A named lane that keeps an object, whose methods and signals any thread can reach. */
+export class Resident<T = Record<string, (...args: unknown[]) => unknown>> {
+  readonly name: string;
+  /** `yield* resident.call.add(1, 2)` runs `add(1, 2)` in the lane, and gives its result or throws its error. */
+  readonly call: Remote<T>;
+  /** To cancel or join it. Only the thread that started it has this. */
+  readonly lane: Lane<never> | undefined;
+  readonly #address: Address;
+  readonly #caller: Caller;
+
+  static {
+    defineHandle('Resident', (address: Address) => {
+      return residents.find(address.id) ?? new Resident(address, new Linda({ region: address.region }));
+    });
+  }
+
+  /** @internal */
+  constructor(address: Address, linda: Linda, lane?: Lane<never>) {
+    this.name = address.name;
+    this.lane = lane;
+    this.#address = address;
+    this.#caller = new Caller(linda, `resident ${this.name}`, () => this.#whyOver());
+    // Without `then`, so that the proxy can be the result of a promise.
+    const get = (_: object, member: string | symbol): unknown =>
+      typeof member === 'string' && member !== 'then'
+        ? (...args: unknown[]) => this.#ask(['call', member, ...args])
+        : undefined;
+    this.call = new Proxy({}, { get }) as Remote<T>;
+    residents.add(address.id, this);
+  }
+
+  get alive(): boolean {
+    return isSeated(this.#address.id);
+  }
+
+  /** Fires one of the resident's signals, in its thread and so for every listener. */
+  fire<K extends SignalName<T>>(name: K, value: SignalValue<T[K]>): Operation<void> {
+    return this.#ask(['fire', name, value]) as Operation<void>;
+  }
+
+  /** Gives a signal of this thread that repeats every later firing of the resident's, until the calling task ends. */
+  *listen<K extends SignalName<T>>(name: K): Operation<Signal<SignalValue<T[K]>>> {
+    const signal = new Signal<SignalValue<T[K]>>({ name: `${name} of resident ${this.name}` });
+    const key = `listener ${me.id}.${++listenersMade}`;
+    const leave = (): void => void this.#caller.linda.trySend(LEAVERS, key);
+    let listening = false;
+    try {
+      yield* this.#ask(['listen', name, key]);
+      listening = true;
+    } finally {
+      if (!listening) leave();
+    }
+    spawn(() => this.#repeat(key, signal as Signal<unknown>), { name: signal.name }).ended.once(leave);
+    return signal;
+  }
+
+  /** @internal */
+  [TICKET](): Ticket {
+    return { kind: 'Resident', state: this.#address };
+  }
+
+  *#repeat(key: string, signal: Signal<unknown>): Operation<never> {
+    for (;;) {
+      const { value, lost } = (yield* this.#caller.linda.receive(key)).value as Firing;
+      if (lost > 0) currentScheduler().warn(`Signal ${signal.name} lost ${lost} firings: its listener is too slow.`);
+      signal.fire(value);
+      // A task that waits in a loop gets back to its wait before the next firing.
+      yield* yieldNow();
+    }
+  }
+
+  #ask(action: Action): Operation<unknown> {
+    return this.#caller.call(CALLS, action);
+  }
+
+  #whyOver(): Error | undefined {
+    if (this.alive && !this.lane?.ended.kept) return undefined;
+    const cause = this.lane?.error;
+    if (cause === undefined) return new ClosedError(`Resident "${this.name}" has ended, so it takes no more calls.`);
+    return new ClosedError(`Resident "${this.name}" has failed: ${errorMessage(cause)}`, { cause });
+  }
+}
+
+/** The living resident of that name, whichever thread started it. */
+export function findResident<T = Record<string, (...args: unknown[]) => unknown>>(name: string): Resident<T> | undefined {
+  const found = sharedRegistry().get(name);
+  return found?.alive ? (found as unknown as Resident<T>) : undefined;
+}
+
+/**
+ * Gives a function that starts a resident. Its body runs once, and returns an object of methods and signals.
+ *
+ * ```ts
+ * const counter = resident('counter', (self, n: number) => ({ add: (k: number) => (n += k) }))(0);
+ * yield* counter.call.add(2);
+ * ```
+ */
+export function resident<Args extends unknown[] = unknown[], R = Record<string, (...args: unknown[]) => unknown>>(
+  name: string,
+  body: LaneBody<Args, R> | URL | string,
+  options: Omit<LaneOptions, 'name'> = {},
+): (...args: Args) => Resident<Outcome<R>> & { readonly lane: Lane<never> } {
+  const laneOptions = { ...options, name: name ?? '' };
+  checkLaneOptions(laneOptions);
+  const code = toCode(body);
+  return (...args) => {
+    const taken = new Error(`A resident named "${name}" is running already. Reach it with findResident(), or cancel it.`);
+    if (findResident(name)) throw taken;
+    const linda = new Linda();
+    linda.limit(CALLS, MAX_CALLS);
+    const lane = startLane<never>('resident', code, [linda, ...args], laneOptions);
+    const started = new Resident({ name, id: lane.id, region: linda.store.region }, linda, lane);
+    const { store } = sharedRegistry();
+    if (store.change<Resident>(encodeKey(name), (holder) => (holder?.alive ? holder : started)) !== started) {
+      lane.kill();
+      throw taken;
+    }
+    lane.ended.once(() => store.change(encodeKey(name), (holder) => (holder === started ? undefined : holder)));
+    return started as unknown as Resident<Outcome<R>> & { readonly lane: Lane<never> };
+  };
+}

@@ -1,0 +1,201 @@
+import { isOperation } from '../../sched/misuse.js';
+import type { Operation } from '../../sched/operation.js';
+import { PENDING, type Pending } from '../../sched/suspend.js';
+import { ClosedError } from '../../sync/pipe.js';
+import { checkInteger } from '../errors.js';
+import { Identities, newRegion, type Region } from '../memory/identity.js';
+import { decoder } from '../values/decode.js';
+import { keep } from '../values/encode.js';
+import type { Packet } from '../values/format.js';
+import { defineHandle, TICKET, type Ticket } from '../values/handles.js';
+import { discard, pack, releaseParcels, unpack } from '../values/parcels.js';
+import type { Condition } from '../waiting/condition.js';
+import { sharedWait, type Errand } from '../waiting/shared-wait.js';
+import { createRingMemory, Ring } from './ring.js';
+
+export interface ChannelOptions {
+  /** Room for the waiting messages, rounded up to a power of two. By default 64 bytes each, and at least 1 MiB. */
+  readonly maxBytes?: number;
+  /** @internal */
+  readonly region?: Region;
+}
+
+const channels = new Identities<number, Channel<never>>();
+
+/**
+ * A lock-free queue from one thread to another.
+ *
+ * ```ts
+ * const channel = new Channel<number>(2048);
+ * yield* channel.send(1);                // in one thread
+ * const n = yield* channel.receive();    // in the other
+ * ```
+ */
+export class Channel<T = unknown> {
+  readonly #region: Region;
+  readonly #ring: Ring;
+  readonly #receiving: Operation<T>;
+
+  static {
+    defineHandle('Channel', (region: Region) => channels.find(region.id) ?? new Channel(1, { region }));
+  }
+
+  /** Holds up to `capacity` messages. */
+  constructor(capacity = 1024, options: ChannelOptions = {}) {
+    checkInteger("A Channel's capacity", capacity, 1, 2 ** 22);
+    const { maxBytes = Math.max(2 ** 20, capacity * 64) } = options;
+    checkInteger("A Channel's maxBytes", maxBytes, 64, 2 ** 30);
+    this.#region = options.region ?? newRegion(createRingMemory(capacity, maxBytes));
+    this.#ring = new Ring(this.#region.memory);
+    this.#receiving = this.#whenFilled(() => this.#take(), closedAndEmpty);
+    channels.add(this.#region.id, this as unknown as Channel<never>);
+  }
+
+  get capacity(): number {
+    return this.#ring.capacity;
+  }
+
+  /** How many messages wait to be received. */
+  get size(): number {
+    return this.#ring.size;
+  }
+
+  get full(): boolean {
+    return this.size === this.capacity;
+  }
+
+  get closed(): boolean {
+    return this.#ring.closed;
+  }
+
+  /** Waits for room if need be. Throws a ClosedError if the channel is closed. */
+  send(value: T): Operation<void> {
+    return sharedWait(() => new Sending(this.#ring, value));
+  }
+
+  /** False if the channel is full or closed. */
+  trySend(value: T): boolean {
+    if (this.#ring.closed) return false;
+    const packet = pack(value);
+    let sent = false;
+    try {
+      return (sent = this.#ring.put(packet));
+    } finally {
+      if (!sent) discard([packet]);
+    }
+  }
+
+  /** Waits for a message if need be. Throws a ClosedError once the channel is closed and empty. */
+  receive(): Operation<T> {
+    return this.#receiving;
+  }
+
+  /** `undefined` if the channel is empty. */
+  tryReceive(): T | undefined {
+    return this.#ring.peek() ? this.#take() : undefined;
+  }
+
+  /** Waits for a message without taking it. Gives false once the channel is closed and empty. */
+  readable(): Operation<boolean> {
+    return this.#whenFilled(
+      () => true,
+      () => false,
+    );
+  }
+
+  /**
+   * Hands every message to a function, or to the `send` of a Pipe or another Channel, until this channel is closed
+   * and empty. Gives their number. A message leaves the channel once the receiver has taken it.
+   */
+  *forward(receiver: ((value: T) => unknown) | { send(value: T): unknown }): Operation<number> {
+    for (let count = 0; ; count++) {
+      if (!(yield* this.readable())) return count;
+      const parcel = decoder.words[0]!;
+      const value = unpack(0) as T;
+      const delivery = typeof receiver === 'function' ? receiver(value) : receiver.send(value);
+      if (isOperation(delivery)) yield* delivery;
+      this.#remove(parcel);
+    }
+  }
+
+  /** Refuses further messages and wakes both sides. Those already sent can still be received. */
+  close(): void {
+    this.#ring.close();
+  }
+
+  /** @internal */
+  [TICKET](): Ticket {
+    this.#ring.letGo();
+    return { kind: 'Channel', state: this.#region };
+  }
+
+  #remove(parcel: number): void {
+    this.#ring.advance();
+    if (parcel !== 0) releaseParcels([parcel]);
+  }
+
+  #take(): T {
+    this.#remove(decoder.words[0]!);
+    return unpack(0) as T;
+  }
+
+  #whenFilled<R>(filled: () => R, ended: () => R): Operation<R> {
+    const ring = this.#ring;
+    const errand: Errand<R> = {
+      attempt() {
+        if (ring.peek()) return filled();
+        if (!ring.closed) return PENDING;
+        // The last message may have come between the look and the close.
+        return ring.peek() ? filled() : ended();
+      },
+      conditions: () => [ring.filled],
+      line: () => ring.filled,
+      describe: () => 'a message from a Channel',
+    };
+    return sharedWait(() => errand);
+  }
+}
+
+function closedAndEmpty(): never {
+  throw new ClosedError('Cannot receive from the Channel: it is closed and empty.');
+}
+
+class Sending implements Errand<void> {
+  private unsent: Packet | undefined = undefined;
+
+  constructor(
+    private readonly ring: Ring,
+    private readonly value: unknown,
+  ) {}
+
+  attempt(): undefined | Pending {
+    const packet = this.unsent ?? pack(this.value);
+    try {
+      if (this.ring.closed) throw new ClosedError('Cannot send to the Channel: it is closed.');
+      if (this.ring.put(packet)) return (this.unsent = undefined);
+    } catch (error) {
+      this.unsent = packet;
+      this.end();
+      throw error;
+    }
+    this.unsent ??= keep(packet);
+    return PENDING;
+  }
+
+  conditions(): Condition[] {
+    return [this.ring.drained];
+  }
+
+  line(): unknown {
+    return this.ring.drained;
+  }
+
+  describe(): string {
+    return 'room in a Channel';
+  }
+
+  end(): void {
+    if (this.unsent) discard([this.unsent]);
+    this.unsent = undefined;
+  }
+}

@@ -1,0 +1,140 @@
+// A ring of packets for one writer and one reader. Each side publishes with a single atomic store of its counter, and
+// keeps no state that the other depends on, so either may be killed at any moment and be replaced.
+import { LimitError } from '../errors.js';
+import { hasEnded, MAIN_ID, me } from '../threads/roster.js';
+import { decoder } from '../values/decode.js';
+import type { Packet } from '../values/format.js';
+import { Condition } from '../waiting/condition.js';
+
+// The counters have a cache line each.
+const SENT = 0;
+const RECEIVED = 16;
+const CLOSED = 32;
+const WRITER = 33;
+const READER = 34;
+const CAPACITY = 35;
+const DATA_WORDS = 36;
+const FILLED = 38;
+const DRAINED = 40;
+/** Where each packet starts in the data, and so where the one before it ends. */
+const STARTS = 48;
+
+function powerOfTwo(atLeast: number): number {
+  return 2 ** Math.ceil(Math.log2(atLeast));
+}
+
+export function createRingMemory(capacity: number, maxBytes: number): SharedArrayBuffer {
+  const dataWords = powerOfTwo(maxBytes / 4);
+  const words = new Int32Array(new SharedArrayBuffer((STARTS + powerOfTwo(capacity + 1) + dataWords) * 4));
+  words[CAPACITY] = capacity;
+  words[DATA_WORDS] = dataWords;
+  return words.buffer;
+}
+
+export class Ring {
+  readonly capacity: number;
+  readonly filled: Condition;
+  readonly drained: Condition;
+  private readonly words: Int32Array;
+  private readonly data: Int32Array;
+  private readonly startMask: number;
+  // What was last seen of the other side's counter: reading it afresh takes its cache line away.
+  private sentSeen = 0;
+  private receivedSeen = 0;
+
+  constructor(memory: SharedArrayBuffer) {
+    const words = (this.words = new Int32Array(memory));
+    this.capacity = words[CAPACITY]!;
+    this.startMask = powerOfTwo(this.capacity + 1) - 1;
+    this.data = words.subarray(words.length - words[DATA_WORDS]!);
+    this.filled = new Condition(words, FILLED);
+    this.drained = new Condition(words, DRAINED);
+  }
+
+  get size(): number {
+    const received = Atomics.load(this.words, RECEIVED);
+    return Math.min((Atomics.load(this.words, SENT) - received) | 0, this.capacity);
+  }
+
+  get closed(): boolean {
+    return Atomics.load(this.words, CLOSED) !== 0;
+  }
+
+  close(): void {
+    Atomics.store(this.words, CLOSED, 1);
+    this.filled.notify();
+    this.drained.notify();
+  }
+
+  /** False if there is no room. */
+  put({ words: source, length }: Packet): boolean {
+    const { words, data } = this;
+    if (words[WRITER] !== me.id) this.claim(WRITER);
+    const sent = words[SENT]!;
+    const start = words[STARTS + (sent & this.startMask)]!;
+    if (!this.fits(sent, start + length)) {
+      if (length > data.length) throw this.tooLarge(length);
+      this.receivedSeen = Atomics.load(words, RECEIVED);
+      if (!this.fits(sent, start + length)) return false;
+    }
+    const mask = data.length - 1;
+    for (let i = 0; i < length; i++) data[(start + i) & mask] = source[i]!;
+    words[STARTS + ((sent + 1) & this.startMask)] = start + length;
+    Atomics.store(words, SENT, (sent + 1) | 0);
+    this.filled.notify();
+    return true;
+  }
+
+  private fits(sent: number, end: number): boolean {
+    const oldest = this.words[STARTS + (this.receivedSeen & this.startMask)]!;
+    return ((sent - this.receivedSeen) | 0) < this.capacity && ((end - oldest) | 0) <= this.data.length;
+  }
+
+  /** Copies the oldest packet to the decoder. False if there is none. */
+  peek(): boolean {
+    const { words, data } = this;
+    if (words[READER] !== me.id) this.claim(READER);
+    const received = words[RECEIVED]!;
+    if (this.sentSeen === received && (this.sentSeen = Atomics.load(words, SENT)) === received) return false;
+    const start = words[STARTS + (received & this.startMask)]!;
+    const length = (words[STARTS + ((received + 1) & this.startMask)]! - start) | 0;
+    decoder.reserve(length);
+    const copy = decoder.words;
+    const mask = data.length - 1;
+    for (let i = 0; i < length; i++) copy[i] = data[(start + i) & mask]!;
+    return true;
+  }
+
+  /** Removes the packet that `peek` found. */
+  advance(): void {
+    Atomics.store(this.words, RECEIVED, (this.words[RECEIVED]! + 1) | 0);
+    this.drained.notify();
+  }
+
+  /** Lets another thread take the ends that this one has. */
+  letGo(): void {
+    Atomics.compareExchange(this.words, WRITER, me.id, 0);
+    Atomics.compareExchange(this.words, READER, me.id, 0);
+  }
+
+  private claim(end: number): void {
+    const owner = Atomics.load(this.words, end);
+    if ((owner !== 0 && !hasEnded(owner)) || Atomics.compareExchange(this.words, end, owner, me.id) !== owner) {
+      const id = Atomics.load(this.words, end);
+      const role = end === WRITER ? 'writer' : 'reader';
+      throw new Error(
+        `A Channel has one ${role}, and ${id === MAIN_ID ? 'the main thread' : `lane #${id}`} is this one's. ` +
+          `For several ${role}s, use a Linda.`,
+      );
+    }
+    this.sentSeen = Atomics.load(this.words, SENT);
+    this.receivedSeen = Atomics.load(this.words, RECEIVED);
+  }
+
+  private tooLarge(words: number): LimitError {
+    return new LimitError(
+      `A message of ${words * 4} bytes can never fit in this Channel's ${this.data.byteLength}. ` +
+        'Send it in parts, or create the channel with a larger maxBytes.',
+    );
+  }
+}

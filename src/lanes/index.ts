@@ -1,0 +1,16 @@
+export { Pool, type PoolOptions } from './calls/pool.js';
+export { findResident, resident, type Remote, type Resident } from './calls/resident.js';
+export { Channel, type ChannelOptions } from './channel/channel.js';
+export { CancelledError, LimitError } from './errors.js';
+export { lane, type LaneBody } from './lane.js';
+export { shutdownLanes, type Lane } from './life/handle.js';
+export type { CancelOptions, LaneOptions } from './life/options.js';
+export type { LindaKey } from './linda/errands.js';
+export { Linda, type LindaOptions, type Received } from './linda/linda.js';
+export type { LindaLock } from './linda/lock.js';
+export type { MemoryUsage } from './memory/arena.js';
+export type { Self } from './self.js';
+export { detachSocket, type DetachedSocket } from './socket.js';
+export { SharedTable, type SharedTableOptions } from './table/shared-table.js';
+export { listLanes, type LaneInfo, type LaneStatus } from './threads/roster.js';
+export { readable, writable } from './waiting/descriptors.js';

@@ -1,0 +1,178 @@
+import { currentScheduler } from '../../sched/current.js';
+import { KilledError } from '../../sched/join.js';
+import { Latch } from '../../sched/latch.js';
+import type { Operation } from '../../sched/operation.js';
+import { all } from '../../sched/race.js';
+import { Signal } from '../../sched/signal.js';
+import { PENDING, suspend } from '../../sched/suspend.js';
+import { errorCode } from '../../text/error-message.js';
+import { CancelledError, checkDelay } from '../errors.js';
+import { activityAt, Order, roster, Seat, type LaneStatus } from '../threads/roster.js';
+import { decode } from '../values/decode.js';
+import { encode, keep } from '../values/encode.js';
+import { TICKET } from '../values/handles.js';
+import { Refusal } from '../values/refusal.js';
+import { stayFor } from '../waiting/stay.js';
+import type { CancelOptions, LaneOptions } from './options.js';
+import { Thread } from './thread.js';
+import { expectJoin, markSeen } from './unseen-errors.js';
+
+interface Ending {
+  readonly status: 'done' | 'error' | 'cancelled' | 'killed';
+  readonly value?: unknown;
+}
+
+const running = new Set<Lane>();
+
+/** A lane, in the hands of the thread that started it. */
+export class Lane<T = unknown> {
+  /** Counts from 1 in the process. */
+  readonly id: number;
+  readonly name: string;
+  /** Fires with what the lane passes to `self.reportProgress`. */
+  readonly progress: Signal<unknown>;
+  /** Fires once, when the thread is gone. Whoever waits or connects later gets that firing too. */
+  readonly ended: Signal<LaneStatus>;
+  /** @internal */
+  cancelAsked = false;
+  readonly #thread: Thread;
+  #told: Ending | undefined;
+  #ending: Ending | undefined;
+  #forced = false;
+
+  /** @internal `entry` is a file that calls `runLane`, and `brief` is plain data for that file. */
+  constructor(entry: URL, args: readonly unknown[], options: LaneOptions & { name: string }, brief?: unknown) {
+    this.name = options.name;
+    const given = { globals: keep(encode(options.globals)), args: keep(encode(args)), brief };
+    this.#thread = new Thread(entry, this.name, options, given, {
+      message: (message) => {
+        const value = 'packet' in message ? decode(message.packet) : undefined;
+        if (message.type !== 'progress') return void (this.#told = { status: message.type, value });
+        Atomics.sub(roster, this.#thread.seat + Seat.unreadReports, 1);
+        this.progress.fire(value);
+      },
+      ended: (exitCode, crash) => this.#end(this.#told ?? this.#explain(exitCode, crash, options)),
+    });
+    this.id = this.#thread.id;
+    this.progress = new Signal({ name: `progress of lane ${this.name}` });
+    this.ended = new Latch({ name: `end of lane ${this.name}` });
+    running.add(this);
+  }
+
+  /** `done`, `error`, `cancelled` and `killed` are final, and show only once the thread is gone. */
+  get status(): LaneStatus {
+    return this.#ending?.status ?? activityAt(this.#thread.seat);
+  }
+
+  /** What the body returned. */
+  get result(): T | undefined {
+    return this.#ending?.status === 'done' ? (this.#ending.value as T) : undefined;
+  }
+
+  /** Why it failed, with the lane's own stack. Reading it counts as joining. */
+  get error(): unknown {
+    markSeen(this);
+    return this.#ending?.status === 'error' ? this.#ending.value : undefined;
+  }
+
+  /** Waits for the end and gives the result. Throws the lane's error, a CancelledError or a KilledError. */
+  join(): Operation<T> {
+    return this.#atEnd(() => this.#outcome());
+  }
+
+  /** `join()` for async code. It needs no scheduler. */
+  async toPromise(): Promise<T> {
+    await new Promise((resolve) => this.ended.once(resolve));
+    return this.#outcome();
+  }
+
+  /**
+   * Asks the lane to end, at once: its waits are interrupted, and its `finally` blocks and finalizers run. With
+   * `graceMs`, a lane that takes longer is killed. Use `yield*` on the result to wait for the final status.
+   */
+  cancel({ graceMs = Infinity }: CancelOptions = {}): Operation<LaneStatus> {
+    checkDelay('graceMs', graceMs);
+    this.cancelAsked = true;
+    this.#thread.order(() => Order.cancel);
+    if (graceMs < 2 ** 31) {
+      const timeout = setTimeout(() => this.kill(), graceMs);
+      this.ended.once(() => clearTimeout(timeout));
+    }
+    return this.#atEnd(() => this.status);
+  }
+
+  /** Ends the thread wherever it is, with no cleanup. Lindas, channels and tables stay whole. */
+  kill(): Operation<LaneStatus> {
+    this.#forced = true;
+    this.#thread.terminate();
+    return this.#atEnd(() => this.status);
+  }
+
+  /** Freezes the whole lane at its next wait or check for cancellation, until `resume()` or `cancel()`. */
+  pause(): void {
+    this.#thread.order((orders) => orders || Order.pause);
+  }
+
+  resume(): void {
+    this.#thread.order((orders) => orders & ~Order.pause);
+  }
+
+  /** @internal */
+  [TICKET](): never {
+    throw new Refusal("a lane's handle, which stays with the thread that started it");
+  }
+
+  get #label(): string {
+    return `Lane "${this.name}" (#${this.id})`;
+  }
+
+  #atEnd<R>(result: () => R): Operation<R> {
+    return suspend({
+      waitingFor: `lane ${this.name}`,
+      attempt: () => (this.#ending ? result() : PENDING),
+      subscribe: (wake) => {
+        const release = stayFor(currentScheduler());
+        const connection = this.ended.once(wake);
+        return () => {
+          connection.disconnect();
+          release();
+        };
+      },
+    });
+  }
+
+  #outcome(): T {
+    const { status, value } = this.#ending!;
+    if (status === 'done') return value as T;
+    if (status === 'error') throw this.error;
+    const message = `${this.#label} was ${status}, so it has no result. To wait for any end, use its ended signal.`;
+    throw status === 'killed' ? new KilledError(message) : new CancelledError(message);
+  }
+
+  /** For a lane that ended without a word. */
+  #explain(exitCode: number, crash: Error | undefined, { memoryLimitMb }: LaneOptions): Ending {
+    if (errorCode(crash) === 'ERR_WORKER_OUT_OF_MEMORY') {
+      const limit = memoryLimitMb === undefined ? '' : ` at its limit of ${memoryLimitMb} MB`;
+      const error = new RangeError(`${this.#label} ran out of memory${limit}. Keep less in it, or raise memoryLimitMb.`);
+      return { status: 'error', value: Object.assign(error, { code: errorCode(crash) }) };
+    }
+    if (!crash && this.#forced) return { status: 'killed' };
+    const exited = `${this.#label} called process.exit(${exitCode}), which ends only its own thread. Return or throw.`;
+    return { status: 'error', value: crash ?? new Error(exited) };
+  }
+
+  #end(ending: Ending): void {
+    this.#ending = ending;
+    running.delete(this);
+    if (ending.status === 'error') expectJoin(this, this.#label, ending.value);
+    this.ended.fire(ending.status);
+  }
+}
+
+/**
+ * Cancels every lane that this thread has started, at once, and kills those still running after `graceMs` (1000 by
+ * default). Use `yield*` on the result to wait until all are gone.
+ */
+export function shutdownLanes({ graceMs = 1000 }: CancelOptions = {}): Operation<LaneStatus[]> {
+  return all([...running].map((each) => each.cancel({ graceMs })));
+}

@@ -1,0 +1,48 @@
+import { inspect } from 'node:util';
+import type { Operation } from '../../sched/operation.js';
+import { awaitPromise } from '../../sched/promise.js';
+import { Wait } from '../../sched/wait.js';
+import { explainOuterVariable } from '../code.js';
+import { encode, keep } from '../values/encode.js';
+import type { Packet } from '../values/format.js';
+import { SharedWait } from '../waiting/shared-wait.js';
+
+/** What calling a function comes to: a generator's or a promise's result, else the value itself. */
+export type Outcome<R> = R extends string | readonly unknown[] | ArrayBufferView | Map<unknown, unknown> | Set<unknown>
+  ? R
+  : R extends Operation<infer T>
+    ? T
+    : Awaited<R>;
+
+export function isUnfinished(returned: unknown): boolean {
+  return returned instanceof Promise || isWait(returned);
+}
+
+/** Stricter than the scheduler's check, since here any other iterable is a legitimate result. */
+function isWait(returned: unknown): returned is Operation<unknown> {
+  return returned instanceof Wait || returned instanceof SharedWait || tagOf(returned) === 'Generator';
+}
+
+function tagOf(value: unknown): unknown {
+  return (value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
+}
+
+/** Sees a call to its end, whether the function was plain, a generator or async. */
+export function* finish(returned: unknown): Operation<unknown> {
+  if (isWait(returned)) return yield* returned;
+  return returned instanceof Promise ? yield* awaitPromise(returned) : returned;
+}
+
+/** Something that was thrown must arrive, if only as text. */
+export function travelling(thrown: unknown): unknown {
+  try {
+    encode(thrown);
+    return explainOuterVariable(thrown);
+  } catch {
+    return new Error(`A lane threw ${inspect(thrown, { depth: 1, maxStringLength: 1000 })}`);
+  }
+}
+
+export function packError(thrown: unknown): Packet {
+  return keep(encode(travelling(thrown)));
+}

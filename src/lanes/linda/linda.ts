@@ -1,0 +1,199 @@
+import type { Operation } from '../../sched/operation.js';
+import { checkDelay, checkInteger } from '../errors.js';
+import { createArenaMemory, type MemoryUsage } from '../memory/arena.js';
+import { encodeKey } from '../memory/directory.js';
+import { Identities, newRegion, type Region } from '../memory/identity.js';
+import { sharedNowMs } from '../threads/roster.js';
+import { defineHandle, TICKET, type Ticket } from '../values/handles.js';
+import { discard } from '../values/parcels.js';
+import { sharedWait } from '../waiting/shared-wait.js';
+import { packValues, Receiving, Sending, type LindaKey } from './errands.js';
+import { LindaLock } from './lock.js';
+import { LindaStore, Side } from './store.js';
+
+export interface LindaOptions {
+  /** Room for all keys and values. The default is 16 MiB. */
+  readonly maxBytes?: number;
+  /** @internal */
+  readonly region?: Region;
+}
+
+export interface Received<T> {
+  readonly key: LindaKey;
+  readonly value: T;
+}
+
+const MAX_COUNT = 2 ** 30;
+const lindas = new Identities<number, object>();
+
+function received<T>(values: unknown[], key: LindaKey): Received<T> {
+  return { key, value: values[0] as T };
+}
+
+/**
+ * Queues by key, for any number of sending and receiving threads.
+ *
+ * ```ts
+ * yield* linda.send('jobs', job);
+ * const { key, value } = yield* linda.receive('urgent', 'jobs');
+ * ```
+ */
+export class Linda<T = unknown> {
+  readonly #store: LindaStore;
+
+  static {
+    defineHandle('Linda', (region: Region) => lindas.find(region.id) ?? new Linda({ region }));
+  }
+
+  constructor(options: LindaOptions = {}) {
+    this.#store = new LindaStore(options.region ?? newRegion(createArenaMemory('Linda', options.maxBytes)));
+    lindas.add(this.#store.region.id, this);
+  }
+
+  /** Adds the values to the key's queue, all at once, waiting until its limit allows that. */
+  send(key: LindaKey, ...values: T[]): Operation<void> {
+    return sharedWait(() => new Sending(this.#store, key, values, false));
+  }
+
+  /** Puts the values at the front of the queue, whatever its limit. */
+  sendUrgent(key: LindaKey, ...values: T[]): Operation<void> {
+    return sharedWait(() => new Sending(this.#store, key, values, true));
+  }
+
+  /** False if there is no room for all the values, or the Linda is cancelled. */
+  trySend(key: LindaKey, ...values: T[]): boolean {
+    const encoded = encodeKey(key);
+    const packets = packValues(values);
+    let sent = false;
+    try {
+      return (sent = !(this.#store.state(Side.send) & 1) && !this.#store.put(encoded, packets, false, Infinity));
+    } finally {
+      if (!sent) discard(packets);
+    }
+  }
+
+  /** Takes the oldest value of the first of the keys that has one, waiting if none has. */
+  receive(...keys: LindaKey[]): Operation<Received<T>> {
+    return sharedWait(() => new Receiving(this.#store, keys, 1, 1, received<T>));
+  }
+
+  tryReceive(...keys: LindaKey[]): Received<T> | undefined {
+    return new Receiving(this.#store, keys, 1, 1, received<T>).once();
+  }
+
+  /** Waits until the key has `min` values, and takes up to `max`. */
+  receiveBatch(key: LindaKey, min: number, max = min): Operation<T[]> {
+    return sharedWait(() => this.#batch(key, min, max));
+  }
+
+  tryReceiveBatch(key: LindaKey, min: number, max = min): T[] | undefined {
+    return this.#batch(key, min, max).once();
+  }
+
+  /** Makes senders wait while the key has `limit` values. `Infinity` lifts it; 0 holds up every send. */
+  limit(key: LindaKey, limit: number): void {
+    if (limit !== Infinity) checkInteger("A key's limit", limit, 0, MAX_COUNT);
+    this.#store.edit(encodeKey(key), (slot) => this.#store.slots.setLimit(slot, limit));
+  }
+
+  /** Replaces the key's values, whatever its limit. */
+  set(key: LindaKey, ...values: T[]): void {
+    this.#store.set(encodeKey(key), values);
+  }
+
+  /** The key's oldest value, left in place. */
+  get(key: LindaKey): T | undefined;
+  /** Up to `count` of the oldest values, left in place. */
+  get(key: LindaKey, count: number): T[];
+  get(key: LindaKey, count?: number): unknown {
+    if (count === undefined) return this.#store.peek(encodeKey(key), 1)[0];
+    return this.#store.peek(encodeKey(key), count === Infinity ? count : checkInteger('count', count, 0, MAX_COUNT));
+  }
+
+  /** How many values a key has, or all keys together. */
+  count(key?: LindaKey): number {
+    if (key !== undefined) return this.#store.count(encodeKey(key));
+    const { arena, slots } = this.#store;
+    return arena.transact(() => slots.all().reduce((sum, slot) => sum + slots.count(slot), 0));
+  }
+
+  /** A copy of every value, by key, as they were at one moment. */
+  dump(): Map<LindaKey, T[]> {
+    return this.#store.dump() as Map<LindaKey, T[]>;
+  }
+
+  /** Removes the values of a key, or of all keys. Limits and timers stay. */
+  clear(key?: LindaKey): void {
+    if (key === undefined) this.#store.clear();
+    else this.set(key);
+  }
+
+  /** Makes the sends, the receives or both throw a CancelledError, those that are waiting too. The values stay. */
+  cancel(side: 'send' | 'receive' | 'both' = 'both'): void {
+    if (!['send', 'receive', 'both'].includes(side)) {
+      throw new TypeError(`A Linda cannot cancel "${side}". Choose send, receive or both.`);
+    }
+    if (side !== 'receive') this.#store.setCancelled(Side.send, true);
+    if (side !== 'send') this.#store.setCancelled(Side.receive, true);
+  }
+
+  reopen(): void {
+    for (const side of Object.values(Side)) this.#store.setCancelled(side, false);
+  }
+
+  /** Whether either side is cancelled. */
+  get cancelled(): boolean {
+    return Object.values(Side).some((side) => this.#store.state(side) & 1);
+  }
+
+  /**
+   * Sets the key to the time (as `Date.now()` gives it) after `when` milliseconds or at that date, and then every
+   * `periodMs`. A firing replaces one that nobody has received. The timer replaces the key's earlier one.
+   */
+  timer(key: LindaKey, when: number | Date, periodMs = 0): void {
+    const wallClock = when instanceof Date;
+    const dueMs = wallClock ? when.getTime() : sharedNowMs() + checkDelay("A timer's delay", when);
+    if (!Number.isFinite(dueMs + checkDelay("A timer's period", periodMs))) {
+      throw new RangeError('A timer needs a finite delay or a valid date, and a finite period.');
+    }
+    this.#store.schedule(encodeKey(key), { wallClock, dueMs, periodMs });
+  }
+
+  stopTimer(key: LindaKey): void {
+    this.#store.schedule(encodeKey(key), undefined);
+  }
+
+  /** The lock that lives under `key`. Every thread names the same number of tokens. */
+  lock(key: LindaKey, tokens = 1): LindaLock {
+    return new LindaLock(this.#store, key, tokens);
+  }
+
+  /** Adds to the number under `key` atomically, starting from 0, and gives the sum. */
+  add(key: LindaKey, amount = 1): number {
+    if (typeof amount !== 'number') throw new TypeError(`add() needs a number, not a value of type ${typeof amount}.`);
+    return this.#store.change<number>(encodeKey(key), (value = 0) => {
+      if (typeof value === 'number') return value + amount;
+      throw new TypeError(`Cannot add to Linda key ${JSON.stringify(key)}: its value is not a number.`);
+    })!;
+  }
+
+  usage(): MemoryUsage {
+    return this.#store.arena.transact(() => this.#store.arena.usage());
+  }
+
+  /** @internal */
+  get store(): LindaStore {
+    return this.#store;
+  }
+
+  /** @internal */
+  [TICKET](): Ticket {
+    return { kind: 'Linda', state: this.#store.region };
+  }
+
+  #batch(key: LindaKey, min: number, max: number): Receiving<T[]> {
+    checkInteger("A batch's minimum", min, 1, MAX_COUNT);
+    if (max !== Infinity) checkInteger("A batch's maximum", max, min, MAX_COUNT);
+    return new Receiving(this.#store, [key], min, max, (values) => values as T[]);
+  }
+}

@@ -1,0 +1,235 @@
+// A Linda's operations that never wait: each is one transaction, followed by waking whoever it concerns.
+import { LimitError } from '../errors.js';
+import { Arena, blobCells } from '../memory/arena.js';
+import type { Key } from '../memory/directory.js';
+import type { Region } from '../memory/identity.js';
+import type { Packet } from '../values/format.js';
+import { discard, pack, packAll, unpack } from '../values/parcels.js';
+import { Condition, CONDITION_WORDS } from '../waiting/condition.js';
+import { Slots, SLOTS_HEADER_END, type Schedule } from './slots.js';
+
+/** The word of each side is odd while it is cancelled, and grows with each change, so no waiter misses a cancel. */
+export const Side = { send: SLOTS_HEADER_END, receive: SLOTS_HEADER_END + 1 } as const;
+const CONDITIONS = SLOTS_HEADER_END + 2;
+/** Keys share conditions by their hash, so a key needs no slot to be waited for. */
+const GROUPS = 64;
+
+export type Refused = 'locked' | 'limit' | 'memory';
+
+export interface Demand {
+  readonly keys: readonly Key[];
+  readonly min: number;
+  readonly max: number;
+  /** A key under which the one value taken stays on record, in place of what was there. */
+  readonly receipt?: Key | undefined;
+}
+
+export class LindaStore {
+  readonly arena: Arena;
+  readonly slots: Slots;
+  readonly room: Condition;
+  /** After `take`: which of the keys it was. */
+  taken = 0;
+  /** After a `take` that found nothing: when to look again, whatever happens. */
+  retryMs = Infinity;
+  private readonly conditions: Condition[];
+
+  constructor(readonly region: Region) {
+    const arena = (this.arena = new Arena('Linda', region.memory));
+    this.slots = new Slots(arena, () => this.notifyAll());
+    this.conditions = Array.from(
+      { length: GROUPS * 2 + 1 },
+      (_, i) => new Condition(arena.words, CONDITIONS + i * CONDITION_WORDS),
+    );
+    this.room = this.conditions[GROUPS * 2]!;
+  }
+
+  filled(key: Key): Condition {
+    return this.conditions[key.hash & (GROUPS - 1)]!;
+  }
+
+  drained(key: Key): Condition {
+    return this.conditions[GROUPS + (key.hash & (GROUPS - 1))]!;
+  }
+
+  notifyAll(): void {
+    for (const condition of this.conditions) condition.notify();
+  }
+
+  state(side: number): number {
+    return Atomics.load(this.arena.words, side);
+  }
+
+  setCancelled(side: number, cancelled: boolean): void {
+    for (let state; ((state = this.state(side)) & 1) !== Number(cancelled); ) {
+      Atomics.compareExchange(this.arena.words, side, state, state + 1);
+    }
+    this.notifyAll();
+  }
+
+  /** Gives the reason if it cannot be done now. */
+  put(key: Key, packets: readonly Packet[], urgent: boolean, patienceMs: number): Refused | undefined {
+    const { arena, slots } = this;
+    if (!arena.begin(patienceMs)) return 'locked';
+    const refused = arena.finish((): Refused | undefined => {
+      const slot = slots.find(key);
+      const limit = slots.limit(slot);
+      if (!urgent && slots.count(slot) + packets.length > limit) {
+        if (packets.length <= limit || limit === 0) return 'limit';
+        throw new LimitError(
+          `${packets.length} values can never be sent at once to a key whose limit is ${limit}. Send fewer, or raise it.`,
+        );
+      }
+      const cells = cellsFor(packets) + (slot === 0 ? slots.cellsToCreate(key) : 0);
+      if (cells > arena.freeCells) {
+        if (cells > arena.freeCells + arena.usedCells) throw arena.fullError(cells, 'Send it in parts');
+        return 'memory';
+      }
+      slots.insert(slot || slots.create(key), slots.chain(packets), packets.length, urgent);
+      return undefined;
+    });
+    if (refused === undefined) this.filled(key).notify();
+    return refused;
+  }
+
+  /** From the first of the keys that has enough. */
+  take({ keys, min, max, receipt }: Demand, patienceMs: number): unknown[] | undefined {
+    const { arena, slots } = this;
+    this.retryMs = 1;
+    if (!arena.begin(patienceMs)) return undefined;
+    this.retryMs = Infinity;
+    const values: number[] = [];
+    arena.finish(() => {
+      for (let i = 0; i < keys.length; i++) {
+        const slot = slots.find(keys[i]!);
+        const count = Math.min(slots.count(slot), max);
+        if (count < min) {
+          this.retryMs = Math.min(this.retryMs, slots.sleepMs(slot));
+          continue;
+        }
+        this.taken = i;
+        slots.copy(slot, count, values);
+        if (receipt) this.move(slot, receipt);
+        else slots.remove(slot, count);
+        return slots.tidy(slot);
+      }
+    });
+    if (values.length === 0) return undefined;
+    this.drained(keys[this.taken]!).notify();
+    this.room.notify();
+    return values.map(unpack);
+  }
+
+  private move(from: number, key: Key): void {
+    const { slots } = this;
+    const to = slots.find(key) || slots.create(key);
+    slots.remove(to, slots.count(to));
+    slots.insert(to, slots.remove(from, 1, false), 1);
+  }
+
+  count(key: Key): number {
+    return this.arena.transact(() => this.slots.count(this.slots.find(key)));
+  }
+
+  peek(key: Key, max: number): unknown[] {
+    const { slots } = this;
+    const starts: number[] = [];
+    this.arena.transact(() => {
+      const slot = slots.find(key);
+      if (slot !== 0) slots.copy(slot, Math.min(slots.count(slot), max), starts);
+    });
+    return starts.map(unpack);
+  }
+
+  /** Runs `work` on the key's slot, which it makes if need be. */
+  edit(key: Key, work: (slot: number) => void): void {
+    const { slots } = this;
+    this.arena.transact(() => {
+      const slot = slots.find(key) || slots.create(key);
+      work(slot);
+      slots.tidy(slot);
+    });
+    this.filled(key).notify();
+    this.drained(key).notify();
+    this.room.notify();
+  }
+
+  private replace(slot: number, packets: readonly Packet[]): void {
+    const { slots } = this;
+    const first = packets.length > 0 ? slots.chain(packets) : 0;
+    slots.remove(slot, slots.count(slot));
+    if (first !== 0) slots.insert(slot, first, packets.length);
+  }
+
+  set(key: Key, values: readonly unknown[]): void {
+    // Making a slot only to leave it empty would fail in a full Linda.
+    if (values.length === 0 && this.count(key) === 0) return;
+    const packets = packAll(values);
+    try {
+      this.edit(key, (slot) => this.replace(slot, packets));
+    } catch (error) {
+      discard(packets);
+      throw error;
+    }
+  }
+
+  /**
+   * Replaces the key's values by `change(first value)`, or by nothing for `undefined`. That runs under the lock, so it
+   * is never a user's function. Giving back the same value changes nothing and wakes nobody.
+   */
+  change<T>(key: Key, change: (value: T | undefined) => T | undefined, patienceMs = Infinity): T | undefined {
+    const { slots } = this;
+    let changed = false;
+    if (!this.arena.begin(patienceMs)) return undefined;
+    const result = this.arena.finish(() => {
+      let slot = slots.find(key);
+      const old = slots.count(slot) > 0 && slots.copy(slot, 1, []) > 0 ? (unpack(0) as T) : undefined;
+      const value = change(old);
+      if (!(changed = !Object.is(value, old))) return value;
+      slot ||= slots.create(key);
+      this.replace(slot, value === undefined ? [] : [pack(value)]);
+      slots.tidy(slot);
+      return value;
+    });
+    if (changed) [this.filled(key), this.drained(key), this.room].forEach((condition) => condition.notify());
+    return result;
+  }
+
+  schedule(key: Key, schedule: Schedule | undefined): void {
+    this.edit(key, (slot) => this.slots.setTimer(slot, schedule));
+  }
+
+  dump(): Map<unknown, unknown[]> {
+    const { slots } = this;
+    const found: [key: number, values: number[]][] = [];
+    this.arena.transact(() => {
+      let end = 0;
+      for (const slot of slots.all()) {
+        if (slots.count(slot) === 0) continue;
+        const starts: number[] = [];
+        found.push([end, starts]);
+        end = slots.copy(slot, slots.count(slot), starts, slots.copyKey(slot, end));
+      }
+    });
+    return new Map(found.map(([key, values]) => [unpack(key), values.map(unpack)]));
+  }
+
+  clear(): void {
+    const { arena, slots } = this;
+    arena.transact(() => {
+      // Tidying frees only a slot that was vacant before, so those are not visited.
+      for (const slot of slots.all().filter((each) => slots.count(each) > 0)) {
+        slots.remove(slot, slots.count(slot));
+        slots.tidy(slot);
+        arena.commit();
+      }
+    });
+    this.notifyAll();
+  }
+}
+
+export function cellsFor(packets: readonly Packet[]): number {
+  let cells = 0;
+  for (const { length } of packets) cells += blobCells(length);
+  return cells;
+}

@@ -1,0 +1,79 @@
+// How a thread sleeps on descriptors.
+//
+// A lane blocks in poll() on its descriptors and on the one of its own event loop, which holds the eventfd that wakes
+// the thread. So timers, sockets, the bell, a forced end and process.exit() all interrupt the call. The main thread
+// must not block, and has its event loop watch instead; koffi's handles for that do not survive the end of a lane.
+import { closeSync } from 'node:fs';
+import { dup, loadLibc, poll, POLLIN, setUp, type PollRequest } from '../../../hw/libc.js';
+
+interface Watch {
+  readonly requests: readonly PollRequest[];
+  readonly wake: () => void;
+}
+
+const watches = new Set<Watch>();
+let turn: NodeJS.Immediate | undefined;
+let eventLoop: { readonly request: PollRequest; timeoutMs(): number } | undefined;
+
+function findEventLoop(): NonNullable<typeof eventLoop> {
+  const { koffi, library } = loadLibc();
+  const found = [null];
+  library.func('int napi_get_uv_event_loop(void *env, _Out_ void **loop)')(koffi.node.env, found);
+  const [loop] = found;
+  const updateTime = library.func('void uv_update_time(void *loop)');
+  const timeout = library.func('int uv_backend_timeout(void *loop)');
+  return {
+    request: { fd: library.func('int uv_backend_fd(void *loop)')(loop) as number, events: POLLIN },
+    timeoutMs() {
+      updateTime(loop);
+      return timeout(loop) as number;
+    },
+  };
+}
+
+function block(): void {
+  const loop = eventLoop!;
+  const requests = [loop.request];
+  for (const watch of watches) requests.push(...watch.requests);
+  const happened = poll(requests, loop.timeoutMs());
+  // Not before the timeout is asked for: with an immediate pending, it is 0.
+  turn = setImmediate(block);
+  let at = 1;
+  for (const { requests, wake } of watches) {
+    if (happened.slice(at, (at += requests.length)).some(Boolean)) wake();
+  }
+}
+
+export function isWatching(): boolean {
+  return watches.size > 0;
+}
+
+export function watchInLane(requests: readonly PollRequest[], wake: () => void): () => void {
+  eventLoop ??= setUp.guard(findEventLoop);
+  const watch = { requests, wake };
+  watches.add(watch);
+  turn ??= setImmediate(block);
+  return () => {
+    watches.delete(watch);
+    if (watches.size === 0) turn = void clearImmediate(turn);
+  };
+}
+
+export function watchInEventLoop(requests: readonly PollRequest[], wake: () => void): () => void {
+  const stops: (() => void)[] = [];
+  const stop = (): void => stops.reverse().forEach((each) => each());
+  try {
+    for (const { fd, events } of requests) {
+      // The event loop takes each descriptor once, and may have this one already.
+      const copy = dup(fd);
+      stops.push(() => closeSync(copy));
+      const options = { readable: events === POLLIN, writable: events !== POLLIN };
+      const handle = loadLibc().koffi.node.poll(copy, options, () => wake());
+      stops.push(() => handle.close());
+    }
+  } catch (error) {
+    stop();
+    throw error;
+  }
+  return stop;
+}
