@@ -16,7 +16,12 @@ function compile(source: string, name: string): () => unknown {
 }
 
 function shorten(name: string): string {
-  return Buffer.from(name).subarray(0, MAX_NAME_BYTES).toString().replace(/\uFFFD$/, '') || 'lane';
+  return (
+    Buffer.from(name)
+      .subarray(0, MAX_NAME_BYTES)
+      .toString()
+      .replace(/\uFFFD$/, '') || 'lane'
+  );
 }
 
 function sourceOf(body: AnyFunction): string {
@@ -67,7 +72,9 @@ export function compileBody(source: string, name: string): AnyFunction {
 export async function importBody(url: string): Promise<AnyFunction> {
   const body = ((await import(url)) as { default?: unknown }).default;
   if (typeof body === 'function') return body as AnyFunction;
-  throw new TypeError(`${url.slice(0, 200)} has no function to run in a lane. Add "export default function* (self) {}".`);
+  throw new TypeError(
+    `${url.slice(0, 200)} has no function to run in a lane. Add "export default function* (self) {}".`,
+  );
 }
 
 /** A body that names a variable of the scope it was written in fails as if that did not exist. Says why. */

@@ -5,45 +5,36 @@ import { Emitter } from '../sched/emitter.js';
 import { KilledError } from '../sched/join.js';
 import { awaitPromise } from '../sched/promise.js';
 import { all, race } from '../sched/race.js';
+import { receive, sender } from '../sched/receive.js';
 import { Signal } from '../sched/signal.js';
 import { sleep, yieldNow } from '../sched/sleep.js';
 import { defer, spawn } from '../sched/spawn.js';
+import { waitUntil } from '../sched/wait-until.js';
 import { TIMEOUT, within } from '../sched/within.js';
+import { Lock } from '../sync/lock.js';
 import { ClosedError, Pipe } from '../sync/pipe.js';
+import { Semaphore } from '../sync/semaphore.js';
 import * as lanes from './index.js';
 import type { LaneContext } from './life/context.js';
 
-/** The scheduler's operations that a body may need, since it cannot import them. */
-interface Scheduling {
-  readonly all: typeof all;
-  readonly awaitPromise: typeof awaitPromise;
-  readonly currentTask: typeof currentTask;
-  readonly defer: typeof defer;
-  readonly race: typeof race;
-  readonly sleep: typeof sleep;
-  readonly spawn: typeof spawn;
-  readonly within: typeof within;
-  readonly yieldNow: typeof yieldNow;
-  readonly ClosedError: typeof ClosedError;
-  readonly Emitter: typeof Emitter;
-  readonly KilledError: typeof KilledError;
-  readonly Pipe: typeof Pipe;
-  readonly Signal: typeof Signal;
-  readonly TIMEOUT: typeof TIMEOUT;
-}
+/** What a body may need of the scheduler, since it cannot import it. */
+const scheduling = {
+  ...{ all, awaitPromise, currentTask, defer, race, receive, sender, sleep, spawn, waitUntil, within, yieldNow },
+  ...{ ClosedError, Emitter, KilledError, Lock, Pipe, Semaphore, Signal },
+};
 
+type Scheduling = Readonly<typeof scheduling>;
 type Lanes = typeof lanes;
 
 /** A body's first argument: the lane itself, the scheduler's operations, and all that `pinlane/lanes` exports. */
 export interface Self extends LaneContext, Scheduling, Lanes {
+  readonly TIMEOUT: typeof TIMEOUT;
   /** Loads one of Node's modules, or a CommonJS package as seen from the working directory. */
   require<T = unknown>(id: string): T;
 }
 
 /** @internal */
 export function createSelf(context: LaneContext): Self {
-  const operations = { all, awaitPromise, currentTask, defer, race, sleep, spawn, within, yieldNow };
-  const scheduling: Scheduling = { ...operations, ClosedError, Emitter, KilledError, Pipe, Signal, TIMEOUT };
   const require = <T>(id: string): T => createRequire(path.join(process.cwd(), 'lane.js'))(id) as T;
-  return Object.assign(context, scheduling, lanes, { require });
+  return Object.assign(context, scheduling, lanes, { require, TIMEOUT } as const);
 }

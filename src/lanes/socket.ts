@@ -68,12 +68,18 @@ export function detachSocket(socket: Socket): DetachedSocket {
     throw new TypeError('detachSocket() needs a connected net.Socket without TLS, such as a server has just accepted.');
   }
   if (socket.writableLength > 0 || socket.readableEncoding) {
-    throw new Error('Cannot detach a socket that is still writing or decodes its input. Detach it when it is accepted.');
+    throw new Error(
+      'Cannot detach a socket that is still writing or decodes its input. Detach it when it is accepted.',
+    );
   }
   const shared = new Int32Array(new SharedArrayBuffer(4)).fill(dup(fd));
   const chunks: Buffer[] = [];
   socket.pause().removeAllListeners('data');
   while (socket.readableLength > 0) chunks.push(socket.read() as Buffer);
   socket.destroy();
-  return new DetachedSocket({ fd: shared, unread: new Uint8Array(Buffer.concat(chunks)), allowHalfOpen: socket.allowHalfOpen });
+  return new DetachedSocket({
+    fd: shared,
+    unread: new Uint8Array(Buffer.concat(chunks)),
+    allowHalfOpen: socket.allowHalfOpen,
+  });
 }

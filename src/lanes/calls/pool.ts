@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { KilledError } from '../../sched/join.js';
 import type { Operation } from '../../sched/operation.js';
+import { currentOwner, withOwner } from '../../sched/owner.js';
 import { all } from '../../sched/race.js';
 import { Signal } from '../../sched/signal.js';
 import { within } from '../../sched/within.js';
@@ -48,6 +49,7 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
   readonly #caller: Caller;
   readonly #lanes: Lane[] = [];
   readonly #idle = new Signal({ name: 'last job of a pool' });
+  readonly #owner = currentOwner();
   #unfinished = 0;
   #closed = false;
   #over: Error | undefined;
@@ -58,7 +60,10 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
     checkInteger("A pool's queueLimit", queueLimit, 1, 2 ** 30);
     checkLaneOptions(laneOptions);
     this.#code = toCode(body);
-    this.#options = { ...laneOptions, name: laneOptions.name ?? (this.#code.name === 'lane' ? 'pool' : this.#code.name) };
+    this.#options = {
+      ...laneOptions,
+      name: laneOptions.name ?? (this.#code.name === 'lane' ? 'pool' : this.#code.name),
+    };
     this.#linda = new Linda({ maxBytes });
     this.#linda.limit(JOBS, queueLimit);
     this.#caller = new Caller(this.#linda, `pool ${this.#options.name}`, () => this.#over);
@@ -123,8 +128,8 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
   #start(place: number): void {
     this.#linda.clear(currentJob(place));
     const lane = (this.#lanes[place] = startLane('pool', this.#code, [this.#linda, place], this.#options));
-    lane.ended.once(() => {
-      if (!this.#over) this.#replace(lane, place);
+    lane.whenEnded(() => {
+      if (!this.#over) withOwner(this.#owner, () => this.#replace(lane, place));
     });
   }
 

@@ -1,5 +1,6 @@
 import { currentScheduler } from '../../sched/current.js';
 import type { Operation } from '../../sched/operation.js';
+import { withOwner } from '../../sched/owner.js';
 import { Signal } from '../../sched/signal.js';
 import { yieldNow } from '../../sched/sleep.js';
 import { spawn } from '../../sched/spawn.js';
@@ -97,7 +98,8 @@ export class Resident<T = Record<string, (...args: unknown[]) => unknown>> {
     } finally {
       if (!listening) leave();
     }
-    spawn(() => this.#repeat(key, signal as Signal<unknown>), { name: signal.name }).ended.once(leave);
+    const { ended } = spawn(() => this.#repeat(key, signal as Signal<unknown>), { name: signal.name });
+    withOwner(undefined, () => ended.once(leave));
     return signal;
   }
 
@@ -129,7 +131,9 @@ export class Resident<T = Record<string, (...args: unknown[]) => unknown>> {
 }
 
 /** The living resident of that name, whichever thread started it. */
-export function findResident<T = Record<string, (...args: unknown[]) => unknown>>(name: string): Resident<T> | undefined {
+export function findResident<T = Record<string, (...args: unknown[]) => unknown>>(
+  name: string,
+): Resident<T> | undefined {
   const found = sharedRegistry().get(name);
   return found?.alive ? (found as unknown as Resident<T>) : undefined;
 }
@@ -151,7 +155,9 @@ export function resident<Args extends unknown[] = unknown[], R = Record<string, 
   checkLaneOptions(laneOptions);
   const code = toCode(body);
   return (...args) => {
-    const taken = new Error(`A resident named "${name}" is running already. Reach it with findResident(), or cancel it.`);
+    const taken = new Error(
+      `A resident named "${name}" is running already. Reach it with findResident(), or cancel it.`,
+    );
     if (findResident(name)) throw taken;
     const linda = new Linda();
     linda.limit(CALLS, MAX_CALLS);
@@ -162,7 +168,9 @@ export function resident<Args extends unknown[] = unknown[], R = Record<string, 
       lane.kill();
       throw taken;
     }
-    lane.ended.once(() => store.change(encodeKey(name), (holder) => (holder === started ? undefined : holder)));
+    lane.whenEnded(() =>
+      store.change<Resident>(encodeKey(name), (holder) => (holder === started ? undefined : holder)),
+    );
     return started as unknown as Resident<Outcome<R>> & { readonly lane: Lane<never> };
   };
 }

@@ -2,8 +2,9 @@ import { currentScheduler } from '../../sched/current.js';
 import { KilledError } from '../../sched/join.js';
 import { Latch } from '../../sched/latch.js';
 import type { Operation } from '../../sched/operation.js';
+import { currentOwner, withOwner } from '../../sched/owner.js';
 import { all } from '../../sched/race.js';
-import { Signal } from '../../sched/signal.js';
+import { Signal, type Connection } from '../../sched/signal.js';
 import { PENDING, suspend } from '../../sched/suspend.js';
 import { errorCode } from '../../text/error-message.js';
 import { CancelledError, checkDelay } from '../errors.js';
@@ -21,6 +22,8 @@ interface Ending {
   readonly status: 'done' | 'error' | 'cancelled' | 'killed';
   readonly value?: unknown;
 }
+
+const SHUTDOWN_GRACE_MS = 1000;
 
 const running = new Set<Lane>();
 
@@ -57,6 +60,8 @@ export class Lane<T = unknown> {
     this.progress = new Signal({ name: `progress of lane ${this.name}` });
     this.ended = new Latch({ name: `end of lane ${this.name}` });
     running.add(this);
+    const disown = currentOwner()?.own(() => this.cancel({ graceMs: SHUTDOWN_GRACE_MS }));
+    if (disown) this.whenEnded(disown);
   }
 
   /** `done`, `error`, `cancelled` and `killed` are final, and show only once the thread is gone. */
@@ -82,7 +87,7 @@ export class Lane<T = unknown> {
 
   /** `join()` for async code. It needs no scheduler. */
   async toPromise(): Promise<T> {
-    await new Promise((resolve) => this.ended.once(resolve));
+    await new Promise<void>((resolve) => this.whenEnded(resolve));
     return this.#outcome();
   }
 
@@ -96,7 +101,7 @@ export class Lane<T = unknown> {
     this.#thread.order(() => Order.cancel);
     if (graceMs < 2 ** 31) {
       const timeout = setTimeout(() => this.kill(), graceMs);
-      this.ended.once(() => clearTimeout(timeout));
+      this.whenEnded(() => clearTimeout(timeout));
     }
     return this.#atEnd(() => this.status);
   }
@@ -117,6 +122,11 @@ export class Lane<T = unknown> {
     this.#thread.order((orders) => orders & ~Order.pause);
   }
 
+  /** @internal Unlike a user's hook, this one outlives the script that causes it. */
+  whenEnded(hook: () => void): Connection {
+    return withOwner(undefined, () => this.ended.once(hook));
+  }
+
   /** @internal */
   [TICKET](): never {
     throw new Refusal("a lane's handle, which stays with the thread that started it");
@@ -132,7 +142,7 @@ export class Lane<T = unknown> {
       attempt: () => (this.#ending ? result() : PENDING),
       subscribe: (wake) => {
         const release = stayFor(currentScheduler());
-        const connection = this.ended.once(wake);
+        const connection = this.whenEnded(wake);
         return () => {
           connection.disconnect();
           release();
@@ -153,7 +163,9 @@ export class Lane<T = unknown> {
   #explain(exitCode: number, crash: Error | undefined, { memoryLimitMb }: LaneOptions): Ending {
     if (errorCode(crash) === 'ERR_WORKER_OUT_OF_MEMORY') {
       const limit = memoryLimitMb === undefined ? '' : ` at its limit of ${memoryLimitMb} MB`;
-      const error = new RangeError(`${this.#label} ran out of memory${limit}. Keep less in it, or raise memoryLimitMb.`);
+      const error = new RangeError(
+        `${this.#label} ran out of memory${limit}. Keep less in it, or raise memoryLimitMb.`,
+      );
       return { status: 'error', value: Object.assign(error, { code: errorCode(crash) }) };
     }
     if (!crash && this.#forced) return { status: 'killed' };
@@ -173,6 +185,6 @@ export class Lane<T = unknown> {
  * Cancels every lane that this thread has started, at once, and kills those still running after `graceMs` (1000 by
  * default). Use `yield*` on the result to wait until all are gone.
  */
-export function shutdownLanes({ graceMs = 1000 }: CancelOptions = {}): Operation<LaneStatus[]> {
+export function shutdownLanes({ graceMs = SHUTDOWN_GRACE_MS }: CancelOptions = {}): Operation<LaneStatus[]> {
   return all([...running].map((each) => each.cancel({ graceMs })));
 }

@@ -73,7 +73,7 @@ class Life {
     yield* task.ended.wait();
     if (task.status === 'failed' && task.error !== this.#cancellation) this.#fail(task.error);
     const cancelled = task.status !== 'done';
-    for (let finalizer; (finalizer = this.#finalizers.pop()); ) {
+    for (let finalizer; (finalizer = this.#finalizers.pop());) {
       try {
         yield* finish(finalizer(this.#failure ? this.#failure.error : cancelled ? this.#cancellation : undefined));
       } catch (error) {

@@ -3,7 +3,18 @@ import { Worker } from 'node:worker_threads';
 import { systemCall } from '../../../hw/libc.js';
 import { sharedCommons } from '../memory/commons.js';
 import { ring, ringEveryone } from '../threads/bell.js';
-import { descendants, hasEnded, MAIN_ID, me, ownLanes, reserveSeat, roster, Seat, seatAt, vacateSeat } from '../threads/roster.js';
+import {
+  descendants,
+  hasEnded,
+  MAIN_ID,
+  me,
+  ownLanes,
+  reserveSeat,
+  roster,
+  Seat,
+  seatAt,
+  vacateSeat,
+} from '../threads/roster.js';
 import { doom } from '../threads/shield.js';
 import { takeBacklog } from '../values/parcels.js';
 import { review, wakeAll } from '../waiting/lines.js';

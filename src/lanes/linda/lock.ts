@@ -54,7 +54,9 @@ export class LindaLock {
       const holders = this.#holders(value);
       const mine = holders.filter((id) => id === me.id);
       if (mine.length < count) {
-        throw new Error(`Cannot release ${count} of lock ${JSON.stringify(this.#name)}: this thread holds ${mine.length}.`);
+        throw new Error(
+          `Cannot release ${count} of lock ${JSON.stringify(this.#name)}: this thread holds ${mine.length}.`,
+        );
       }
       const left = [...holders.filter((id) => id !== me.id), ...mine.slice(count)];
       return left.length > 0 ? left : undefined;

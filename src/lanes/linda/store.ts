@@ -61,7 +61,7 @@ export class LindaStore {
   }
 
   setCancelled(side: number, cancelled: boolean): void {
-    for (let state; ((state = this.state(side)) & 1) !== Number(cancelled); ) {
+    for (let state; ((state = this.state(side)) & 1) !== Number(cancelled);) {
       Atomics.compareExchange(this.arena.words, side, state, state + 1);
     }
     this.notifyAll();

@@ -25,7 +25,8 @@ export function encodeKey(key: string | number | boolean): Key {
 
 function encodeNewKey(key: unknown): Key {
   if (!['string', 'number', 'boolean'].includes(typeof key) || Number.isNaN(key)) {
-    const shown = key === null || key === undefined || Number.isNaN(key) ? String(key) : `a value of type ${typeof key}`;
+    const shown =
+      key === null || key === undefined || Number.isNaN(key) ? String(key) : `a value of type ${typeof key}`;
     throw new TypeError(`A key must be a string, a number or a boolean, not ${shown}.`);
   }
   if (typeof key === 'string' && key.length > MAX_KEY_LENGTH) {

@@ -13,7 +13,7 @@ function mark(arena: Arena, pending: number[]): number {
   const { words } = arena;
   const epoch = words[Header.epoch]!;
   let cells = 0;
-  for (let table; (table = pending.pop()); ) {
+  for (let table; (table = pending.pop());) {
     if (words[table + Table.markedIn] === epoch) continue;
     words[table + Table.markedIn] = epoch;
     cells++;
@@ -63,7 +63,7 @@ export function collect(arena: Arena, inUse: readonly number[]): void {
   for (let table = words[Header.tables]!; table !== 0; table = words[table + Table.nextTable]!) {
     if (isGarbage(table)) words[table + Table.stamp] = 0;
   }
-  for (let link: number = Header.tables, table; (table = words[link]); ) {
+  for (let link: number = Header.tables, table; (table = words[link]);) {
     if (!isGarbage(table)) {
       link = table + Table.nextTable;
       continue;

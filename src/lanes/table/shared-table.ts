@@ -64,7 +64,8 @@ function showContents(this: object): object {
 type Viewed = { [VIEW]?: View };
 class Inspectable {}
 class InspectableArray extends Array {}
-for (const { prototype } of [Inspectable, InspectableArray]) Object.assign(prototype, { [inspect.custom]: showContents });
+for (const { prototype } of [Inspectable, InspectableArray])
+  Object.assign(prototype, { [inspect.custom]: showContents });
 
 class View implements ProxyHandler<object> {
   readonly store: TableStore;

@@ -108,7 +108,8 @@ export class TableStore {
   /** Sets the length of an array. A lane killed meanwhile leaves it shorter, with no holes. */
   resize(ref: TableRef, length: number): void {
     const { arena } = this;
-    if (!Number.isInteger(length) || length < 0 || length > MAX_ARRAY_LENGTH) throw new RangeError('Invalid array length');
+    if (!Number.isInteger(length) || length < 0 || length > MAX_ARRAY_LENGTH)
+      throw new RangeError('Invalid array length');
     this.visit(ref, (table) => {
       const excess = arena.words[table + Table.length]! - length;
       const indexes =

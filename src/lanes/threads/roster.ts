@@ -21,7 +21,14 @@ export const MAX_NAME_BYTES = 64;
 const SEAT_WORDS = 32;
 
 /** Words of the whole process. */
-export const Shared = { lastLaneId: 0, departures: 1, lastParcelId: 2, noticesBegun: 3, noticesDone: 4, lastRegionId: 5 } as const;
+export const Shared = {
+  lastLaneId: 0,
+  departures: 1,
+  lastParcelId: 2,
+  noticesBegun: 3,
+  noticesDone: 4,
+  lastRegionId: 5,
+} as const;
 
 /** Words of a seat. */
 export const Seat = {
