@@ -1,11 +1,9 @@
 // `pinlane check`: everything that can be told about a config without touching hardware.
 import { defaultConfigFile } from '../access/locations.js';
-import { checkFile } from '../commands/check-file.js';
 import { formatProblem } from '../config/config-error.js';
 import { configAsData, describeConfig } from '../config/describe.js';
 import type { Config } from '../config/types.js';
-
-export { checkFile };
+import { checkFile } from '../daemon/check-file.js';
 
 const EXIT_BAD_CONFIG = 78;
 

@@ -1,13 +1,14 @@
 // `pinlane pins`: the pin map, with each line's owner and level. It requests no line.
 import type { Board } from '../../hw/boards/board.js';
 import { detectBoard } from '../../hw/boards/detect.js';
-import { boardById, BOARDS } from '../../hw/boards/profiles.js';
+import { BOARDS } from '../../hw/boards/profiles.js';
 import { listChips } from '../../hw/gpio/chips.js';
 import { listLines } from '../../hw/survey.js';
 import { defaultConfigFile } from '../access/locations.js';
 import { ConfigError } from '../config/config-error.js';
 import { loadConfig } from '../config/load.js';
 import type { Config } from '../config/types.js';
+import { printable } from '../text/printable.js';
 import { didYouMean } from '../text/suggest.js';
 import { formatTable } from '../text/table.js';
 import { liveDevices } from './live-devices.js';
@@ -20,6 +21,8 @@ export interface PinsOptions {
   readonly all?: boolean;
   readonly json?: boolean;
 }
+
+const EXIT_USAGE = 2;
 
 const COLUMNS: Readonly<Record<string, (row: PinRow) => string | number | undefined>> = {
   PIN: (row) => row.pin,
@@ -35,8 +38,14 @@ const COLUMNS: Readonly<Record<string, (row: PinRow) => string | number | undefi
 };
 
 export async function pins(options: PinsOptions): Promise<number> {
+  const ids = ['auto', ...BOARDS.map(({ id }) => id)];
+  const named = options.board?.toLowerCase();
+  if (named !== undefined && !ids.includes(named)) {
+    console.error(printable(`There is no board "${named}".${didYouMean(named, ids)} Choose from ${ids.join(', ')}.`));
+    return EXIT_USAGE;
+  }
   const config = options.config === undefined ? defaultConfig() : loadConfig(options.config);
-  const board = options.board === undefined ? detectBoard(config?.board ?? 'auto') : namedBoard(options.board);
+  const board = detectBoard(named ?? config?.board ?? 'auto');
   const chips = listChips().map((chip) => {
     const reports = listLines(chip);
     return { ...chip, reports, lineNames: reports.map(({ name }) => name) };
@@ -63,13 +72,6 @@ function defaultConfig(): Config | undefined {
     if (error instanceof ConfigError) return undefined;
     throw error;
   }
-}
-
-function namedBoard(id: string): Board {
-  const board = id === 'auto' ? detectBoard(id) : boardById(id.toLowerCase());
-  if (board) return board;
-  const ids = BOARDS.map((known) => known.id);
-  throw new Error(`There is no board "${id}".${didYouMean(id, ids)} Those with a header are ${profiles()}.`);
 }
 
 function profiles(): string {

@@ -12,7 +12,11 @@ export function configAsData({ devices, rules, scripts, mqtt, ...rest }: Config)
   return {
     ...rest,
     devices: devices.map(withoutLine),
-    rules: rules.map((rule) => ({ ...withoutLine(rule), commands: rule.commands.map(({ text }) => text) })),
+    rules: rules.map((rule) => ({
+      ...withoutLine(rule),
+      trigger: withoutLine(rule.trigger),
+      commands: rule.commands.map(({ text }) => text),
+    })),
     scripts: scripts.map(({ name, file, options }) => ({
       name,
       file,

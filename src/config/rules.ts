@@ -40,7 +40,7 @@ function readTrigger(section: Section, devices: readonly DeviceConfig[], hasMqtt
   const expression = section.get('cron', text)?.replace(/\s+/g, ' ');
   const event = section.get('when', (value) => eventTrigger(value, devices, hasMqtt));
   if (intervalMs !== undefined) return { type: 'every', intervalMs };
-  return expression === undefined ? event : { type: 'cron', expression };
+  return expression === undefined ? event : { type: 'cron', expression, line: section.line('cron') };
 }
 
 function eventTrigger(value: unknown, devices: readonly DeviceConfig[], hasMqtt: boolean): RuleTrigger {

@@ -70,6 +70,7 @@ function explain(error: TomlError, statement: Statement | undefined, lines: read
   const isFirstLine = statement?.firstLine === error.line;
   if (/[“”‘’„]/.test(code)) return `${cause} Replace the curly quotes with straight ones: "like this".`;
   if (/[^\S \t]|\u200B/.test(code)) return `${cause} The line has a no-break or invisible space: type it again.`;
+  if (line.startsWith('```')) return `${cause} Remove this line: it only frames an example.`;
   if (/^\s*(\/\/|;)/.test(code)) return `${cause} A comment starts with #.`;
   if (statement?.isHeader) return `${cause} A header looks like [leds.NAME] or [[rules]], alone on its line.`;
   if (/["']/.test(code.replaceAll('""', ''))) return `${cause} Close the quote.`;

@@ -86,7 +86,7 @@ export type RuleTrigger =
   /** `when = "button.hold"`, or `"porch/button.hold"` for another board's. */
   | { readonly type: 'event'; readonly board?: string; readonly device: string; readonly event: string }
   | { readonly type: 'every'; readonly intervalMs: number }
-  | { readonly type: 'cron'; readonly expression: string };
+  | (Located & { readonly type: 'cron'; readonly expression: string });
 
 export interface RuleConfig extends Located {
   readonly name: string;

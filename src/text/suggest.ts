@@ -18,6 +18,8 @@ export function closest(word: string, candidates: Iterable<string>): string | un
     if (cost === 2 && sortLetters(typed) === sortLetters(meant)) cost = 1;
     // A word cut short or run on comes after every near miss.
     if (cost > allowed || cost >= typed.length) cost = sharesStart(typed, meant) ? LONGEST_WORD + cost : Infinity;
+    // Of equals, take the one that the word begins: "of" is "off", not "on".
+    if (meant.startsWith(typed)) cost -= 0.5;
     if (cost < bestCost) [best, bestCost] = [candidate, cost];
   }
   return best;

@@ -28,7 +28,7 @@ describe('a config', () => {
       (error) => {
         assert.ok(error instanceof ConfigError);
         assert.deepEqual(error.message.split('\n'), [
-          '/etc/p.toml:2: outputs.relay.safe: "of" is not one of on, off, keep. Did you mean "on"?',
+          '/etc/p.toml:2: outputs.relay.safe: "of" is not one of on, off, keep. Did you mean "off"?',
           '/etc/p.toml:5: leds.a.pni: Unknown key. Did you mean "pin"?',
           '/etc/p.toml:8: shell.listen: "here" is not an address. Write HOST:PORT, such as "127.0.0.1:2000", or "off".',
         ]);
@@ -143,6 +143,7 @@ describe('a syntax error', () => {
     refuses('board = "auto', /Close the quote/);
     refuses('board: "auto"', /key = "value"/);
     refuses('board =', /Put a value/);
+    refuses('```toml', /only frames an example/);
     refuses('// note', /starts with #/);
     refuses('[shell]\neval = True', /lower case/);
     refuses('[scripts.a]\nfile = "lib\\door.js"', /single quotes/);

@@ -23,7 +23,7 @@ describe('[[rules]]', () => {
 
   it("starts on an interval, on cron, or on another board's event", () => {
     assert.deepEqual(first('every = "10 s"').trigger, { type: 'every', intervalMs: 10_000 });
-    assert.deepEqual(first('cron = "0  7 * * *"').trigger, { type: 'cron', expression: '0 7 * * *' });
+    assert.deepEqual(first('cron = "0  7 * * *"').trigger, { type: 'cron', expression: '0 7 * * *', line: 5 });
     assert.deepEqual(first('when = "porch/knob.double-click"\n[mqtt]\nurl = "mqtt://localhost"').trigger, {
       type: 'event',
       board: 'porch',

@@ -3,9 +3,10 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { boardById } from '../../hw/boards/profiles.js';
 import { lookUpPin } from '../../hw/boards/look-up.js';
-import { checkFile } from '../../src/commands/check-file.js';
+import { checkFile } from '../../src/daemon/check-file.js';
 import { formatProblem } from '../../src/config/config-error.js';
 import { loadConfig } from '../../src/config/load.js';
+import { readConfig } from '../../src/config/parse.js';
 import { ROOT, scratchFolder } from '../support/paths.js';
 
 const read = (page) => readFileSync(path.join(ROOT, page), 'utf8');
@@ -20,9 +21,10 @@ function blocks(text, language) {
 async function problemsOf(code) {
   const file = path.join(scratchFolder(), 'pinlane.toml');
   writeFileSync(file, code);
-  // An example names scripts that its reader will write.
   const { problems } = await checkFile(file);
-  const real = problems.filter(({ message }) => !message.startsWith('There is no readable file'));
+  // An example may name a script that its reader has yet to write.
+  const scriptLines = readConfig(code, file).config.scripts.map(({ line }) => line);
+  const real = problems.filter(({ line }) => !scriptLines.includes(line));
   return real.map((problem) => formatProblem('pinlane.toml', problem));
 }
 

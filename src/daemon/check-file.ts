@@ -1,0 +1,28 @@
+import { checkRules } from '../commands/check-rules.js';
+import { ConfigError, type ConfigProblem } from '../config/config-error.js';
+import { loadConfigText } from '../config/load.js';
+import { readConfig } from '../config/parse.js';
+import type { Config } from '../config/types.js';
+import { checkScripts } from '../scripts/check-scripts.js';
+
+export interface Verdict {
+  /** Absent if there are problems. */
+  readonly config?: Config;
+  readonly problems: readonly ConfigProblem[];
+  readonly warnings: readonly ConfigProblem[];
+}
+
+/** All that is wrong with a file, in its order: its keys, pins and rules, and the scripts it names. */
+export async function checkFile(file: string): Promise<Verdict> {
+  let text: string;
+  try {
+    text = loadConfigText(file);
+  } catch (error) {
+    if (error instanceof ConfigError) return { problems: error.problems, warnings: [] };
+    throw error;
+  }
+  const { config, problems, warnings } = readConfig(text, file);
+  const all = new ConfigError(file, [...problems, ...(await checkRules(config)), ...(await checkScripts(config))])
+    .problems;
+  return { config: all.length === 0 ? config : undefined, problems: all, warnings };
+}
