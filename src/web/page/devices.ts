@@ -14,6 +14,8 @@ export const KINDS = new Map<DeviceView['kind'], string>([
   ['buzzer', 'Buzzers'],
 ]);
 
+const LONG_LIST = 40;
+
 interface Tile {
   readonly device: DeviceView;
   readonly element: HTMLElement;
@@ -54,6 +56,7 @@ export class DeviceTiles {
       group.style.setProperty('--tiles', String(tiles.length));
       return group;
     });
+    this.root.toggleAttribute('data-long', wanted.length > LONG_LIST);
     this.root.replaceChildren(...groups);
   }
 
