@@ -1,4 +1,5 @@
 // The figures behind `ps`, `stats`, the panel and its metrics.
+import { listLanes } from '../lanes/threads/roster.js';
 import type { Task, TaskStatus } from '../sched/task.js';
 import type { Host } from './host.js';
 
@@ -38,10 +39,6 @@ export function listTasks({ scheduler, taskStats }: Host): TaskRow[] {
   };
   for (const task of scheduler.tasks()) if (!task.parent) add(task, 0);
   return rows;
-}
-
-export function listLanes(): { id: number; name: string; status: string }[] {
-  return [];
 }
 
 export function collectStats({ scheduler, devices }: Host): Stats {

@@ -6,9 +6,7 @@ import { lazyPart } from './lazy-part.js';
 import type { Settings } from './settings.js';
 
 /** What scripts and the shell's JavaScript get of the library. */
-export async function library(): Promise<Record<string, unknown>> {
-  return { ...(await import('../index.js')) };
-}
+const library = (): Promise<typeof import('./library.js')> => import('./library.js');
 
 /** The parts of a real daemon, by name. RPC comes first: its socket shows whether another daemon owns the pins. */
 export function createParts(host: Host, { socket, anyPort }: Settings): Map<string, Part> {
@@ -20,12 +18,17 @@ export function createParts(host: Host, { socket, anyPort }: Settings): Map<stri
     (config) => config.rules.length,
     async () => (await import('../commands/rules.js')).createRules(host),
   );
+  const scripts = lazyPart(
+    (config) => config.scripts.length,
+    async () => (await import('../scripts/scripts.js')).createScripts(host, { library }),
+  );
   return new Map(
     Object.entries({
       socket: createRpc(host, { socket, anyPort }),
       shell: createShell(host, { anyPort, library }),
       panel,
       rules,
+      scripts,
     }),
   );
 }

@@ -1,7 +1,7 @@
-import { checkFile } from '../commands/check-file.js';
 import { ConfigError, formatProblem } from '../config/config-error.js';
 import type { Address, Config, Mode } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
+import { checkFile } from './check-file.js';
 
 /** What the command line says. */
 export interface Settings {

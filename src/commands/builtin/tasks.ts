@@ -1,9 +1,10 @@
+import { listLanes } from '../../lanes/threads/roster.js';
 import { sleep } from '../../sched/sleep.js';
 import { formatDuration } from '../../text/duration.js';
 import { formatTable } from '../../text/table.js';
 import { timeArgument } from '../arguments.js';
 import { CommandError, DONE, type Command } from '../command.js';
-import { collectStats, listLanes, listTasks } from '../stats.js';
+import { collectStats, listTasks } from '../stats.js';
 
 /** systemd would take this task's death for a hang. */
 export const WATCHDOG_TASK = 'watchdog';
