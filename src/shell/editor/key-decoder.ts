@@ -32,10 +32,15 @@ export class KeyDecoder {
   #state: 'plain' | 'escape' | 'sequence' | 'function' = 'plain';
   #parameters = '';
   #afterReturn = false;
+  #lastByte = 0;
 
   constructor(private readonly onKey: (key: Key) => void) {}
 
   push(byte: number): void {
+    // The decoder is slow, and needed only in and right after a character of several bytes.
+    const isPlain = byte < 0x80 && this.#lastByte < 0x80;
+    this.#lastByte = byte;
+    if (isPlain) return this.#character(String.fromCharCode(byte));
     for (const character of this.#utf8.write(Uint8Array.of(byte) as Buffer)) this.#character(character);
   }
 

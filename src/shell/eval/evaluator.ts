@@ -12,7 +12,7 @@ import { completeName } from './complete.js';
 import { parse } from './parse.js';
 import { rewrite, type Rewritten, RUNTIME, type Runtime } from './rewrite.js';
 import { createScope } from './scope.js';
-import { showError, showValue } from './show.js';
+import { showBriefly, showValue } from './show.js';
 import { Stopwatch, withBackstop } from './stopwatch.js';
 
 /** Gives the names of the library, to be put in scope. */
@@ -28,7 +28,7 @@ export class Evaluator {
   readonly #runtime: Runtime;
 
   constructor(
-    private readonly host: Host,
+    host: Host,
     private readonly terminal: Terminal,
     library: object,
   ) {
@@ -61,7 +61,7 @@ export class Evaluator {
       line,
       endless: false,
       run: (job) => this.#run(rewritten, line.startsWith(':'), job),
-      explain: (error) => `error: ${showError(error)}`,
+      explain: (error) => `error: ${showBriefly(error)}`,
     };
   }
 
@@ -82,7 +82,7 @@ export class Evaluator {
     if (code.hasValue || value !== undefined) {
       this.#variables._ = value;
       const columns = pretty ? this.terminal.columns : undefined;
-      this.terminal.print(withBackstop(() => showValue(value, this.host.devices, columns)));
+      this.terminal.print(withBackstop(() => showValue(value, columns)));
     }
     // Children end with their parent, so the line stays, as a background job, for the tasks that it spawned.
     if (job.task.children.length > 0) job.toBackground();

@@ -5,7 +5,7 @@ import type { Operation } from '../../sched/operation.js';
 import { withOwner } from '../../sched/owner.js';
 import type { Timer } from '../../sched/timers.js';
 import type { Belongings } from './belongings.js';
-import { showError } from './show.js';
+import { showBriefly } from './show.js';
 
 type Callback = (...args: unknown[]) => unknown;
 
@@ -19,7 +19,7 @@ export interface ScopeOptions {
 /** On Node's own timers, a callback that throws would end the daemon, and one that repeats would outlive the shell. */
 function timers({ host: { scheduler }, belongings, print }: ScopeOptions): Record<string, unknown> {
   const start = (kind: 'after' | 'every', callback: Callback, ms: unknown, args: unknown[]): Timer => {
-    const report = (error: unknown): void => print(`error: ${showError(error)}`);
+    const report = (error: unknown): void => print(`error: ${showBriefly(error)}`);
     const call = (): void => {
       try {
         Promise.resolve(callback(...args)).catch(report);
