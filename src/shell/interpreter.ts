@@ -8,7 +8,7 @@ import { splitWords } from '../commands/words.js';
 import type { Operation } from '../sched/operation.js';
 import { awaitPromise } from '../sched/promise.js';
 import { errorMessage } from '../text/error-message.js';
-import { type Completion, MAX_LINE_LENGTH } from './editor/line-editor.js';
+import { type Completion, MAX_LINE_LENGTH, NO_COMPLETION } from './editor/line-editor.js';
 import type { Evaluator, Library } from './eval/evaluator.js';
 import { Jobs, type Work } from './jobs.js';
 import type { Terminal } from './terminal.js';
@@ -59,7 +59,7 @@ export class Interpreter {
     const line = beforeCursor.replace(/^\s*&?\s*/, '');
     if (this.#unfinished !== undefined || JAVASCRIPT.test(line)) {
       if (beforeCursor.trim() === '') return { word: '', candidates: ['  '], suffix: '' };
-      if (!this.host.config.shell.eval) return { word: '', candidates: [], suffix: '' };
+      if (!this.host.config.shell.eval) return NO_COMPLETION;
       return this.#evaluator?.complete(beforeCursor) ?? this.#loadForTab();
     }
     const before = line.split(/\s+/);

@@ -2,7 +2,7 @@
 import { END_OF_INPUT } from './connection.js';
 import type { Display } from './display.js';
 import { isCharacter, type Key } from './editor/key-decoder.js';
-import type { LineEditor } from './editor/line-editor.js';
+import { LineEditor, NO_COMPLETION } from './editor/line-editor.js';
 import { inColumns } from './editor/line-view.js';
 import type { Style } from './greeting.js';
 
@@ -20,14 +20,20 @@ export interface PromptContext {
 }
 
 export class Prompt {
+  readonly #editor: LineEditor;
+
   constructor(
     private readonly terminal: PromptContext,
     private readonly text: string,
     private readonly secret: boolean,
-  ) {}
+  ) {
+    // A secret gets an editor to itself, so that no part of it can be pasted at a later prompt.
+    this.#editor = secret ? new LineEditor(() => NO_COMPLETION) : terminal.editor;
+  }
 
   draw(): void {
-    const { editor, display } = this.terminal;
+    const editor = this.#editor;
+    const { display } = this.terminal;
     if (this.secret) return display.showLine(this.text, [], 0);
     const text = editor.search === undefined ? this.text : `(search "${editor.search}") `;
     display.showLine(text, editor.characters, editor.cursor);
@@ -35,7 +41,8 @@ export class Prompt {
 
   /** Gives the entry if `key` ends it. */
   press(key: Key): Entry | undefined {
-    const { editor, display, style } = this.terminal;
+    const editor = this.#editor;
+    const { display, style } = this.terminal;
     if (key === END_OF_INPUT) {
       // A script's last line may lack its line end.
       return style !== 'terminal' && editor.characters.length > 0 ? this.press('enter') : this.#abandon('end', '');
@@ -70,7 +77,8 @@ export class Prompt {
   }
 
   #abandon(type: 'cancel' | 'end', mark: string): Entry {
-    const { editor, display } = this.terminal;
+    const editor = this.#editor;
+    const { display } = this.terminal;
     display.showLine(this.text, [...(this.secret ? [] : editor.characters), ...mark], 0);
     display.leaveLine(false);
     editor.clear();

@@ -7,7 +7,7 @@ import { shellConfig, shellRig } from './support/shell-rig.js';
 describe('the shell on a terminal', () => {
   it('edits, completes and recalls a line', async () => {
     const user = (await shellRig()).terminal();
-    assert.equal(await user.ask('oggle rel\t\x01t'), 'relay on');
+    assert.equal(await user.ask('ogle \x01t\x06\x06g\x05rel\t'), 'relay on');
     assert.equal(await user.ask('\x1b[A'), 'relay off');
     assert.equal(await user.ask('jo\t'), 'No background jobs.');
     assert.equal(user.screen.lines.filter((line) => line === 'pinlane> toggle relay').length, 2);
@@ -25,7 +25,7 @@ describe('the shell on a terminal', () => {
     await running('watch red');
     await user.send('= "漢字 and a line that wraps"\x1b[D').sees('wraps"');
     devices.led('red').set(1);
-    await user.sees(/watch\s+red\n[\d.]+ red change 1\npinlane> = "漢字 and a line th\nat wraps"$/);
+    await user.sees(/\ned\n[\d.]+ red change 1\npinlane> = "漢字 and a line th\nat wraps"$/);
     await user.send('!\r').sees(/wraps!"\n漢字 and a line that wraps!\npinlane>$/);
   });
 

@@ -13,6 +13,8 @@ export interface Completion {
   readonly suffix: string;
 }
 
+export const NO_COMPLETION: Completion = { word: '', candidates: [], suffix: '' };
+
 /** What a key asks for beyond a change of the line. */
 export type Outcome =
   | { readonly type: 'line'; readonly text: string }

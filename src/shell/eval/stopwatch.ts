@@ -1,5 +1,5 @@
 // Limits how long typed code may keep the daemon from its other work.
-import { createContext, Script } from 'node:vm';
+import { Script } from 'node:vm';
 import { running } from '../../sched/running.js';
 import { errorCode } from '../../text/error-message.js';
 
@@ -54,8 +54,9 @@ export class Stopwatch {
   }
 }
 
-const sandbox = createContext({ work: undefined }) as { work: (() => unknown) | undefined };
-const callWork = new Script('work()');
+// Only a script can be given a time limit, and a global is the only way to pass it something.
+const WORK = Symbol.for('pinlane.shell.work');
+const callWork = new Script(`globalThis[Symbol.for('${WORK.description}')]()`);
 
 /**
  * For what has no ticks in it, such as a regular expression: has the engine stop `work`, well after a tick would have.
@@ -63,14 +64,14 @@ const callWork = new Script('work()');
  */
 export function withBackstop<T>(work: () => T): T {
   const before = { ...running };
-  sandbox.work = work;
+  Reflect.set(globalThis, WORK, work);
   try {
-    return callWork.runInContext(sandbox, { timeout: 2 * LIMIT_MS, displayErrors: false }) as T;
+    return callWork.runInThisContext({ timeout: 2 * LIMIT_MS, displayErrors: false }) as T;
   } catch (error) {
     if (errorCode(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
     Object.assign(running, before);
     throw new InterruptedError();
   } finally {
-    sandbox.work = undefined;
+    Reflect.set(globalThis, WORK, undefined);
   }
 }

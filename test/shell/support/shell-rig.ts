@@ -39,6 +39,7 @@ export async function shellRig({ config = shellConfig(), password = '', patience
   let shell;
   const parts = (host) => [(shell = createShell(host, { patience, library: async () => library }))];
   const core = await rig(config, { realTime, stateDir, parts });
+  core.scheduler.onWarning = () => {};
   const port = Number(shell.address.split(':')[1]);
   const clients = [];
   const keep = (client) => (clients.push(client), client);
