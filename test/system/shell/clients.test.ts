@@ -57,7 +57,7 @@ describe('real clients of the shell', () => {
   ]) {
     it(`${name} logs in unseen, edits, completes and controls jobs`, async () => {
       await logIn(command());
-      await step(['et grx', 'BSpace', 'Tab', 'Home', 's', 'End', ' on', 'Enter'], /> set green on\ngreen on\npinlane>/);
+      await step(['et grx', 'BSpace', 'Home', 's', 'End', 'Tab', ' on', 'Enter'], /> set green on\ngreen on\npinlane>/);
       await step(['Up', 'C-w', 'of', 'Tab', 'Enter'], /> set green off\ngreen off\npinlane>/);
       await step(['get gr', 'Tab', 'Tab'], /green +green_button\npinlane> get green/);
       await step(['C-u', '= "é漢💡"', 'Left', 'Left', 'BSpace', 'ß', 'Enter'], /\néß💡\npinlane>/);

@@ -1,13 +1,14 @@
 // Clients that behave as badly as a broken script can, for the load test and the benchmark.
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { pipeInto } from '../../shell/support/client.js';
 
 function open(port) {
   return connect({ host: '127.0.0.1', port }).on('error', () => {});
 }
 
 /** Writes `data` over and over, as fast as it is taken. `received()` counts what came back. */
-export function flood(port, data, { reading = true } = {}) {
+function flood(port, data, { reading = true } = {}) {
   const socket = open(port);
   const block = Buffer.concat(Array(Math.ceil(65_536 / data.length)).fill(Buffer.from(data)));
   let received = 0;
@@ -18,7 +19,7 @@ export function flood(port, data, { reading = true } = {}) {
 }
 
 /** Connects, sends `line`, and resets at the first byte of the answer, which it gives. */
-export async function reset(port, line) {
+async function reset(port, line) {
   const socket = open(port);
   socket.write(line);
   const answer = await new Promise((resolve) => socket.once('data', resolve).once('close', () => resolve('')));
@@ -26,12 +27,35 @@ export async function reset(port, line) {
   return String(answer);
 }
 
-export function keepResetting(port, line) {
+function keepResetting(port, line) {
   let [count, stopped] = [0, false];
   const done = (async () => {
     while (!stopped) if (!(await reset(port, line)).includes('is full')) count++;
   })();
   return { count: () => count, stop: () => ((stopped = true), done) };
+}
+
+/** Makes `count` connections, four at a time, that end in every way there is. */
+export async function comeAndGo(port, count) {
+  const leaveHooks = '= devices.events.connect(() => {}); setInterval(() => {}, 1e6)\n';
+  for (let made = 0; made < count; made += 4) {
+    await Promise.all([
+      pipeInto(port, made % 40 === 0 ? leaveHooks : 'get green\n'),
+      reset(port, '& watch\nsleep 1h\n'),
+      pipeInto(port, 'GET / HTTP/1.1\r\n\r\n'),
+      pipeInto(port, ''),
+    ]);
+  }
+}
+
+/** The floods of a full house: commands, bytes that never make a line, and a client that never reads. */
+export function floods(port) {
+  const noise = Array.from({ length: 9973 }, (_, i) => 0x80 + ((i * i) % 0x6b));
+  return [flood(port, 'toggle status\n'), flood(port, noise), flood(port, '& watch\nhelp\n', { reading: false })];
+}
+
+export function resetters(port) {
+  return ['help\n', '& watch\nsleep 1h\n', '= 1\n', 'ps\n'].map((line) => keepResetting(port, line));
 }
 
 /** The heap and the buffers of a daemon that runs with --expose-gc, in bytes, asked through a connected client. */
