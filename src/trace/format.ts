@@ -1,0 +1,75 @@
+// A trace is JSON, one value a line: a header, then entries in the order that they happened. docs/replay.md describes
+// it. Every `t` is in milliseconds on the daemon's clock.
+import type { Level } from '../../hw/driver.js';
+import type { RemoteEvent } from '../commands/host.js';
+import type { Config, Mode } from '../config/types.js';
+import type { Score } from '../simon/high-scores.js';
+
+export const FORMAT = 'pinlane-trace';
+export const VERSION = 1;
+
+/** What a device's hardware was like when it was opened. */
+export interface Found {
+  readonly value: number;
+  readonly dimmable?: boolean;
+  /** The kernel's triggers, which take over some effects. */
+  readonly triggers?: readonly string[];
+}
+
+export interface Setup {
+  readonly config: Config;
+  /** By name, for each device that this config opened. */
+  readonly found: Readonly<Record<string, Found>>;
+}
+
+export interface Header extends Setup {
+  readonly format: typeof FORMAT;
+  readonly version: number;
+  readonly t: number;
+  readonly date: string;
+  /** `--mode`, which holds against any config. */
+  readonly mode?: Mode;
+  readonly scores: readonly Score[];
+}
+
+/** A step of the scheduler began. The entries up to the next one happened in it. */
+export interface Step {
+  readonly type: 'step';
+  readonly t: number;
+  /** When the next timer was due: before `t` if it ran in this step. Absent if there was none. */
+  readonly due?: number;
+  /** How many steps have been left out before this one, since nothing of note happened in them. */
+  readonly skipped: number;
+}
+
+export interface Output {
+  readonly type: 'output';
+  readonly t: number;
+  readonly name: string;
+  readonly value: number;
+  /** On a buzzer. */
+  readonly hz?: number;
+  /** The fade that this is one frame of. */
+  readonly ramp?: string;
+}
+
+/** What came from outside, and so must be fed to a replay. */
+export type Stimulus = { readonly t: number } & (
+  | { readonly type: 'edge'; readonly name: string; readonly level: Level; readonly lost?: number }
+  | { readonly type: 'command'; readonly id: number; readonly origin: string; readonly words: readonly string[] }
+  /** The command of that id was killed before it had ended. */
+  | { readonly type: 'cancel'; readonly id: number }
+  /** `kill` ended a task that is no command, such as a rule's. */
+  | { readonly type: 'kill'; readonly task: string }
+  | { readonly type: 'remote'; readonly event: RemoteEvent }
+  | ({ readonly type: 'reload' } & Setup)
+);
+
+export type Ending = 'stopped' | 'size limit' | 'slow disk';
+
+export type Entry =
+  | Step
+  | Stimulus
+  | Output
+  | { readonly type: 'seed'; readonly t: number; readonly seed: number }
+  | { readonly type: 'end'; readonly t: number; readonly reason: Ending };

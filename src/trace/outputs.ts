@@ -1,0 +1,23 @@
+import type { Devices } from '../devices/devices.js';
+import type { Connection } from '../sched/signal.js';
+import type { Output } from './format.js';
+
+/** Effects that compute each frame from the clock, so that no two runs give the same ones. */
+const RAMPS = ['fade', 'breathe'];
+
+/** Tells of each change of an LED, output or buzzer. Recording and replay both use it, so they see alike. */
+export function watchOutputs(devices: Devices, listener: (output: Output) => void): Connection {
+  return devices.events.connect(({ timeMs, name, value, frequencyHz }) => {
+    const device = devices.find(name);
+    if (device?.kind !== 'led' && device?.kind !== 'output' && device?.kind !== 'buzzer') return;
+    const effect = device.kind === 'led' && device.dimmable ? device.snapshot().effect : undefined;
+    const ramp = RAMPS.find((known) => known === effect);
+    listener({ type: 'output', t: timeMs, name, value, hz: frequencyHz, ramp });
+  });
+}
+
+export function describeOutput({ name, value, hz, ramp }: Output): string {
+  if (ramp) return `${name} ${ramp}`;
+  if (hz) return `${name} ${hz} Hz`;
+  return `${name} ${value === 0 ? 'off' : value === 1 ? 'on' : `${Number((value * 100).toFixed(3))}%`}`;
+}

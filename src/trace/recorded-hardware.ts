@@ -1,0 +1,50 @@
+import type { InputDriver, InputSource, Level, OutputDriver, OutputSource } from '../../hw/driver.js';
+import { EdgeQueue } from '../../hw/edge-queue.js';
+import { Simulator } from '../../hw/simulator.js';
+import type { Config } from '../config/types.js';
+import type { Found, Setup } from './format.js';
+
+/** The simulator, made to look as the recorded board did: its levels at start, its LEDs' abilities, its lost edges. */
+export class RecordedHardware extends Simulator {
+  private readonly found = new Map<string, Found>();
+  private readonly queues = new Map<string, EdgeQueue>();
+  private config: Config | undefined;
+
+  /** Call before the devices of `config` are opened. */
+  expect({ config, found }: Setup): void {
+    this.config = config;
+    for (const [name, device] of Object.entries(found)) this.found.set(name, device);
+  }
+
+  /** Hands an input an edge just as its driver did. Says whether there is such an input. */
+  edge(name: string, level: Level, timeMs: number, lost = 0): boolean {
+    const queue = this.queues.get(name);
+    queue?.push(level, timeMs, lost);
+    this.found.set(name, { value: level });
+    return queue !== undefined;
+  }
+
+  override async openInput(name: string, source: InputSource): Promise<InputDriver> {
+    const driver = await super.openInput(name, source);
+    const feed = new EdgeQueue();
+    this.queues.set(name, feed);
+    return { ...driver, feed, read: () => this.levelOf(name) };
+  }
+
+  override async openOutput(name: string, source: OutputSource, initial: Level | 'keep'): Promise<OutputDriver> {
+    const device = this.config?.devices.find((candidate) => candidate.name === name);
+    // These two take their level from the board's past, which only the trace knows.
+    const inherited = device?.kind === 'output' && (device.initial === 'keep' || device.initial === 'restore');
+    const driver = await super.openOutput(name, source, inherited ? this.levelOf(name) : initial);
+    const { dimmable = driver.dimmable, triggers } = this.found.get(name) ?? {};
+    return {
+      ...driver,
+      dimmable,
+      triggers: triggers && { available: () => triggers, start: () => Promise.resolve() },
+    };
+  }
+
+  private levelOf(name: string): Level {
+    return this.found.get(name)?.value ? 1 : 0;
+  }
+}

@@ -1,0 +1,154 @@
+import type { CommandRun } from '../commands/commands.js';
+import type { Host } from '../commands/host.js';
+import type { Config, Mode } from '../config/types.js';
+import type { AnyDevice } from '../devices/devices.js';
+import type { Task } from '../sched/task.js';
+import { FORMAT, VERSION, type Entry, type Found, type Setup, type Step } from './format.js';
+import { watchOutputs } from './outputs.js';
+import { DEFAULT_LIMIT_BYTES, TraceWriter } from './trace-writer.js';
+
+/** Commands that move no output. `reload` and `kill` do, and have entries of their own. */
+const LEFT_OUT = /^(help|list|get|watch|sleep|ps|lanes|stats|log|publish|reload)\b|^simon( status| scores| play.*)?$/i;
+
+export interface RecordingOptions {
+  readonly limitBytes?: number | undefined;
+  /** The `--mode` flag, if it was given. */
+  readonly mode?: Mode | undefined;
+}
+
+/** Records `host` until `close`. Call it once the devices are open, before the game, rules and scripts start. */
+export async function startRecording(
+  host: Host,
+  file: string,
+  { limitBytes = DEFAULT_LIMIT_BYTES, mode }: RecordingOptions = {},
+): Promise<{ close(): Promise<void> }> {
+  const log = host.logs.logger('trace');
+  const writer = await TraceWriter.open(file, limitBytes, log);
+  log.info(`Recording to ${file}.`);
+  const recorder = new Recorder(host, writer, mode);
+  return { close: () => recorder.close() };
+}
+
+class Recorder {
+  private config: Config;
+  private readonly known = new WeakSet<AnyDevice>();
+  private readonly commandIds = new WeakMap<CommandRun, number>();
+  /** The tasks that have run a recorded command. */
+  private readonly commandTasks = new WeakSet<Task>();
+  private commandCount = 0;
+  private task: Task | undefined;
+  /** The step in progress, while nothing of it has been written. */
+  private unwritten: Step | undefined;
+  private skipped = 0;
+
+  constructor(
+    private readonly host: Host,
+    private readonly writer: TraceWriter,
+    mode: Mode | undefined,
+  ) {
+    const { scheduler, devices, commands, simon, remoteEvents } = host;
+    const now = (): number => scheduler.now();
+    this.config = host.config;
+    const date = new Date().toISOString();
+    writer.write({ format: FORMAT, version: VERSION, t: now(), date, mode, ...this.setup(), scores: simon.scores() });
+    const unwatch = scheduler.watch({
+      beforeStep: () => this.beginStep(),
+      taskResumed: (task) => (this.task = task),
+    });
+    const connections = [
+      watchOutputs(devices, (output) => this.write(output)),
+      devices.rawEdges.connect(({ name, edge: { timeMs, level, lost } }) =>
+        this.write({ type: 'edge', t: timeMs, name, level, lost: lost || undefined }),
+      ),
+      commands.started.connect((run) => this.noteCommand(run)),
+      commands.killed.connect((run) => {
+        const id = this.commandIds.get(run);
+        if (id !== undefined) this.write({ type: 'cancel', t: now(), id });
+      }),
+      simon.seeded.connect((seed) => this.write({ type: 'seed', t: now(), seed })),
+      // The game is told of every new config, pads or no pads.
+      simon.changed.connect(() => this.noteReload()),
+      remoteEvents.connect((event) => this.write({ type: 'remote', t: now(), event })),
+    ];
+    writer.onEnd = () => {
+      unwatch();
+      for (const connection of connections) connection.disconnect();
+    };
+  }
+
+  close(): Promise<void> {
+    this.writer.write(this.describeStep());
+    return this.writer.close(this.host.scheduler.now());
+  }
+
+  /** Real timers are late, by more on a busy board. With each lateness on record, a replay can be as late. */
+  private beginStep(): void {
+    if (this.unwritten) this.skipped++;
+    const step = (this.unwritten = this.describeStep());
+    if (step.due !== undefined && step.due <= step.t) this.writeStep(step);
+  }
+
+  private describeStep(): Step {
+    const { scheduler } = this.host;
+    return { type: 'step', t: scheduler.now(), due: scheduler.timers.heap.peek()?.deadlineMs, skipped: this.skipped };
+  }
+
+  private writeStep(step: Step): void {
+    this.writer.write(step);
+    this.unwritten = undefined;
+    this.skipped = 0;
+  }
+
+  private write(entry: Entry): void {
+    if (entry.type !== 'reload') this.noteReload();
+    // An output only follows from what is on record already, so it needs no step of its own.
+    if (entry.type !== 'output' && entry.type !== 'seed') {
+      const step = this.host.scheduler.stepping ? this.unwritten : this.describeStep();
+      if (step) this.writeStep(step);
+    }
+    this.writer.write(entry);
+  }
+
+  private noteCommand(run: CommandRun): void {
+    const { words, caller } = run;
+    const { scheduler } = this.host;
+    const t = scheduler.now();
+    if (this.runsAgainInReplay(run) || LEFT_OUT.test(words.join(' '))) return;
+    if (words[0]?.toLowerCase() === 'kill') {
+      const victim = scheduler.tasks().find(({ id }) => id === Number(words[1]));
+      if (victim && !this.commandTasks.has(victim)) this.write({ type: 'kill', t, task: victim.name });
+      return;
+    }
+    if (this.task) this.commandTasks.add(this.task);
+    this.commandIds.set(run, ++this.commandCount);
+    this.write({ type: 'command', t, id: this.commandCount, origin: caller.origin, words });
+  }
+
+  /** A cron rule follows the wall clock, which a replay does not have, so it counts as the outside world. */
+  private runsAgainInReplay({ caller: { origin } }: CommandRun): boolean {
+    if (origin !== 'rule') return origin === 'script';
+    return !this.config.rules.some(({ name, trigger }) => trigger.type === 'cron' && this.task?.name === `rule ${name}`);
+  }
+
+  private noteReload(): void {
+    if (this.config === this.host.config) return;
+    this.config = this.host.config;
+    this.write({ type: 'reload', t: this.host.scheduler.now(), ...this.setup() });
+  }
+
+  private setup(): Setup {
+    const { mqtt } = this.config;
+    const opened = this.host.devices.all().filter((device) => device.kind !== 'group' && !this.known.has(device));
+    for (const device of opened) this.known.add(device);
+    return {
+      // Traces get passed around, so the broker's address and login stay out.
+      config: { ...this.config, mqtt: mqtt && { url: '', name: mqtt.name, prefix: mqtt.prefix, allowCommands: [] } },
+      found: Object.fromEntries(opened.map((device) => [device.name, describeHardware(device)])),
+    };
+  }
+}
+
+function describeHardware(device: AnyDevice): Found {
+  if (device.kind !== 'led') return { value: device.value };
+  return { value: device.value, dimmable: device.dimmable, triggers: device['driver']?.triggers?.available() };
+}

@@ -1,0 +1,195 @@
+import type { Hardware } from '../../hw/driver.js';
+import { checkCommand } from '../commands/commands.js';
+import { CommandError } from '../commands/command.js';
+import type { Host } from '../commands/host.js';
+import type { Config } from '../config/types.js';
+import { Logs } from '../log/logs.js';
+import type { Operation } from '../sched/operation.js';
+import type { Scheduler } from '../sched/scheduler.js';
+import type { Task } from '../sched/task.js';
+import { errorMessage } from '../text/error-message.js';
+import { Comparison, type Difference } from './comparison.js';
+import type { Output, Setup, Step, Stimulus } from './format.js';
+import { watchOutputs } from './outputs.js';
+import { Pacer } from './pacer.js';
+import { RecordedHardware } from './recorded-hardware.js';
+import type { Trace } from './trace.js';
+
+export const DEFAULT_TOLERANCE_MS = 100;
+const MAX_NOTES = 20;
+
+/** The daemon's core, as a replay needs it. */
+export interface ReplayCore extends Host {
+  apply(config: Config, opened?: () => void): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface ReplayOptions {
+  /** Makes a core that has not been started, with rules and scripts but no front end. */
+  readonly build: (options: {
+    scheduler: Scheduler;
+    hardware: Hardware;
+    logs: Logs;
+    config: Config;
+    seed: () => number;
+  }) => ReplayCore;
+  /** In place of every config in the trace. */
+  readonly config?: Config | undefined;
+  /** How far an output's time may be from the recorded one. */
+  readonly toleranceMs?: number | undefined;
+  /** Says why a script is not to run, if it is not. */
+  readonly objectToScript?: (file: string) => string | undefined;
+  readonly onOutput?: ((output: Output) => void) | undefined;
+}
+
+export interface ReplayResult {
+  /** How many outputs agreed before the first difference. */
+  readonly matched: number;
+  readonly difference: Difference | undefined;
+  /** What could not be replayed, and what went wrong on the way. */
+  readonly notes: readonly string[];
+}
+
+/** Feeds a trace's edges, commands and seeds to a fresh core in virtual time, and compares the outputs. */
+export function replayTrace(trace: Trace, options: ReplayOptions): Promise<ReplayResult> {
+  return new Replayer(trace, options).run();
+}
+
+class Replayer {
+  private readonly pacer: Pacer;
+  private readonly hardware: RecordedHardware;
+  private readonly comparison: Comparison;
+  private readonly core: ReplayCore;
+  private readonly commands = new Map<number, Task>();
+  private readonly notes = new Set<string>();
+
+  constructor(
+    private readonly trace: Trace,
+    private readonly options: ReplayOptions,
+  ) {
+    this.pacer = new Pacer(trace.header.t);
+    const { scheduler } = this.pacer;
+    const logs = new Logs({ level: 'warn', sinks: [({ module, message }) => this.note(`${module}: ${message}`)] });
+    scheduler.onError = (error, task) => this.note(`${task?.name ?? 'A timer'} failed: ${errorMessage(error)}`);
+    scheduler.onWarning = (message) => this.note(message);
+    const hardware = (this.hardware = new RecordedHardware({ now: () => scheduler.now() }));
+    this.comparison = new Comparison(trace, options.toleranceMs ?? DEFAULT_TOLERANCE_MS);
+    const seeds = seedsOf(trace);
+    const config = this.prepare(trace.header);
+    this.core = options.build({ scheduler, hardware, logs, config, seed: () => seeds.next().value ?? 0 });
+    this.core.simon.highScores.all = trace.header.scores;
+  }
+
+  async run(): Promise<ReplayResult> {
+    const { core, pacer, comparison, trace } = this;
+    let watching = true;
+    await core.apply(core.config, () => watchOutputs(core.devices, (output) => watching && this.observe(output)));
+    try {
+      for (const { step, stimuli, nextStepMs } of stepsOf(trace)) {
+        await pacer.approach(step);
+        // The last step is either the daemon's stop or may be incomplete.
+        comparison.pastTheEnd = nextStepMs === undefined;
+        for (const stimulus of stimuli) await this.feed(stimulus);
+        pacer.step(nextStepMs ?? trace.endMs);
+      }
+      comparison.pastTheEnd = true;
+      await pacer.runUntil(trace.endMs + DEFAULT_TOLERANCE_MS);
+      comparison.finish();
+      return { matched: comparison.matched, difference: comparison.difference, notes: [...this.notes] };
+    } finally {
+      watching = false;
+      void pacer.scheduler.runForever();
+      await core.close().finally(() => pacer.scheduler.stop());
+    }
+  }
+
+  private observe(output: Output): void {
+    this.options.onOutput?.(output);
+    const recorded = this.comparison.check(output);
+    if (recorded) this.pacer.catchUp(recorded.t);
+  }
+
+  private async feed(stimulus: Stimulus): Promise<void> {
+    const { core } = this;
+    switch (stimulus.type) {
+      case 'edge': {
+        const { name, level, t, lost } = stimulus;
+        if (!this.hardware.edge(name, level, t, lost)) this.note(`The config has no input "${name}" for its edges.`);
+        return;
+      }
+      case 'command': {
+        const task = core.scheduler.spawn(() => this.runCommand(stimulus.words, stimulus.t), { name: 'replay' });
+        this.commands.set(stimulus.id, task);
+        task.ended.once(() => this.commands.delete(stimulus.id));
+        return;
+      }
+      case 'cancel':
+        return this.commands.get(stimulus.id)?.kill();
+      case 'kill':
+        return core.scheduler
+          .tasks()
+          .find(({ name }) => name === stimulus.task)
+          ?.kill();
+      case 'remote':
+        return core.remoteEvents.fire(stimulus.event);
+      case 'reload':
+        if (!this.options.config) return core.apply(this.prepare(stimulus));
+        return this.note('The daemon reloaded its config; this replay keeps to the given one.');
+    }
+  }
+
+  private *runCommand(words: readonly string[], timeMs: number): Operation<void> {
+    const { core } = this;
+    this.pacer.catchUp(timeMs);
+    let checked;
+    try {
+      checked = checkCommand(words, core.config);
+      yield* core.commands.run(checked, { origin: 'replay' });
+    } catch (error) {
+      if (!(error instanceof CommandError)) throw error;
+      // One that fails while it runs has most likely failed on the board too. The outputs will tell.
+      if (!checked) this.note(`"${words.join(' ')}" does not fit the config: ${error.message}`);
+    }
+  }
+
+  /** Gives the config to run, and readies the hardware for it. */
+  private prepare({ config: recorded, found }: Setup): Config {
+    const chosen = this.options.config ?? recorded;
+    const config = {
+      ...chosen,
+      mode: this.trace.header.mode ?? chosen.mode,
+      // What these did is in the trace, as commands.
+      rules: chosen.rules.filter(({ trigger }) => trigger.type !== 'cron'),
+      scripts: chosen.scripts.filter(({ name, file }) => {
+        const objection = this.options.objectToScript?.(file);
+        if (objection) this.note(`The script ${name} does not run: ${objection}`);
+        return !objection;
+      }),
+    };
+    this.hardware.expect({ config, found });
+    return config;
+  }
+
+  private note(text: string): void {
+    if (this.notes.size < MAX_NOTES) this.notes.add(text);
+  }
+}
+
+function* seedsOf(trace: Trace): Generator<number, undefined> {
+  for (const entry of trace.entries()) if (entry.type === 'seed') yield entry.seed;
+}
+
+function* stepsOf(trace: Trace): Generator<{ step: Step; stimuli: Stimulus[]; nextStepMs?: number }> {
+  let step: Step | undefined;
+  let stimuli: Stimulus[] = [];
+  for (const entry of trace.entries()) {
+    if (entry.type === 'step') {
+      if (step) yield { step, stimuli, nextStepMs: entry.t };
+      step = entry;
+      stimuli = [];
+    } else if (entry.type !== 'output' && entry.type !== 'seed' && entry.type !== 'end') {
+      stimuli.push(entry);
+    }
+  }
+  if (step) yield { step, stimuli };
+}

@@ -1,0 +1,114 @@
+import { readFileSync } from 'node:fs';
+import * as v from 'valibot';
+import { readScores } from '../simon/high-scores.js';
+import { errorMessage } from '../text/error-message.js';
+import { FORMAT, VERSION, type Ending, type Entry, type Header } from './format.js';
+
+const NEWLINE = 10;
+
+const t = v.pipe(v.number(), v.finite());
+const count = v.pipe(v.number(), v.integer(), v.minValue(0));
+const fraction = v.pipe(v.number(), v.minValue(0), v.maxValue(1));
+const named = v.array(v.object({ name: v.string() }));
+const setup = {
+  config: v.object({ file: v.string(), mode: v.picklist(['simon', 'idle']), devices: named, rules: named, scripts: named }),
+  found: v.record(v.string(), v.object({ value: fraction, triggers: v.optional(v.array(v.string())) })),
+};
+const HEADER = v.object({ t, date: v.string(), ...setup });
+const ENTRIES = new Map<unknown, v.GenericSchema>(
+  Object.entries({
+    step: v.object({ t, due: v.optional(t), skipped: count }),
+    output: v.object({ t, name: v.string(), value: fraction, hz: v.optional(t), ramp: v.optional(v.string()) }),
+    edge: v.object({ t, name: v.string(), level: v.picklist([0, 1]), lost: v.optional(count) }),
+    command: v.object({ t, id: count, words: v.array(v.string()) }),
+    cancel: v.object({ t, id: count }),
+    kill: v.object({ t, task: v.string() }),
+    remote: v.object({ t, event: v.object({ board: v.string(), name: v.string(), event: v.string() }) }),
+    reload: v.object({ t, ...setup }),
+    seed: v.object({ t, seed: count }),
+    end: v.object({ t, reason: v.string() }),
+  }),
+);
+
+/** A trace file, as far as it is whole. Entries are parsed as they are needed, which keeps a long one small. */
+export class Trace {
+  readonly header: Header;
+  readonly ending: Ending | 'cut short' = 'cut short';
+  /** The time of the last entry. */
+  readonly endMs: number;
+  /** The line at which reading stopped, if that was before the end of the file. */
+  readonly brokenLine: number | undefined;
+  /** Just after the header, and just after the last good entry. */
+  private readonly span: { readonly start: number; end: number };
+
+  /** Throws unless `file` has at least a trace's header. */
+  static open(file: string): Trace {
+    let bytes;
+    try {
+      bytes = readFileSync(file);
+    } catch (error) {
+      const advice = 'Name a file that "pinlane run --record FILE" wrote.';
+      throw new Error(`Cannot read the trace ${file}: ${errorMessage(error)}. ${advice}`, { cause: error });
+    }
+    return new Trace(file, bytes);
+  }
+
+  constructor(
+    readonly file: string,
+    private readonly bytes: Buffer,
+  ) {
+    const start = bytes.indexOf(NEWLINE) + 1;
+    this.header = readHeader(file, parse(bytes.toString('utf8', 0, start)));
+    this.endMs = this.header.t;
+    this.span = { start, end: start };
+    let line = 2;
+    for (const [value, next] of this.lines(bytes.length)) {
+      const schema = ENTRIES.get((value as Partial<Entry> | null | undefined)?.type);
+      if (!schema || !v.is(schema, value)) break;
+      const entry = value as Entry;
+      this.span.end = next;
+      this.endMs = Math.max(this.endMs, entry.t);
+      if (entry.type === 'end') this.ending = entry.reason;
+      line++;
+    }
+    this.brokenLine = this.span.end < bytes.length ? line : undefined;
+  }
+
+  *entries(): Generator<Entry, undefined> {
+    for (const [value] of this.lines(this.span.end)) yield value as Entry;
+  }
+
+  /** Each whole line's value, and where the next begins. */
+  private *lines(limit: number): Generator<[unknown, number]> {
+    for (let start = this.span.start, end; start < limit && (end = this.bytes.indexOf(NEWLINE, start)) >= 0; ) {
+      const value = parse(this.bytes.toString('utf8', start, end));
+      yield [value, (start = end + 1)];
+    }
+  }
+}
+
+function parse(line: string): unknown {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return undefined;
+  }
+}
+
+function readHeader(file: string, value: unknown): Header {
+  const header = value as Header | null | undefined;
+  const refuse = (why: string): Error => new Error(`${file} ${why}`);
+  if (header?.format !== FORMAT) {
+    throw refuse('is not a trace, or its first line is incomplete. Make one with "pinlane run --record FILE".');
+  }
+  if (header.version > VERSION) {
+    throw refuse(`is a trace of version ${header.version}, and this pinlane reads ${VERSION}. Upgrade pinlane.`);
+  }
+  try {
+    readScores(header.scores);
+    v.parse(HEADER, header);
+    return header;
+  } catch (error) {
+    throw refuse(`has a damaged header (${errorMessage(error)}). Record it again.`);
+  }
+}
