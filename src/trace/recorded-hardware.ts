@@ -4,6 +4,8 @@ import { Simulator } from '../../hw/simulator.js';
 import type { Config } from '../config/types.js';
 import type { Found, Setup } from './format.js';
 
+const accept = (): Promise<void> => Promise.resolve();
+
 /** The simulator, made to look as the recorded board did: its levels at start, its LEDs' abilities, its lost edges. */
 export class RecordedHardware extends Simulator {
   private readonly found = new Map<string, Found>();
@@ -40,7 +42,7 @@ export class RecordedHardware extends Simulator {
     return {
       ...driver,
       dimmable,
-      triggers: triggers && { available: () => triggers, start: () => Promise.resolve() },
+      triggers: triggers && { available: () => triggers, start: accept, startPattern: accept },
     };
   }
 
