@@ -20,7 +20,7 @@ export interface Score extends Settings {
 /** The best games, best first; of equals, the earlier. No trouble with the disk reaches the game. */
 export class HighScores {
   all: readonly Score[];
-  /** Whether the disk has all of them. */
+  /** False while the file lacks some of them. */
   saved = true;
   private readonly file: VersionedFile<{ scores: readonly Score[] }> | undefined;
   private saving: Promise<unknown> = Promise.resolve();
@@ -43,7 +43,7 @@ export class HighScores {
     const placed = ranked.includes(score);
     if (!placed && this.saved) return Promise.resolve(false);
     this.all = ranked;
-    this.saved = false;
+    this.saved = !this.file;
     const saving = this.save(ranked).then((saved) => {
       if (saved && placed) this.log.info(`Score ${score.score} saved.`);
       return saved && placed;

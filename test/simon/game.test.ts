@@ -64,7 +64,7 @@ describe('a game of Simon', () => {
 
   it('gives the same sequence for the same seed, in every release', async () => {
     const { bot } = await atRound(8, {}, { seed: 42 });
-    assert.equal(bot.sequence.join(' '), 'SEQUENCE');
+    assert.equal(bot.sequence.join(' '), 'green blue green blue green yellow green red');
   });
 
   it('lights a pad and sounds its tone for as long as its button is down', async () => {
@@ -138,7 +138,7 @@ describe('a game of Simon', () => {
 
     it('loses none of a whole round that arrives in one step', async () => {
       await fc.assert(
-        fc.asyncProperty(fc.nat(), fc.constantFrom('0', '10ms'), async (seed, debounce) => {
+        fc.asyncProperty(fc.nat(), fc.constantFrom('5ms', '20ms'), async (seed, debounce) => {
           const { bot, drive, advance, simon, scheduler } = await atRound(7, { debounce }, { seed });
           let timeMs = scheduler.now();
           for (const color of bot.sequence) for (const level of [1, 0]) drive(color, level, (timeMs += 30));
@@ -148,6 +148,18 @@ describe('a game of Simon', () => {
         }),
         { seed: 1, numRuns: 20 },
       );
+    });
+
+    it('keeps the order of a held pad and a later tap that arrive in one step', async () => {
+      const { bot, drive, advance, simon, scheduler } = await atRound(2, {}, { seed: 42 });
+      const [first, second] = bot.sequence;
+      const startMs = scheduler.now();
+      drive(first, 1, startMs + 100);
+      drive(second, 1, startMs + 200);
+      drive(second, 0, startMs + 300);
+      scheduler.clock.jumpTo(startMs + 400);
+      await advance(100);
+      assert.equal(simon.status().score, 2);
     });
 
     it('shows a step for its whole time after a stall', async () => {

@@ -88,7 +88,7 @@ describe('Simon', () => {
     await act(() => bot.play(1));
     await advance(10_000);
     assert.deepEqual(states, ['showing', 'waiting', 'showing', 'waiting', 'lost', 'attract']);
-    const [first, second] = bot.sequence.concat('SECOND').map((color) => simon.pads.find(({ led }) => led === color).toneHz);
+    const [first, second] = ['green', 'blue'].map((color) => simon.pads.find(({ led }) => led === color).toneHz);
     assert.deepEqual(tones, [first, 0, first, 0, first, 0, second, 0, 42, 0]);
   });
 });
