@@ -2,6 +2,7 @@ import type { Mode, PadConfig, SimonConfig } from '../config/types.js';
 import type { Devices } from '../devices/devices.js';
 import type { Logger } from '../log/logger.js';
 import type { Operation } from '../sched/operation.js';
+import { withOwner } from '../sched/owner.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import { Signal } from '../sched/signal.js';
 import type { Task } from '../sched/task.js';
@@ -158,15 +159,18 @@ export class Simon {
   private launch(doing: typeof this.doing, opening?: (stage: Stage, timeline: Timeline) => Operation<boolean>): void {
     const { scheduler, devices } = this.options;
     this.endRun();
-    this.stage ??= new Stage(findWiring(this.config!, devices), (frequencyHz) => this.sounded.fire(frequencyHz));
-    const { stage } = this;
-    const buttons = stage.wiring.pads.map(({ button }) => button);
-    const timeline = new Timeline(scheduler, buttons);
-    const first = opening?.(stage, timeline);
-    const task = scheduler.spawn(() => this.gameAfterGame(stage, timeline, first), { name: 'simon' });
-    // Whoever kills the task from the shell wants the LEDs back.
-    task.ended.once(() => this.run?.task === task && this.stop());
-    this.run = { task, timeline };
+    // A game that a script starts must outlive the script.
+    withOwner(undefined, () => {
+      this.stage ??= new Stage(findWiring(this.config!, devices), (frequencyHz) => this.sounded.fire(frequencyHz));
+      const { stage } = this;
+      const buttons = stage.wiring.pads.map(({ button }) => button);
+      const timeline = new Timeline(scheduler, buttons);
+      const first = opening?.(stage, timeline);
+      const task = scheduler.spawn(() => this.gameAfterGame(stage, timeline, first), { name: 'simon' });
+      // Whoever kills the task from the shell wants the LEDs back.
+      task.ended.once(() => this.run?.task === task && this.stop());
+      this.run = { task, timeline };
+    });
     this.wanted = 'simon';
     this.doing = doing;
   }

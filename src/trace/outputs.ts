@@ -2,8 +2,8 @@ import type { Devices } from '../devices/devices.js';
 import type { Connection } from '../sched/signal.js';
 import type { Output } from './format.js';
 
-/** Effects that compute each frame from the clock, so that no two runs give the same ones. */
-const RAMPS = ['fade', 'breathe'];
+/** Effects of frames so short that no two runs skip the same ones. */
+const RAMPS = ['breathe'];
 
 /** Tells of each change of an LED, output or buzzer. Recording and replay both use it, so they see alike. */
 export function watchOutputs(devices: Devices, listener: (output: Output) => void): Connection {

@@ -5,7 +5,8 @@ import type { Step } from './format.js';
 
 /** Work takes no time in a replay, so its timers are due a little before the daemon's were. This much is put right. */
 const SKEW_MS = 20;
-const INSTANT_MS = 0.001;
+/** A trace's times are rounded to the microsecond. */
+const ROUNDING_MS = 0.002;
 /** A task that never waits would hold virtual time still. After this many steps in a row, time moves on regardless. */
 const MAX_STEPS_AT_ONCE = 1000;
 
@@ -39,8 +40,9 @@ export class Pacer {
     // Timers that the daemon did not have, as with a changed config, run on time.
     await this.runTimersBefore(Math.min(t, due - SKEW_MS));
     const timerMs = this.nextTimerMs();
-    const wouldFireTooSoon = due > t && timerMs <= t && timerMs >= due - SKEW_MS;
-    this.jumpTo(wouldFireTooSoon ? timerMs - INSTANT_MS : t + INSTANT_MS);
+    const wouldFireTooSoon = due > t && timerMs <= t;
+    const missedByRounding = due <= t && timerMs > t && timerMs < t + ROUNDING_MS;
+    this.jumpTo(wouldFireTooSoon ? timerMs - ROUNDING_MS : missedByRounding ? timerMs : t);
   }
 
   /** Runs all that is due before `untilMs`, on time. */

@@ -127,7 +127,9 @@ class Recorder {
   /** A cron rule follows the wall clock, which a replay does not have, so it counts as the outside world. */
   private runsAgainInReplay({ caller: { origin } }: CommandRun): boolean {
     if (origin !== 'rule') return origin === 'script';
-    return !this.config.rules.some(({ name, trigger }) => trigger.type === 'cron' && this.task?.name === `rule ${name}`);
+    return !this.config.rules.some(
+      ({ name, trigger }) => trigger.type === 'cron' && this.task?.name === `rule ${name}`,
+    );
   }
 
   private noteReload(): void {

@@ -11,7 +11,13 @@ const count = v.pipe(v.number(), v.integer(), v.minValue(0));
 const fraction = v.pipe(v.number(), v.minValue(0), v.maxValue(1));
 const named = v.array(v.object({ name: v.string() }));
 const setup = {
-  config: v.object({ file: v.string(), mode: v.picklist(['simon', 'idle']), devices: named, rules: named, scripts: named }),
+  config: v.object({
+    file: v.string(),
+    mode: v.picklist(['simon', 'idle']),
+    devices: named,
+    rules: named,
+    scripts: named,
+  }),
   found: v.record(v.string(), v.object({ value: fraction, triggers: v.optional(v.array(v.string())) })),
 };
 const HEADER = v.object({ t, date: v.string(), ...setup });
@@ -80,7 +86,7 @@ export class Trace {
 
   /** Each whole line's value, and where the next begins. */
   private *lines(limit: number): Generator<[unknown, number]> {
-    for (let start = this.span.start, end; start < limit && (end = this.bytes.indexOf(NEWLINE, start)) >= 0; ) {
+    for (let start = this.span.start, end; start < limit && (end = this.bytes.indexOf(NEWLINE, start)) >= 0;) {
       const value = parse(this.bytes.toString('utf8', start, end));
       yield [value, (start = end + 1)];
     }

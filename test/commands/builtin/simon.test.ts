@@ -22,7 +22,11 @@ describe('the simon and mode commands', () => {
     assert.deepEqual([(await run('mode simon')).text, state()], ['mode simon', 'showing']);
   });
 
-  for (const args of ['2 add leisurely 0', 'seed 0 leisurely level 2 variant add', '--level=2 --seed 0 pace=leisurely ADD']) {
+  for (const args of [
+    '2 add leisurely 0',
+    'seed 0 leisurely level 2 variant add',
+    '--level=2 --seed 0 pace=leisurely ADD',
+  ]) {
     it(`understand "simon start ${args}"`, async () => {
       const { level, variant, pace, seed } = (await (await table()).run(`simon start ${args}`)).data;
       assert.deepEqual([level, variant, pace, seed], [2, 'add', 'leisurely', 0]);
