@@ -19,6 +19,8 @@ import type { Script } from './script-argument.js';
 
 const SCRIPT = 'script';
 const MAX_HISTORY = 100_000;
+/** How long real I/O holds the clock. Generous, so that a busy machine does not change a test's outcome. */
+const PATIENCE_MS = 10_000;
 const LONGEST_WAIT_MS = 24 * 3_600_000;
 
 export interface SimulateOptions<Options = Record<string, unknown>> {
@@ -63,7 +65,7 @@ function configOf({ config, configFile, script, options = {} }: SimulateOptions)
 
 /** A simulated board. Await each call before the next. */
 export class Simulation {
-  private readonly scheduler = new Scheduler({ clock: new VirtualClock() });
+  private readonly scheduler = new Scheduler({ clock: new VirtualClock({ patienceMs: PATIENCE_MS }) });
   private readonly simulator = new Simulator({ now: () => this.nowMs });
   private readonly core: Core;
   private readonly changes = new Map<string, [number, number][]>();
