@@ -7,7 +7,8 @@ export default function* ({ devices, options: { code }, log, sleep, within, Pipe
   for (const name of ['key1', 'key2', 'key3']) devices.button(name).events.connect('press', () => keys.trySend(name));
   for (;;) {
     const entered = [yield* keys.receive()];
-    while (entered.length < code.length && !entered.includes(TIMEOUT)) entered.push(yield* within(3000, keys.receive()));
+    while (entered.length < code.length && !entered.includes(TIMEOUT))
+      entered.push(yield* within(3000, keys.receive()));
     if (code.every((key, i) => key === entered[i])) {
       yield* devices.output('lock').pulse(3000);
     } else if (!entered.includes(TIMEOUT)) {

@@ -25,7 +25,7 @@ export default function* ({ devices, log, defer, lane, race, within, Channel, TI
     (direction > 0 ? forward : back).set(direction !== 0);
   }
   function* steer() {
-    for (let moving = false; ; ) {
+    for (let moving = false; ;) {
       const key = yield* within(moving ? 700 : Infinity, keys.receive());
       const move = key === TIMEOUT ? undefined : MOVES[key.toLowerCase()];
       turn('left', move?.[0]);

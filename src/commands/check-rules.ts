@@ -18,18 +18,19 @@ export async function checkRules(config: Config): Promise<ConfigProblem[]> {
 export async function parseRules(config: Config): Promise<{ rules: CheckedRule[]; problems: ConfigProblem[] }> {
   const problems: ConfigProblem[] = [];
   const rules: CheckedRule[] = [];
-  for (const rule of config.rules) {
+  for (const [index, rule] of config.rules.entries()) {
+    const key = `rules[${index + 1}]`;
     if (rule.trigger.type === 'cron') {
       const { checkCron } = await import('../actors/cron.js');
       const message = checkCron(rule.trigger.expression);
-      if (message) problems.push({ line: rule.line, key: 'rules.cron', message });
+      if (message) problems.push({ line: rule.trigger.line, key: `${key}.cron`, message });
     }
     const commands = rule.commands.flatMap(({ text, line }) => {
       try {
         return [checkForRule(text, config)];
       } catch (error) {
         if (!(error instanceof CommandError)) throw error;
-        problems.push({ line, key: 'rules.do', message: error.message });
+        problems.push({ line, key: `${key}.do`, message: error.message });
         return [];
       }
     });

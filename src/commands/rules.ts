@@ -14,9 +14,9 @@ export function createRules(host: Host): Part {
   return new Rules(host);
 }
 
-/** What makes two rules the same. Not the name: an unnamed rule is renumbered when one is added above it. */
+/** What makes two rules the same. Not their lines or names: both change when a rule is added above. */
 function meaning({ trigger, condition, commands, overlap }: RuleConfig): string {
-  return JSON.stringify([trigger, condition, commands.map(({ text }) => text), overlap]);
+  return JSON.stringify([{ ...trigger, line: undefined }, condition, commands.map(({ text }) => text), overlap]);
 }
 
 function remoteKey({ board, name, event }: Omit<RemoteEvent, 'value'>): string {

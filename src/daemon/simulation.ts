@@ -85,6 +85,7 @@ export class Simulation {
       logs.logger('daemon').error(String(error));
       onFailure(error);
     };
+    scheduler.onWarning = (message) => logs.logger('scheduler').warn(message);
     const given = new Map(options.script === undefined ? [] : [[SCRIPT, { default: options.script }]]);
     core.parts.push(
       createRules(core),

@@ -61,7 +61,7 @@ export class RunningScript {
     this.returned = true;
     if (belongings.count + task.children.length === 0) return loaded.log.debug('returned');
     loaded.log.warn(
-      'returned, so its hooks, timers and tasks have ended. To keep them, end it with "yield* sleep(Infinity)".',
+      'returned, so its hooks, timers, layers and tasks have ended. To keep them, end it with "yield* sleep(Infinity)".',
     );
   }
 }

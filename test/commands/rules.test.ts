@@ -56,7 +56,8 @@ describe('rules', () => {
 
   it('judge the condition when they fire, so that two rules mirror a burst of edges', async () => {
     await start(
-      rule('door.change', ['set relay on'], 'if = "door is on"') + rule('door.change', ['set relay off'], 'if = "door is off"'),
+      rule('door.change', ['set relay on'], 'if = "door is on"') +
+        rule('door.change', ['set relay off'], 'if = "door is off"'),
     );
     for (let edge = 1; edge <= 101; edge++) board.simulator.drive('door', edge % 2);
     await board.advance(0);
@@ -113,7 +114,11 @@ describe('rules', () => {
   it('fire at the times of a cron expression, until a reload removes them', async () => {
     sinon.stub(Date, 'now').returns(new Date(2030, 0, 15, 6, 0).getTime());
     await start(rule('cron = "0 7 * * *"', ['toggle relay']));
-    await board.advance(26 * 3_600_000);
+    await board.advance(2 * 3_600_000);
+    const job = board.scheduler.tasks();
+    await board.apply(`${DEVICES}# It moves down a line.\n${rule('cron = "0 7 * * *"', ['toggle relay'])}`);
+    assert.ok(job.length === 1 && board.scheduler.tasks()[0] === job[0]);
+    await board.advance(24 * 3_600_000);
     await board.apply(DEVICES);
     await board.advance(48 * 3_600_000);
     assert.deepEqual(changes, ['3600000 relay 1', '90000000 relay 0']);
@@ -121,7 +126,11 @@ describe('rules', () => {
 
   it("fire on another board's event, and on no other", async () => {
     await start(`${rule('porch/bell.press', ['toggle a'])}[mqtt]\nurl = "mqtt://127.0.0.1:1"`);
-    for (const [from, event] of [['shed', 'press'], ['porch', 'hold'], ['porch', 'press']]) {
+    for (const [from, event] of [
+      ['shed', 'press'],
+      ['porch', 'hold'],
+      ['porch', 'press'],
+    ]) {
       board.host.remoteEvents.fire({ board: from, name: 'bell', event, value: 1 });
     }
     await pressAt(0);
@@ -130,7 +139,7 @@ describe('rules', () => {
 
   describe('that set each other off', () => {
     for (const [what, rules] of Object.entries({
-      'directly': rule('a.change', ['toggle a']),
+      directly: rule('a.change', ['toggle a']),
       'twice in each run': rule('a.change', ['toggle a', 'toggle a']),
       'in a ring': rule('a.change', ['toggle b']) + rule('b.change', ['toggle a']),
       'after a wait of no time': rule('a.change', ['sleep 0', 'toggle a']),
@@ -209,7 +218,10 @@ describe('checking rules', () => {
   it('finds every bad command and cron expression, each with its line', async () => {
     const text = `${DEVICES}[[rules]]\ncron = "61 * * * *"\ndo = [\n"set relya on",\n"watch",\n"pulse relay",\n"toggle a",\n]`;
     const problems = await checkRules(parseConfig(text, 'x.toml'));
-    assert.deepEqual(problems.slice(1).map(({ line }) => line), [9, 10, 11]);
+    assert.deepEqual(
+      problems.map(({ line }) => line),
+      [7, 9, 10, 11],
+    );
     const patterns = [/61/, /Did you mean "relay"/, /never ends/, /Usage: pulse NAME TIME/];
     for (const [index, pattern] of patterns.entries()) assert.match(problems[index].message, pattern);
   });

@@ -8,7 +8,10 @@ describe('simulate', () => {
     const board = await simulate({ config: `${config}[[rules]]\nwhen = "bell.press"\ndo = ["pulse relay 1h"]` });
     await board.drive('bell', true);
     await board.advance(86_400_000);
-    assert.deepEqual(board.history('relay'), [[10, 1], [3_600_010, 0]]);
+    assert.deepEqual(board.history('relay'), [
+      [10, 1],
+      [3_600_010, 0],
+    ]);
     await board.close();
   });
 
@@ -24,7 +27,7 @@ describe('simulate', () => {
     await board.close();
   });
 
-  it("rejects the call during which a script or its hook fails, at that time", async () => {
+  it('rejects the call during which a script or its hook fails, at that time', async () => {
     const script = function* ({ devices, sleep }) {
       devices.button('bell').events.connect('press', () => assert.fail('in the hook'));
       yield* sleep(500);
@@ -56,6 +59,9 @@ describe('simulate', () => {
     };
     const board = await simulate({ config, script });
     await board.close();
-    assert.deepEqual(board.history('relay'), [[0, 1], [300, 0]]);
+    assert.deepEqual(board.history('relay'), [
+      [0, 1],
+      [300, 0],
+    ]);
   });
 });

@@ -34,7 +34,10 @@ describe('the client', () => {
     assert.equal((await client.toggle('relay')).value, 0);
     assert.equal((await client.pulse('relay', 1)).value, 0);
     assert.equal((await client.press('bell', 1)).edges, 2);
-    assert.deepEqual((await client.list()).map(({ name }) => name), ['bell', 'door', 'lamp', 'relay']);
+    assert.deepEqual(
+      (await client.list()).map(({ name }) => name),
+      ['bell', 'door', 'lamp', 'relay'],
+    );
     assert.match((await client.run(['get', 'lamp'])).text, /7%/);
   });
 
@@ -45,7 +48,10 @@ describe('the client', () => {
       setImmediate(() => board.simulator.drive('door', 1));
       return yield* events.receive();
     });
-    assert.deepEqual([event.name, event.event, event.value, value('lamp'), value('relay')], ['door', 'change', 1, 1, 1]);
+    assert.deepEqual(
+      [event.name, event.event, event.value, value('lamp'), value('relay')],
+      ['door', 'change', 1, 1, 1],
+    );
   });
 
   it("fails with the daemon's code and message", async () => {
@@ -61,7 +67,8 @@ describe('the client', () => {
   for (const [how, giveUp] of Object.entries({
     'times out': () => assert.rejects(client.run('pulse relay 1h', { timeoutMs: 5 }), { code: ErrorCode.timedOut }),
     'is cancelled': () => client.pulse('relay', 3e6).cancel(),
-    'is given up by its task': async () => assert.equal(await inTask(() => within(5, client.pulse('relay', 3e6))), TIMEOUT),
+    'is given up by its task': async () =>
+      assert.equal(await inTask(() => within(5, client.pulse('relay', 3e6))), TIMEOUT),
   })) {
     it(`ends a call in the daemon when it ${how}`, async () => {
       const levels = [];
@@ -109,7 +116,10 @@ describe('the client', () => {
   it('fails open calls, later calls and subscriptions when the daemon goes', async () => {
     const gone = { code: ErrorCode.disconnected };
     const events = await client.subscribe();
-    const open = [assert.rejects(client.run('sleep 1h'), gone), assert.rejects(events[Symbol.asyncIterator]().next(), gone)];
+    const open = [
+      assert.rejects(client.run('sleep 1h'), gone),
+      assert.rejects(events[Symbol.asyncIterator]().next(), gone),
+    ];
     await board.host.parts[0].close();
     await Promise.all(open);
     await assert.rejects(client.list(), gone);

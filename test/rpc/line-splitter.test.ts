@@ -19,12 +19,17 @@ describe('LineSplitter', () => {
 
   it('gives the same however the bytes are split', () => {
     const text = fc.string({ unit: fc.constantFrom('a', 'é', '💡', '\n', '\r'), maxLength: 60, size: 'max' });
-    const property = fc.property(text, fc.array(fc.nat(150)), fc.integer({ min: 1, max: 40 }), (sent, places, limit) => {
-      const bytes = Buffer.from(sent);
-      const cuts = [0, ...places.sort((a, b) => a - b)];
-      const chunks = cuts.map((cut, i) => bytes.subarray(cut, cuts[i + 1]));
-      assert.deepEqual(split(chunks, limit), split([bytes], limit));
-    });
+    const property = fc.property(
+      text,
+      fc.array(fc.nat(150)),
+      fc.integer({ min: 1, max: 40 }),
+      (sent, places, limit) => {
+        const bytes = Buffer.from(sent);
+        const cuts = [0, ...places.sort((a, b) => a - b)];
+        const chunks = cuts.map((cut, i) => bytes.subarray(cut, cuts[i + 1]));
+        assert.deepEqual(split(chunks, limit), split([bytes], limit));
+      },
+    );
     fc.assert(property, { seed: 1, numRuns: 500 });
   });
 });

@@ -18,7 +18,13 @@ export async function served(config = DEVICES, { password = undefined } = {}) {
   const socket = path.join(stateDir, 'control.sock');
   if (password) await storePassword(stateDir, password);
   let part;
-  const board = await rig(config, { realTime: true, stateDir, parts: (host) => [(part = createRpc(host, { socket }))] });
+  const board = await rig(config, {
+    realTime: true,
+    stateDir,
+    parts: (host) => [(part = createRpc(host, { socket }))],
+  });
+  // Moving megabytes takes long enough to be warned of.
+  board.scheduler.onWarning = () => {};
   const port = Number(part.tcpAddress?.split(':')[1]);
   const sockets = [];
 
@@ -29,7 +35,8 @@ export async function served(config = DEVICES, { password = undefined } = {}) {
     let lines;
     const peer = {
       stream,
-      send: (...messages) => stream.write(messages.map((m) => `${typeof m === 'string' ? m : JSON.stringify(m)}\n`).join('')),
+      send: (...messages) =>
+        stream.write(messages.map((m) => `${typeof m === 'string' ? m : JSON.stringify(m)}\n`).join('')),
       /** The next message, or undefined at the end. Nothing is read before the first call. */
       async next() {
         lines ??= createInterface({ input: stream })[Symbol.asyncIterator]();

@@ -87,7 +87,12 @@ describe('RPC over TCP', () => {
   it('runs nothing before the login, and what was sent behind it afterwards', async () => {
     board = await served(DEVICES + TCP, { password });
     const peer = await board.openTcp();
-    peer.send(request(undefined, 'toggle', ['relay']), request(1, 'subscribe'), login(password), request(2, 'toggle', ['relay']));
+    peer.send(
+      request(undefined, 'toggle', ['relay']),
+      request(1, 'subscribe'),
+      login(password),
+      request(2, 'toggle', ['relay']),
+    );
     assert.equal((await peer.next()).error.code, ErrorCode.loginNeeded);
     assert.equal((await peer.next()).result, true);
     assert.equal((await peer.next()).result.value, 1);
@@ -100,7 +105,10 @@ describe('RPC over TCP', () => {
     const { passwordOf } = await import('../../src/access/password.js');
     sinon.stub(passwordOf(board.stateDir), 'wait').resolves();
     const peer = await board.openTcp();
-    const { error } = await peer.ask([...['guess1', 'guess2', 'guess3', password].map(login), request(1, 'toggle', ['relay'])]);
+    const { error } = await peer.ask([
+      ...['guess1', 'guess2', 'guess3', password].map(login),
+      request(1, 'toggle', ['relay']),
+    ]);
     assert.match(error.message, /3 wrong passwords/);
     await eventually(() => board.taskNames().length === 0);
     assert.equal(board.devices.get('relay').value, 0);

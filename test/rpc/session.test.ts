@@ -9,7 +9,8 @@ import { exportedFunctions } from '../../src/scripts/exported-functions.js';
 import { eventually } from '../support/eventually.js';
 import { request, served } from './served.js';
 
-const brief = (answer) => (Array.isArray(answer) ? answer.map(brief) : [answer.id, answer.error?.code ?? answer.result]);
+const brief = (answer) =>
+  Array.isArray(answer) ? answer.map(brief) : [answer.id, answer.error?.code ?? answer.result];
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 
 describe('a JSON-RPC connection', () => {
@@ -55,8 +56,19 @@ describe('a JSON-RPC connection', () => {
     ['a batch over the limit', times(MAX_BATCH + 1, () => 1), [null, ErrorCode.overLimit]],
     [
       'a mixed batch',
-      [request(1, 'sleep', ['5ms']), request(undefined, 's.nothing'), { foo: 1 }, request(2, 'nope'), request(3, 's.echo')],
-      [[1, null], [null, -32600], [2, -32601], [3, []]],
+      [
+        request(1, 'sleep', ['5ms']),
+        request(undefined, 's.nothing'),
+        { foo: 1 },
+        request(2, 'nope'),
+        request(3, 's.echo'),
+      ],
+      [
+        [1, null],
+        [null, -32600],
+        [2, -32601],
+        [3, []],
+      ],
     ],
     ['a function that throws', request(1, 's.fail'), [1, ErrorCode.failed]],
     ['a result that is not JSON', request(1, 's.cycle'), [1, ErrorCode.failed]],
@@ -97,7 +109,10 @@ describe('a JSON-RPC connection', () => {
     const { method, params } = await peer.next();
     assert.deepEqual([method, params.id, params.data.name, params.data.value], ['output', 'w', 'relay', 1]);
     peer.send(request(1, 'cancel', { id: 'w' }));
-    assert.deepEqual(brief([await peer.next(), await peer.next()]), [[1, true], ['w', ErrorCode.cancelled]]);
+    assert.deepEqual(brief([await peer.next(), await peer.next()]), [
+      [1, true],
+      ['w', ErrorCode.cancelled],
+    ]);
     assert.deepEqual(brief(await peer.ask(request(2, 'cancel', ['w']))), [2, false]);
   });
 
@@ -114,8 +129,13 @@ describe('a JSON-RPC connection', () => {
   it('refuses a subscription that is misspelt, doubled or over the limit', async () => {
     assert.match((await peer.ask(request(1, 'subscribe', [['bel']]))).error.message, /Did you mean "bell"/);
     assert.match((await peer.ask(request(1, 'subscribe', { events: ['pres'] }))).error.message, /Did you mean "press"/);
-    const answers = await peer.ask([0, ...times(MAX_SUBSCRIPTIONS + 1, (i) => i)].map((id) => request(id, 'subscribe')));
-    assert.deepEqual(answers.flatMap(({ error }) => error?.code ?? []), [-32602, ErrorCode.overLimit]);
+    const answers = await peer.ask(
+      [0, ...times(MAX_SUBSCRIPTIONS + 1, (i) => i)].map((id) => request(id, 'subscribe')),
+    );
+    assert.deepEqual(
+      answers.flatMap(({ error }) => error?.code ?? []),
+      [-32602, ErrorCode.overLimit],
+    );
   });
 
   it('makes a button look for double clicks while they are subscribed to', async () => {

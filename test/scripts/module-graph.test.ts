@@ -92,12 +92,36 @@ describe("loading a script's modules", () => {
 
   for (const [what, files, expected] of [
     ['a syntax error', { 'main.js': '\n\nlet x = ;' }, /main\.js:3:9: SyntaxError: Unexpected token$/],
-    ['a throw', { 'main.js': 'import {\njoin\n} from "path";\nnope();\nexport default 1' }, /main\.js:4: ReferenceError: nope/],
-    ['a missing file', { 'main.js': '\nimport "./gone.js"; export default 1' }, /main\.js:2: Cannot read .*gone\.js: there is no such/],
-    ['a missing package', { 'main.js': 'import "no-such-pkg"; export default 1' }, /main\.js:1: Cannot find package 'no-such-pkg'/],
-    ['a misspelt import', { 'main.js': 'import { jion } from "path"; export default 1' }, /main\.js:1: .*Did you mean "join"/],
-    ['an error in an import', { 'main.js': 'import "./b.js"; export default 1', 'b.js': '\n\nnull.x' }, /b\.js:3: TypeError/],
-    ['CommonJS', { 'main.js': 'module.exports = function* () {}' }, /main\.js has no default export.*export default function\*/],
+    [
+      'a throw',
+      { 'main.js': 'import {\njoin\n} from "path";\nnope();\nexport default 1' },
+      /main\.js:4: ReferenceError: nope/,
+    ],
+    [
+      'a missing file',
+      { 'main.js': '\nimport "./gone.js"; export default 1' },
+      /main\.js:2: Cannot read .*gone\.js: there is no such/,
+    ],
+    [
+      'a missing package',
+      { 'main.js': 'import "no-such-pkg"; export default 1' },
+      /main\.js:1: Cannot find package 'no-such-pkg'/,
+    ],
+    [
+      'a misspelt import',
+      { 'main.js': 'import { jion } from "path"; export default 1' },
+      /main\.js:1: .*Did you mean "join"/,
+    ],
+    [
+      'an error in an import',
+      { 'main.js': 'import "./b.js"; export default 1', 'b.js': '\n\nnull.x' },
+      /b\.js:3: TypeError/,
+    ],
+    [
+      'CommonJS',
+      { 'main.js': 'module.exports = function* () {}' },
+      /main\.js has no default export.*export default function\*/,
+    ],
   ]) {
     it(`says where and why for ${what}`, () => assert.rejects(load(files), expected));
   }

@@ -16,7 +16,12 @@ describe('the recipes', () => {
     await board.press('bell');
     await board.press('bell');
     await board.advance(5000);
-    assert.deepEqual(board.history('chime'), [[0, 1], [400, 0], [400, 1], [1000, 0]]);
+    assert.deepEqual(board.history('chime'), [
+      [0, 1],
+      [400, 0],
+      [400, 1],
+      [1000, 0],
+    ]);
     assert.equal(board.history('hall').length, 20);
     assert.equal(board.value('hall'), 0);
   });
@@ -26,13 +31,19 @@ describe('the recipes', () => {
     await board.advance(59_900);
     await board.press('landing');
     await board.advance(600_000);
-    assert.deepEqual(board.history('stairs'), [[0, 1], [180_000, 0]]);
+    assert.deepEqual(board.history('stairs'), [
+      [0, 1],
+      [180_000, 0],
+    ]);
   });
 
   it('stair-light goes off when the script ends', async () => {
     await board.press('landing');
     await board.close();
-    assert.deepEqual(board.history('stairs'), [[0, 1], [100, 0]]);
+    assert.deepEqual(board.history('stairs'), [
+      [0, 1],
+      [100, 0],
+    ]);
   });
 
   it('door-alarm ignores a short opening, blinks for a long one, and gives the LED back', async () => {
@@ -47,14 +58,25 @@ describe('the recipes', () => {
     assert.equal(board.value('warning'), 0);
     await board.drive('door', false);
     await board.advance(1000);
-    assert.deepEqual(board.history('warning'), [[89_000, 1], [119_250, 0], [119_300, 1]]);
+    assert.deepEqual(board.history('warning'), [
+      [89_000, 1],
+      [119_250, 0],
+      [119_300, 1],
+    ]);
   });
 
   it('traffic-light remembers an early press, and never shows walk with go', async () => {
     await board.press('cross');
     await board.advance(120_000);
-    assert.deepEqual(board.history('go'), [[0, 1], [10_000, 0], [23_000, 1]]);
-    assert.deepEqual(board.history('walk'), [[13_000, 1], [21_000, 0]]);
+    assert.deepEqual(board.history('go'), [
+      [0, 1],
+      [10_000, 0],
+      [23_000, 1],
+    ]);
+    assert.deepEqual(board.history('walk'), [
+      [13_000, 1],
+      [21_000, 0],
+    ]);
   });
 
   it('dimmer steps while held, and a click brings that brightness back', async () => {
@@ -62,7 +84,10 @@ describe('the recipes', () => {
     await board.advance(1000);
     await board.press('dim');
     await board.press('dim');
-    assert.deepEqual(board.history('lamp').map(([, value]) => value), [0.1, 0.2, 0.3, 0, 0.3]);
+    assert.deepEqual(
+      board.history('lamp').map(([, value]) => value),
+      [0.1, 0.2, 0.3, 0, 0.3],
+    );
   });
 
   async function enter(...digits) {
@@ -74,7 +99,10 @@ describe('the recipes', () => {
     await board.advance(3800);
     await enter(1, 3, 3, 2);
     await board.advance(10_000);
-    assert.deepEqual(board.history('lock'), [[4300, 1], [7300, 0]]);
+    assert.deepEqual(board.history('lock'), [
+      [4300, 1],
+      [7300, 0],
+    ]);
   });
 
   it('code-lock ignores even the right code after a wrong one', async () => {

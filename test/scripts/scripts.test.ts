@@ -42,7 +42,10 @@ describe('scripts', () => {
   });
 
   it('get devices, options, commands and the library through their argument', async () => {
-    await start(task('yield* sleep(options.ms); devices.led("a").set(1); log.info((yield* run("get a")).data.value);'), 'options = { ms = 50 }');
+    await start(
+      task('yield* sleep(options.ms); devices.led("a").set(1); log.info((yield* run("get a")).data.value);'),
+      'options = { ms = 50 }',
+    );
     await board.advance(49);
     assert.deepEqual(said(), []);
     await board.advance(1);
@@ -53,8 +56,14 @@ describe('scripts', () => {
     await start(task('log.info(`at ${scheduler.now()}`);\ndevices.button("bel");'));
     await board.advance(200_000);
     const starts = said().flatMap((line) => /^at (\d+)/.exec(line)?.[1] ?? []);
-    assert.deepEqual(starts.map((ms) => ms / 1000), [0, 1, 3, 7, 15, 31, 63, 123, 183]);
-    assert.match(said()[1], /^failed, and starts again in 1s: .*s\.js:3: There is no device "bel"\. Did you mean "bell"\?$/);
+    assert.deepEqual(
+      starts.map((ms) => ms / 1000),
+      [0, 1, 3, 7, 15, 31, 63, 123, 183],
+    );
+    assert.match(
+      said()[1],
+      /^failed, and starts again in 1s: .*s\.js:3: There is no device "bel"\. Did you mean "bell"\?$/,
+    );
   });
 
   it('that return are not run again, and are told if that ended their hooks', async () => {
@@ -78,7 +87,7 @@ describe('scripts', () => {
     scheduler.after(1, () => scheduler.every(5000, tick));
     scheduler.spawn(function* () { yield* sleep(5000); tick(); });
     scheduler.addAutoSignal(() => undefined, { every: 5000 });
-    scheduler.watch({});
+    scheduler.watch({ mine: true });
     new Alarm(scheduler, 5000);
     devices.led('a').layer('mine', 5).play(effects.blink(10_000));
     yield* sleep(10);`;
@@ -86,7 +95,7 @@ describe('scripts', () => {
   function assertNothingLeft() {
     assert.equal(board.devices.get('bell').events.signal('press').count + board.devices.events.count, 0);
     assert.equal(board.devices.get('a').snapshot().layer, undefined);
-    assert.equal(board.scheduler.watchers, undefined);
+    assert.ok(!board.scheduler.watchers?.list.some(({ mine }) => mine));
   }
 
   it('take their hooks, timers, tasks and layers with them when they are removed', async () => {
@@ -109,7 +118,9 @@ describe('scripts', () => {
 
   it("take Node's timers with them, and a callback that throws is only logged", async () => {
     const clock = sinon.useFakeTimers({ toFake: ['setTimeout', 'setInterval', 'clearTimeout', 'clearInterval'] });
-    await start(`setInterval(() => {}, 10);\n${resident('setInterval(() => null.x, 10); clearTimeout(setTimeout(() => log.info("no"), 1));')}`);
+    await start(
+      `setInterval(() => {}, 10);\n${resident('setInterval(() => null.x, 10); clearTimeout(setTimeout(() => log.info("no"), 1));')}`,
+    );
     clock.tick(10);
     assert.equal(said().length, 1);
     assert.match(said()[0], /s\.js:3: TypeError/);
@@ -118,11 +129,19 @@ describe('scripts', () => {
   });
 
   it("leave what they began in a device: an effect plays on, and an output's max_on still holds", async () => {
-    await start(task('devices.output("relay").set(true); devices.led("a").play(effects.blink(1000)); yield* run("blink b 1s");'));
+    await start(
+      task('devices.output("relay").set(true); devices.led("a").play(effects.blink(1000)); yield* run("blink b 1s");'),
+    );
     await board.advance(60_700);
-    assert.deepEqual(['relay', 'a', 'b'].map((name) => board.simulator.value(name)), [0, 0, 0]);
+    assert.deepEqual(
+      ['relay', 'a', 'b'].map((name) => board.simulator.value(name)),
+      [0, 0, 0],
+    );
     await board.advance(500);
-    assert.deepEqual(['a', 'b'].map((name) => board.simulator.value(name)), [1, 1]);
+    assert.deepEqual(
+      ['a', 'b'].map((name) => board.simulator.value(name)),
+      [1, 1],
+    );
     assert.doesNotMatch(said().join(), /returned/);
   });
 
@@ -133,8 +152,15 @@ describe('scripts', () => {
       export function* slow(ms) { yield* sleep(ms); return 'slept'; }
       ${task('')}`);
     assert.deepEqual((await board.run('call')).data, ['s.add', 's.later', 's.slow']);
-    const replies = [await board.run('call s.add 1 2'), await board.run('call s.later hi'), await board.run('call s.slow 5')];
-    assert.deepEqual(replies.map(({ data }) => data), [3, ['hi'], 'slept']);
+    const replies = [
+      await board.run('call s.add 1 2'),
+      await board.run('call s.later hi'),
+      await board.run('call s.slow 5'),
+    ];
+    assert.deepEqual(
+      replies.map(({ data }) => data),
+      [3, ['hi'], 'slept'],
+    );
     const call = assert.rejects(board.start('call s.slow 1e9').toPromise(), /s\.slow failed: .*script was reloaded/);
     await board.advance(1);
     await reload(DEVICES);
@@ -143,7 +169,8 @@ describe('scripts', () => {
   });
 
   describe('at a reload', () => {
-    const announcing = (name, more = '') => resident(`log.info('start ${name}'); defer(() => log.info('end ${name}')); ${more}`);
+    const announcing = (name, more = '') =>
+      resident(`log.info('start ${name}'); defer(() => log.info('end ${name}')); ${more}`);
 
     it('keep running if unchanged, though the file was saved again and other devices changed', async () => {
       await start(announcing(1, 'devices.led("a");'));
@@ -235,11 +262,22 @@ describe('scripts', () => {
 describe('checking scripts', () => {
   it('finds all that are missing or malformed, and runs none', async () => {
     const folder = scratchFolder();
-    const files = { 'good.js': 'throw 1; export default 1', 'bad.js': '\nexport default (', 'none.js': '', 'typed.ts': '' };
+    const files = {
+      'good.js': 'throw 1; export default 1',
+      'bad.js': '\nexport default (',
+      'none.js': '',
+      'typed.ts': '',
+    };
     for (const [name, text] of Object.entries(files)) writeFileSync(path.join(folder, name), text);
     const text = [...Object.keys(files), 'gone.js'].map((file, i) => `[scripts.s${i}]\nfile = "${file}"\n`).join('');
     const problems = await checkScripts(parseConfig(text, path.join(folder, 'pinlane.toml')));
-    assert.deepEqual(problems.map(({ line }) => line), [4, 6, 8, 10]);
-    assert.match(problems.map(({ message }) => message).join(), /bad\.js:2:17.*no default export.*is TypeScript.*no such file/);
+    assert.deepEqual(
+      problems.map(({ line }) => line),
+      [4, 6, 8, 10],
+    );
+    assert.match(
+      problems.map(({ message }) => message).join(),
+      /bad\.js:2:17.*no default export.*is TypeScript.*no such file/,
+    );
   });
 });
