@@ -13,29 +13,31 @@ export interface FiberOwner {
   fiberEnded(fiber: Fiber): void;
 }
 
+// One number holds these because tasks come in hundreds of thousands, and V8 tests a bit faster than a boolean.
+const enum Flag {
+  Ready = 1,
+  Queued = 2,
+  Doomed = 4,
+  Closing = 8,
+  Completed = 16,
+  Took = 32,
+}
+
 /** One line of execution: the body of a task, or one branch of a `race`, `all` or `within` in it. */
 export class Fiber {
   wait: Wait<unknown> | undefined = undefined;
   /** Belongs to the current wait. Before the start it holds what to run. */
-  value: unknown;
-  ready = false;
-  /** Interrupted, and yet to unwind. */
-  doomed = false;
-  /** Past its body: what runs now is cleanup, which nothing interrupts. */
-  closing = false;
-  /** The body reached its end, and `result` is what it returned. */
-  completed = false;
+  value: unknown = undefined;
   result: unknown = undefined;
   failure: { error: unknown } | undefined = undefined;
-  /** It has taken something that nobody else can get any more, such as an item of a pipe. */
-  took = false;
 
-  // Links of the ready queue and of a WaitList.
-  queued = false;
+  // Its place in the ready queue, in a WaitList and in the timer heap.
   nextReady: Fiber | undefined = undefined;
   previous: Fiber | undefined = undefined;
   next: Fiber | undefined = undefined;
+  slot = -1;
 
+  private flags = 0;
   private frame: Frame | undefined = undefined;
   /** While unwinding: the generators that are still to be ended. */
   private callers: Frame[] | undefined = undefined;
@@ -48,19 +50,58 @@ export class Fiber {
     this.value = code;
   }
 
+  get ready(): boolean {
+    return (this.flags & Flag.Ready) !== 0;
+  }
+
+  /** Interrupted, and yet to unwind. */
+  get doomed(): boolean {
+    return (this.flags & Flag.Doomed) !== 0;
+  }
+
+  /** Past its body: what runs now is cleanup, which nothing interrupts. */
+  get closing(): boolean {
+    return (this.flags & Flag.Closing) !== 0;
+  }
+
+  /** The body reached its end, and `result` is what it returned. */
+  get completed(): boolean {
+    return (this.flags & Flag.Completed) !== 0;
+  }
+
+  /** It has taken something that nobody else can get any more, such as an item of a pipe. */
+  get took(): boolean {
+    return (this.flags & Flag.Took) !== 0;
+  }
+
   get ended(): boolean {
     return this.closing && this.frame === undefined;
   }
 
   wake(): void {
-    this.ready = true;
-    if (!this.queued) this.task.scheduler.enqueue(this);
+    const { flags } = this;
+    this.flags = flags | Flag.Ready | Flag.Queued;
+    if ((flags & Flag.Queued) === 0) this.task.scheduler.enqueue(this);
+  }
+
+  /** Takes a wake back. The fiber may stay in the queue, which skips it. */
+  unwake(): void {
+    this.flags &= ~Flag.Ready;
+  }
+
+  leaveQueue(): void {
+    this.nextReady = undefined;
+    this.flags &= ~Flag.Queued;
+  }
+
+  noteTaking(): void {
+    this.flags |= Flag.Took;
   }
 
   /** Cancels the wait now; the fiber unwinds in its next turn. */
   interrupt(): void {
     if (this.doomed || this.closing) return;
-    this.doomed = true;
+    this.flags |= Flag.Doomed;
     if (this.wait) this.wait.abandon(this);
     else this.wake();
   }
@@ -87,7 +128,7 @@ export class Fiber {
   run(): void {
     const outer = running.fiber;
     running.fiber = this;
-    this.ready = false;
+    this.unwake();
     let suspended = false;
     try {
       if (this.doomed && this.wait === undefined) {
@@ -122,7 +163,7 @@ export class Fiber {
       step = this.frame.throw(error);
     }
     if (!this.closing) {
-      this.completed = true;
+      this.flags |= Flag.Completed;
       this.result = step.value;
     }
     return false;
@@ -135,8 +176,7 @@ export class Fiber {
 
   /** Ends the callers one by one, then runs the owner's cleanup. Says whether any of that waits. */
   private cleanUp(): boolean {
-    this.closing = true;
-    this.doomed = false;
+    this.flags = (this.flags | Flag.Closing) & ~Flag.Doomed;
     for (;;) {
       try {
         let step;
@@ -152,7 +192,7 @@ export class Fiber {
         this.fail(error);
       }
     }
-    this.ready = false;
+    this.unwake();
     return false;
   }
 }

@@ -5,7 +5,7 @@ import type { Task } from './task.js';
 /** An operation that is made anew by each call, and knows whether it has been run or handed on. */
 export interface Fresh {
   used: boolean;
-  madeBy: string;
+  readonly madeBy: string;
 }
 
 /** More operations than a task makes in one turn, unless it is a loop that never waits. */
@@ -16,12 +16,11 @@ let suspectTurn = 0;
 let madeSince = 0;
 
 /** Notes that the running task has made `operation`, and gives it back. */
-export function expectUse<O extends Fresh>(call: string, operation: O): O {
+export function expectUse<O extends Fresh>(operation: O): O {
   const task = running.fiber?.task;
   if (task === undefined) return operation;
   const { fresh } = task;
   if (fresh === undefined || fresh.used) {
-    operation.madeBy = call;
     task.fresh = operation;
   } else if (suspect !== fresh || suspectTurn !== task.turns) {
     suspect = fresh;
@@ -29,7 +28,7 @@ export function expectUse<O extends Fresh>(call: string, operation: O): O {
     madeSince = 0;
   } else if (++madeSince > RUNAWAY_COUNT) {
     madeSince = 0;
-    throw new Error(`Task ${task.label} calls ${call} over and over, and never waits. Write yield* in front of it.`);
+    throw new Error(`Task ${task.label} calls ${operation.madeBy} over and over, and never waits. Write yield* in front of it.`);
   }
   return operation;
 }

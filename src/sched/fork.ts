@@ -41,7 +41,7 @@ export class Fork implements FiberOwner {
     if (this.live > 0) return PENDING;
     this.caller.value = undefined;
     if (this.failure) throw this.failure.error;
-    if (this.winner ? this.winner.took : this.branches.some((branch) => branch.took)) this.caller.took = true;
+    if (this.winner ? this.winner.took : this.branches.some((branch) => branch.took)) this.caller.noteTaking();
     return this.needsAll ? this.branches.map((branch) => branch.result) : this.winner?.result;
   }
 
@@ -100,18 +100,17 @@ export class Fork implements FiberOwner {
 
 export class ForkWait<T> extends Wait<T> {
   used = false;
-  madeBy = '';
 
   constructor(
+    readonly madeBy: 'race()' | 'all()' | 'within()',
     readonly operations: readonly Operation<unknown>[],
-    readonly needsAll: boolean,
   ) {
     super();
   }
 
   begin(fiber: Fiber): T | Pending {
     this.used = true;
-    const fork = new Fork(fiber, this.needsAll);
+    const fork = new Fork(fiber, this.madeBy === 'all()');
     fiber.value = fork;
     fork.start(this.operations);
     return this.resume(fiber);
@@ -136,6 +135,6 @@ export class ForkWait<T> extends Wait<T> {
   describe(fiber: Fiber): string {
     const waits = this.branches(fiber).flatMap((branch) => branch.wait?.describe(branch) ?? []);
     const shown = waits.length > 4 ? [...waits.slice(0, 3), `${waits.length - 3} more`] : waits;
-    return shown.join(this.needsAll ? ' and ' : ' or ');
+    return shown.join(this.madeBy === 'all()' ? ' and ' : ' or ');
   }
 }

@@ -15,7 +15,7 @@ interface Awaited {
 
 class PromiseWait<T> extends Wait<T> {
   used = false;
-  madeBy = '';
+  readonly madeBy = 'awaitPromise()';
 
   constructor(private readonly source: Source<T>) {
     super();
@@ -72,5 +72,5 @@ export function awaitPromise<T>(source: PromiseLike<T> | ((signal: AbortSignal) 
   if (typeof source !== 'function' && typeof (source as Partial<PromiseLike<T>> | undefined)?.then !== 'function') {
     throw new TypeError(`awaitPromise() needs a promise, or a function that returns one, but got ${show(source)}.`);
   }
-  return expectUse('awaitPromise()', new PromiseWait(source));
+  return expectUse(new PromiseWait(source));
 }

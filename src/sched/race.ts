@@ -14,7 +14,7 @@ function check(caller: string, operations: Operations): void {
 
 /** A race in a race is one race: only then can there be no second winner while the first one's rivals clean up. */
 function contestants(operation: Operation<unknown>): readonly Operation<unknown>[] {
-  return operation instanceof ForkWait && !operation.needsAll ? operation.operations : [operation];
+  return operation instanceof ForkWait && operation.madeBy !== 'all()' ? operation.operations : [operation];
 }
 
 /**
@@ -24,11 +24,11 @@ function contestants(operation: Operation<unknown>): readonly Operation<unknown>
 export function race<O extends Operations>(operations: O): Operation<ResultOf<O[number]>> {
   check('race()', operations);
   if (operations.length === 0) throw new RangeError('race() of no operations would never end. Pass at least one.');
-  return expectUse('race()', new ForkWait<never>(operations.flatMap(contestants), false));
+  return expectUse(new ForkWait<never>('race()', operations.flatMap(contestants)));
 }
 
 /** Runs the operations side by side and gives their results in order. The first error stops the rest. */
 export function all<O extends Operations>(operations: O): Operation<{ -readonly [K in keyof O]: ResultOf<O[K]> }> {
   check('all()', operations);
-  return expectUse('all()', new ForkWait<never>([...operations], true));
+  return expectUse(new ForkWait<never>('all()', [...operations]));
 }

@@ -11,7 +11,6 @@ export class ReadyQueue {
   private last: Fiber | undefined = undefined;
 
   push(fiber: Fiber): void {
-    fiber.queued = true;
     if (this.last === undefined) this.first = fiber;
     else this.last.nextReady = fiber;
     this.last = fiber;
@@ -27,8 +26,7 @@ export class ReadyQueue {
     const fiber = this.current;
     if (fiber !== undefined) {
       this.current = fiber.nextReady;
-      fiber.nextReady = undefined;
-      fiber.queued = false;
+      fiber.leaveQueue();
     }
     return fiber;
   }
@@ -49,7 +47,7 @@ export class ReadyQueue {
       report(error);
     }
     const pushAll = (fibers: Fiber[] = []): void => {
-      for (const fiber of fibers) if (!fiber.queued) this.push(fiber);
+      for (const fiber of fibers) fiber.wake();
     };
     for (const task of chosen) {
       pushAll(fibersOf.get(task));

@@ -2,39 +2,31 @@ import type { Fiber } from './fiber.js';
 import { expectUse } from './forgotten.js';
 import { checkCount, checkDuration } from './misuse.js';
 import type { Operation } from './operation.js';
-import type { Deadline } from './timers.js';
 import { PENDING, Wait, type Pending } from './wait.js';
 
-export class Sleep<T> extends Wait<T> {
+export class Sleep<T = void> extends Wait<T> {
   used = false;
-  madeBy = '';
 
-  constructor(
-    private readonly ms: number,
-    private readonly result: T,
-  ) {
+  constructor(private readonly ms: number) {
     super();
   }
 
+  get madeBy(): string {
+    return 'sleep()';
+  }
+
   begin(fiber: Fiber): Pending {
-    const { scheduler } = fiber.task;
     this.used = true;
-    if (this.ms !== Infinity) fiber.value = scheduler.timers.add(scheduler.now() + Math.max(this.ms, 0), fiber);
+    fiber.task.scheduler.timers.add(fiber, this.ms);
     return PENDING;
   }
 
-  override resume(fiber: Fiber): T {
-    fiber.value = undefined;
-    return this.result;
-  }
-
   cancel(fiber: Fiber): void {
-    if (fiber.value) fiber.task.scheduler.timers.remove(fiber.value as Deadline);
+    fiber.task.scheduler.timers.remove(fiber);
   }
 
   describe(): string {
-    if (this.ms === Infinity) return 'ever';
-    return `${this.result === undefined ? 'sleep' : 'timeout'} ${Number(this.ms.toFixed(3))} ms`;
+    return this.ms === Infinity ? 'ever' : `sleep ${Number(this.ms.toFixed(3))} ms`;
   }
 }
 
@@ -69,7 +61,7 @@ const NEXT_STEP = new Steps(1);
 /** Waits for `ms` milliseconds. With 0 or less it waits for the next step; with Infinity, until it is killed. */
 export function sleep(ms: number): Operation<void> {
   checkDuration('sleep()', ms);
-  return expectUse('sleep()', new Sleep(ms, undefined));
+  return expectUse(new Sleep(ms));
 }
 
 /** Lets the other tasks run, and goes on in the next step, or `steps` steps from now. */

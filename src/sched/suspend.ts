@@ -31,7 +31,7 @@ class Suspend<T> extends Wait<T> {
     const value = overdrawn ? PENDING : this.source.attempt();
     if (value !== PENDING) {
       running.budget--;
-      fiber.took = true;
+      fiber.noteTaking();
       return value;
     }
     let subscribed = true;
@@ -50,13 +50,13 @@ class Suspend<T> extends Wait<T> {
     let value: T | Pending | undefined;
     try {
       value = this.source.attempt();
-      if (value !== PENDING) fiber.took = true;
+      if (value !== PENDING) fiber.noteTaking();
       return value;
     } finally {
       if (value !== PENDING) {
         this.cancel(fiber);
         // A wake during the attempt must not cut the next wait short.
-        fiber.ready = false;
+        fiber.unwake();
       }
     }
   }

@@ -1,56 +1,79 @@
 export interface HeapEntry {
-  deadlineMs: number;
-  /** Breaks ties: the older entry is first. */
-  readonly order: number;
-  /** The place in the heap, or -1. */
-  index: number;
+  /** Its place in the heap, or -1. */
+  slot: number;
 }
 
-function precedes(a: HeapEntry, b: HeapEntry): boolean {
-  return a.deadlineMs < b.deadlineMs || (a.deadlineMs === b.deadlineMs && a.order < b.order);
-}
-
-/** A binary heap whose entries know their place, so that a cancelled one leaves at once. */
+/**
+ * A binary heap by deadline, then order. Entries know their place, so a cancelled one leaves at once. The keys are
+ * kept in plain number arrays: a sleeping task then needs no object of its own, and comparing follows no pointers.
+ */
 export class TimerHeap<E extends HeapEntry> {
   private readonly entries: E[] = [];
+  private readonly deadlines: number[] = [];
+  private readonly orders: number[] = [];
 
   get size(): number {
     return this.entries.length;
   }
 
-  peek(): E | undefined {
-    return this.entries.length === 0 ? undefined : this.entries[0];
+  get firstDeadline(): number {
+    return this.entries.length === 0 ? Infinity : this.deadlines[0]!;
   }
 
-  add(entry: E): void {
-    this.rise(entry, this.entries.length);
+  /** Takes out the first entry, if it is due by `deadline` and its order is below `order`. */
+  takeDue(deadline: number, order: number): E | undefined {
+    if (this.entries.length === 0 || this.deadlines[0]! > deadline || this.orders[0]! >= order) return undefined;
+    const entry = this.entries[0]!;
+    this.remove(entry);
+    return entry;
+  }
+
+  add(entry: E, deadline: number, order: number): void {
+    this.deadlines.push(deadline);
+    this.orders.push(order);
+    this.rise(this.entries.push(entry) - 1, entry, deadline, order);
   }
 
   remove(entry: E): void {
-    const { entries } = this;
-    let hole = entry.index;
+    const { entries, deadlines, orders } = this;
+    let hole = entry.slot;
     if (hole < 0) return;
-    entry.index = -1;
+    entry.slot = -1;
     const last = entries.pop()!;
+    const deadline = deadlines.pop()!;
+    const order = orders.pop()!;
     if (last === entry) return;
     // The last entry belongs near the bottom, so sinking the hole all the way first halves the comparisons.
     for (let child = 2 * hole + 1; child < entries.length; child = 2 * hole + 1) {
-      if (child + 1 < entries.length && precedes(entries[child + 1]!, entries[child]!)) child++;
-      (entries[hole] = entries[child]!).index = hole;
+      if (child + 1 < entries.length && this.precedes(child + 1, deadlines[child]!, orders[child]!)) child++;
+      this.move(child, hole);
       hole = child;
     }
-    this.rise(last, hole);
+    this.rise(hole, last, deadline, order);
   }
 
-  private rise(entry: E, from: number): void {
-    const { entries } = this;
+  private precedes(slot: number, deadline: number, order: number): boolean {
+    const own = this.deadlines[slot]!;
+    return own < deadline || (own === deadline && this.orders[slot]! < order);
+  }
+
+  private move(from: number, to: number): void {
+    this.place(to, this.entries[from]!, this.deadlines[from]!, this.orders[from]!);
+  }
+
+  private place(slot: number, entry: E, deadline: number, order: number): void {
+    this.entries[slot] = entry;
+    this.deadlines[slot] = deadline;
+    this.orders[slot] = order;
+    entry.slot = slot;
+  }
+
+  private rise(from: number, entry: E, deadline: number, order: number): void {
     let hole = from;
-    while (hole > 0) {
-      const above = (hole - 1) >> 1;
-      if (!precedes(entry, entries[above]!)) break;
-      (entries[hole] = entries[above]!).index = hole;
-      hole = above;
+    while (hole > 0 && !this.precedes((hole - 1) >> 1, deadline, order)) {
+      this.move((hole - 1) >> 1, hole);
+      hole = (hole - 1) >> 1;
     }
-    (entries[hole] = entry).index = hole;
+    this.place(hole, entry, deadline, order);
   }
 }

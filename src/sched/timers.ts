@@ -1,4 +1,3 @@
-import type { Fiber } from './fiber.js';
 import type { Scheduler } from './scheduler.js';
 import { TimerHeap, type HeapEntry } from './timer-heap.js';
 
@@ -12,94 +11,90 @@ export interface Timer {
 /** A repeating timer makes up for late ticks, unless it is so far behind that they would come as a flood. */
 const CATCH_UP_LIMIT_MS = 1000;
 
-/** @internal How many ticks to skip after one that came `lateMs` late. */
+/** How many ticks to skip after one that came `lateMs` late. */
 export function missedTicks(lateMs: number, periodMs: number): number {
   return lateMs > CATCH_UP_LIMIT_MS ? Math.floor(lateMs / periodMs) : 0;
 }
 
-/** A place on the heap: it wakes a fiber or calls a function. */
-export interface Deadline extends HeapEntry {
-  readonly target: Fiber | (() => void);
+/** A fiber or a timer. */
+export interface Sleeper extends HeapEntry {
+  wake(): void;
 }
 
 /** The deadlines of one scheduler. */
 export class Timers {
-  readonly heap = new TimerHeap<Deadline>();
+  readonly heap = new TimerHeap<Sleeper>();
   private created = 0;
   /** Repeating timers that have fired in this step. They go back afterwards, so each ticks once a step at most. */
-  private readonly repeats: Deadline[] = [];
+  private readonly repeats: { timer: Timer & Sleeper; deadlineMs: number; order: number }[] = [];
 
   constructor(private readonly scheduler: Scheduler) {}
 
-  add(deadlineMs: number, target: Fiber | (() => void)): Deadline {
-    const deadline = { deadlineMs, order: this.created++, index: -1, target };
-    this.heap.add(deadline);
-    if (deadline.index === 0) this.scheduler.loop.rouse();
-    return deadline;
+  add(sleeper: Sleeper, delayMs: number): void {
+    if (delayMs !== Infinity) this.addAt(sleeper, this.scheduler.now() + Math.max(delayMs, 0));
   }
 
-  remove(deadline: Deadline): void {
-    if (deadline.index === 0) this.scheduler.loop.rouse();
-    this.heap.remove(deadline);
-    deadline.deadlineMs = Infinity;
+  remove(sleeper: Sleeper): void {
+    if (sleeper.slot === 0) this.scheduler.loop.rouse();
+    this.heap.remove(sleeper);
   }
 
   after(delayMs: number, callback: () => void): Timer {
-    const deadline = this.add(this.scheduler.now() + Math.max(delayMs, 0), callback);
-    if (delayMs === Infinity) this.remove(deadline);
-    return new Handle(this, deadline);
+    const timer = new CallbackTimer(this, () => {
+      timer.active = false;
+      callback();
+    });
+    this.add(timer, delayMs);
+    return timer;
   }
 
   every(periodMs: number, callback: (missed: number) => void): Timer {
     const startMs = this.scheduler.now();
+    const order = this.created;
     let tick = 1;
-    const deadline = this.add(startMs + periodMs, () => {
-      const missed = missedTicks(this.scheduler.now() - deadline.deadlineMs, periodMs);
+    const timer: CallbackTimer = new CallbackTimer(this, () => {
+      const missed = missedTicks(this.scheduler.now() - (startMs + tick * periodMs), periodMs);
       tick += 1 + missed;
-      deadline.deadlineMs = startMs + tick * periodMs;
-      this.repeats.push(deadline);
+      this.repeats.push({ timer, deadlineMs: startMs + tick * periodMs, order });
       callback(missed);
     });
-    return new Handle(this, deadline);
+    this.addAt(timer, startMs + periodMs);
+    return timer;
   }
 
+  /** Timers that these callbacks make wait for the next step, even if they are due. */
   fireDue(): void {
     const { heap, created, repeats, scheduler } = this;
     const nowMs = scheduler.now();
-    for (let due = heap.peek(); due && due.deadlineMs <= nowMs && due.order < created; due = heap.peek()) {
-      heap.remove(due);
-      const { target } = due;
-      if (typeof target !== 'function') {
-        target.wake();
-        continue;
-      }
+    for (let due = heap.takeDue(nowMs, created); due; due = heap.takeDue(nowMs, created)) {
       try {
-        target();
+        due.wake();
       } catch (error) {
         scheduler.report(error);
       }
     }
     for (let repeat = repeats.pop(); repeat; repeat = repeats.pop()) {
-      if (repeat.deadlineMs !== Infinity) heap.add(repeat);
+      if (repeat.timer.active) heap.add(repeat.timer, repeat.deadlineMs, repeat.order);
     }
   }
 
-  isActive(deadline: Deadline): boolean {
-    return deadline.index >= 0 || (deadline.deadlineMs !== Infinity && this.repeats.includes(deadline));
+  private addAt(sleeper: Sleeper, deadlineMs: number): void {
+    this.heap.add(sleeper, deadlineMs, this.created++);
+    if (sleeper.slot === 0) this.scheduler.loop.rouse();
   }
 }
 
-class Handle implements Timer {
+class CallbackTimer implements Timer, Sleeper {
+  slot = -1;
+  active = true;
+
   constructor(
     private readonly timers: Timers,
-    private readonly deadline: Deadline,
+    readonly wake: () => void,
   ) {}
 
-  get active(): boolean {
-    return this.timers.isActive(this.deadline);
-  }
-
   cancel(): void {
-    this.timers.remove(this.deadline);
+    this.active = false;
+    this.timers.remove(this);
   }
 }

@@ -61,7 +61,8 @@ export abstract class Wait<T> implements Operation<T> {
     } else {
       value = this.begin(fiber);
     }
-    if (value !== PENDING) return { done: true, value };
+    // The type test spares V8 a generic comparison.
+    if (typeof value !== 'symbol' || value !== PENDING) return { done: true, value: value as T };
     fiber.wait = this;
     if (fiber.doomed) this.abandon(fiber);
     return SUSPENDED;

@@ -7,6 +7,16 @@ import { Sleep } from './sleep.js';
 /** What `within` gives when the time runs out. */
 export const TIMEOUT: unique symbol = Symbol('TIMEOUT');
 
+class Timeout extends Sleep<typeof TIMEOUT> {
+  override resume(): typeof TIMEOUT {
+    return TIMEOUT;
+  }
+
+  override describe(): string {
+    return super.describe().replace('sleep', 'timeout');
+  }
+}
+
 /**
  * Gives the operation's result, or TIMEOUT once it has been stopped after `ms` and has cleaned up.
  *
@@ -18,5 +28,5 @@ export const TIMEOUT: unique symbol = Symbol('TIMEOUT');
 export function within<T>(ms: number, operation: Operation<T>): Operation<T | typeof TIMEOUT> {
   checkDuration('within()', ms);
   checkOperation('within()', operation);
-  return expectUse('within()', new ForkWait<T>([operation, new Sleep(ms, TIMEOUT)], false));
+  return expectUse(new ForkWait<T>('within()', [operation, new Timeout(ms)]));
 }

@@ -27,10 +27,11 @@ class Acquisition extends Passage<void> {
     take: (fiber: Fiber) => void,
     private readonly check: (fiber: Fiber) => void,
   ) {
-    super(turnstile, take);
+    super('acquire()', turnstile, take);
   }
 
   override begin(fiber: Fiber): void | Pending {
+    this.used = true;
     this.check(fiber);
     return super.begin(fiber);
   }
@@ -60,12 +61,11 @@ export class Lock {
       this.turnstile,
       (fiber) => this.take(fiber),
       (fiber) => {
-        acquisition.used = true;
         if (!isWithin(fiber, this.holder)) return;
         throw new Error(`Task ${fiber.task.label} already holds ${this.label}, and would wait for itself for ever.`);
       },
     );
-    return expectUse('acquire()', acquisition);
+    return expectUse(acquisition);
   }
 
   /** Takes the lock if it is free and nobody is waiting, and says whether it did. */

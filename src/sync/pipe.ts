@@ -35,7 +35,7 @@ export class Pipe<T = unknown> {
     () => (this.isClosed || this.whenFull !== 'block' ? Infinity : this.limit - this.items.size),
     () => `room in ${this.label}`,
   );
-  private readonly receiving: Operation<T> = new Passage(this.receivers, () => {
+  private readonly receiving: Operation<T> = new Passage('receive()', this.receivers, () => {
     if (this.items.size === 0) throw new ClosedError(`Cannot receive from ${this.label}: it is closed and empty.`);
     return this.tryReceive() as T;
   });
@@ -66,11 +66,11 @@ export class Pipe<T = unknown> {
 
   /** Adds an item, waiting for room if need be. Throws a ClosedError if the pipe is closed. */
   send(item: T): Operation<void> {
-    const sending = new Passage(this.senders, () => {
+    const sending = new Passage('send()', this.senders, () => {
       if (this.isClosed) throw new ClosedError(`Cannot send to ${this.label}: it is closed.`);
       this.add(item);
     });
-    return expectUse('send()', sending);
+    return expectUse(sending);
   }
 
   /** Adds an item if that needs no waiting, and says whether it is now in the pipe. */

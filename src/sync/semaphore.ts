@@ -23,7 +23,7 @@ export class Semaphore {
   }
 
   acquire(): Operation<void> {
-    return expectUse('acquire()', new Passage(this.turnstile, () => void this.permits--));
+    return expectUse(new Passage('acquire()', this.turnstile, () => void this.permits--));
   }
 
   /** Takes a permit if one is available, and says whether it did. */

@@ -34,9 +34,9 @@ export class Turnstile {
 /** Waits in line, then calls `take`. */
 export class Passage<T> extends Wait<T> {
   used = false;
-  madeBy = '';
 
   constructor(
+    readonly madeBy: string,
     private readonly turnstile: Turnstile,
     private readonly take: (fiber: Fiber) => T,
   ) {
@@ -77,7 +77,7 @@ export class Passage<T> extends Wait<T> {
   }
 
   private pass(fiber: Fiber): T {
-    fiber.took = true;
+    fiber.noteTaking();
     return this.take(fiber);
   }
 }
