@@ -28,7 +28,9 @@ export function expectUse<O extends Fresh>(operation: O): O {
     madeSince = 0;
   } else if (++madeSince > RUNAWAY_COUNT) {
     madeSince = 0;
-    throw new Error(`Task ${task.label} calls ${operation.madeBy} over and over, and never waits. Write yield* in front of it.`);
+    throw new Error(
+      `Task ${task.label} calls ${operation.madeBy} over and over, and never waits. Write yield* in front of it.`,
+    );
   }
   return operation;
 }

@@ -62,7 +62,7 @@ export abstract class Wait<T> implements Operation<T> {
       value = this.begin(fiber);
     }
     // The type test spares V8 a generic comparison.
-    if (typeof value !== 'symbol' || value !== PENDING) return { done: true, value: value as T };
+    if (typeof value !== 'symbol' || value !== PENDING) return { done: true, value };
     fiber.wait = this;
     if (fiber.doomed) this.abandon(fiber);
     return SUSPENDED;
