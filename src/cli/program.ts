@@ -4,6 +4,7 @@ import { Command, CommanderError, InvalidArgumentError, Option } from 'commander
 import { defaultConfigFile, SERVICE_CONFIG } from '../access/locations.js';
 import { parseAddress } from '../config/address.js';
 import type { Address } from '../config/types.js';
+import { parseDuration } from '../text/duration.js';
 import type { RunOptions } from './run.js';
 
 const USAGE = 2;
@@ -12,6 +13,17 @@ function addressOrOff(text: string): Address | 'off' {
   const address = text === 'off' ? text : parseAddress(text);
   if (!address) throw new InvalidArgumentError('Write HOST:PORT, such as 127.0.0.1:2000, or off.');
   return address;
+}
+
+function size(text: string): number {
+  if (Number(text) > 0 && Number(text) < Infinity) return Number(text);
+  throw new InvalidArgumentError('Give a number of MiB above 0.');
+}
+
+function time(text: string): number {
+  const ms = parseDuration(text);
+  if (ms === undefined) throw new InvalidArgumentError('Write it like 50ms or 1s.');
+  return ms;
 }
 
 const configOption = (): Option =>
@@ -31,6 +43,7 @@ function withDaemonOptions(command: Command): Command {
     .option('--telnet <host:port|off>', 'where the shell listens', addressOrOff)
     .option('--web <host:port|off>', 'where the panel listens', addressOrOff)
     .option('--record <file>', 'write a trace for "pinlane replay"')
+    .option('--record-limit <mib>', 'stop recording at this size (default: 64)', size)
     .option('--no-terminal', 'only log, even on a terminal');
 }
 
@@ -115,6 +128,19 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .addOption(stateDirOption())
     .option('--generate', 'make one up, and print it')
     .action(action(async (options: object) => (await import('./passwd.js')).passwd(options)));
+
+  program
+    .command('replay')
+    .description('run a trace in virtual time, and report the first output that differs')
+    .argument('<file>', 'a trace from "run --record"')
+    .option('--config <file>', 'replay against this config, not the recorded one')
+    .option('--vcd <file>', 'write the trace for PulseView or GTKWave')
+    .option('--tolerance <time>', "how far an output's time may be off (default: 100ms)", time)
+    .option('--no-scripts', "do not run the config's scripts")
+    .addOption(jsonOption())
+    .action(
+      action(async (file: string, options: object) => (await import('./replay.js')).replay({ ...options, file })),
+    );
 
   try {
     await program.parseAsync(argv);

@@ -68,6 +68,9 @@ export class Daemon {
       const { core, settings } = this;
       await core.apply(core.config, async () => {
         if (settings.record === undefined) return;
+        const { startRecording } = await import('../trace/recorder.js');
+        const limitBytes = settings.recordLimit && Math.ceil(settings.recordLimit * 2 ** 20);
+        this.recording = await startRecording(core, settings.record, { limitBytes, mode: settings.mode });
       });
       await this.linux?.releaseLeftovers();
       await this.plan?.save(planOf(core.config));

@@ -13,6 +13,8 @@ export interface Settings {
   readonly telnet?: Address | 'off';
   readonly web?: Address | 'off';
   readonly record?: string;
+  /** In MiB. */
+  readonly recordLimit?: number;
   /** Take a free port where the configured one is busy. */
   readonly anyPort: boolean;
 }
