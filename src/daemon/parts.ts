@@ -6,7 +6,7 @@ import { lazyPart } from './lazy-part.js';
 import type { Settings } from './settings.js';
 
 /** What scripts and the shell's JavaScript get of the library. */
-const library = (): Promise<typeof import('./library.js')> => import('./library.js');
+export const library = (): Promise<typeof import('./library.js')> => import('./library.js');
 
 /** The parts of a real daemon, by name. RPC comes first: its socket shows whether another daemon owns the pins. */
 export function createParts(host: Host, { socket, anyPort }: Settings): Map<string, Part> {
