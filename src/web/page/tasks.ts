@@ -6,7 +6,8 @@ export function showLoad({ tasks, taskCount, cpu, memoryBytes, uptimeMs }: LoadV
   setText(find('vitals', HTMLElement), `CPU ${Math.round(cpu * 100)}% · ${memory} · up ${roughly(uptimeMs)}`);
   find('tasks', HTMLElement).replaceChildren(...tasks.map(row));
   const more = taskCount - tasks.length;
-  setText(find('more-tasks', HTMLElement), more > 0 ? `and ${more.toLocaleString()} more: ps lists them all` : '');
+  const note = more > 0 ? `and ${more.toLocaleString()} more: ps lists them all` : '';
+  setText(find('more-tasks', HTMLElement), taskCount === 0 ? 'No task is running.' : note);
 }
 
 function row({ id, name, status, load }: TaskView): HTMLElement {
