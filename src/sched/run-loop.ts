@@ -162,7 +162,7 @@ export class RunLoop {
       return END;
     }
     const nowMs = clock.now();
-    const timerMs = timers.heap.firstDeadline;
+    const timerMs = timers.heap.peek()?.deadlineMs ?? Infinity;
     if (timerMs <= nowMs && timerMs <= untilMs) return GO_ON;
     const nextMs = Math.min(timerMs, untilMs);
     if (!clock.jumpTo || nextMs === Infinity) return nowMs >= untilMs ? END : nextMs - nowMs;

@@ -16,8 +16,8 @@ export class TimerHeap<E extends HeapEntry> {
     return this.entries.length;
   }
 
-  get firstDeadline(): number {
-    return this.entries.length === 0 ? Infinity : this.deadlines[0]!;
+  peek(): { deadlineMs: number } | undefined {
+    return this.entries.length === 0 ? undefined : { deadlineMs: this.deadlines[0]! };
   }
 
   /** Takes out the first entry, if it is due by `deadline` and its order is below `order`. */
