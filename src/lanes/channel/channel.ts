@@ -1,17 +1,12 @@
 import { isOperation } from '../../sched/misuse.js';
 import type { Operation } from '../../sched/operation.js';
-import { PENDING, type Pending } from '../../sched/suspend.js';
-import { ClosedError } from '../../sync/pipe.js';
 import { checkInteger } from '../errors.js';
 import { Identities, newRegion, type Region } from '../memory/identity.js';
 import { decoder } from '../values/decode.js';
-import { keep } from '../values/encode.js';
-import type { Packet } from '../values/format.js';
 import { defineHandle, TICKET, type Ticket } from '../values/handles.js';
-import { discard, pack, releaseParcels, unpack } from '../values/parcels.js';
-import type { Condition } from '../waiting/condition.js';
-import { sharedWait, type Errand } from '../waiting/shared-wait.js';
+import { unpack } from '../values/parcels.js';
 import { createRingMemory, Ring } from './ring.js';
+import { Readable, Receive, Send } from './waits.js';
 
 export interface ChannelOptions {
   /** Room for the waiting messages, rounded up to a power of two. By default 64 bytes each, and at least 1 MiB. */
@@ -47,7 +42,7 @@ export class Channel<T = unknown> {
     checkInteger("A Channel's maxBytes", maxBytes, 64, 2 ** 30);
     this.#region = options.region ?? newRegion(createRingMemory(capacity, maxBytes));
     this.#ring = new Ring(this.#region.memory);
-    this.#receiving = this.#whenFilled(() => this.#take(), closedAndEmpty);
+    this.#receiving = new Receive(this.#ring);
     channels.add(this.#region.id, this as unknown as Channel<never>);
   }
 
@@ -70,19 +65,12 @@ export class Channel<T = unknown> {
 
   /** Waits for room if need be. Throws a ClosedError if the channel is closed. */
   send(value: T): Operation<void> {
-    return sharedWait(() => new Sending(this.#ring, value));
+    return new Send(this.#ring, value);
   }
 
   /** False if the channel is full or closed. */
   trySend(value: T): boolean {
-    if (this.#ring.closed) return false;
-    const packet = pack(value);
-    let sent = false;
-    try {
-      return (sent = this.#ring.put(packet));
-    } finally {
-      if (!sent) discard([packet]);
-    }
+    return this.#ring.offer(value);
   }
 
   /** Waits for a message if need be. Throws a ClosedError once the channel is closed and empty. */
@@ -92,15 +80,12 @@ export class Channel<T = unknown> {
 
   /** `undefined` if the channel is empty. */
   tryReceive(): T | undefined {
-    return this.#ring.peek() ? this.#take() : undefined;
+    return this.#ring.peek() ? (this.#ring.take() as T) : undefined;
   }
 
   /** Waits for a message without taking it. Gives false once the channel is closed and empty. */
   readable(): Operation<boolean> {
-    return this.#whenFilled(
-      () => true,
-      () => false,
-    );
+    return new Readable(this.#ring);
   }
 
   /**
@@ -114,7 +99,7 @@ export class Channel<T = unknown> {
       const value = unpack(0) as T;
       const delivery = typeof receiver === 'function' ? receiver(value) : receiver.send(value);
       if (isOperation(delivery)) yield* delivery;
-      this.#remove(parcel);
+      this.#ring.advance(parcel);
     }
   }
 
@@ -127,75 +112,5 @@ export class Channel<T = unknown> {
   [TICKET](): Ticket {
     this.#ring.letGo();
     return { kind: 'Channel', state: this.#region };
-  }
-
-  #remove(parcel: number): void {
-    this.#ring.advance();
-    if (parcel !== 0) releaseParcels([parcel]);
-  }
-
-  #take(): T {
-    this.#remove(decoder.words[0]!);
-    return unpack(0) as T;
-  }
-
-  #whenFilled<R>(filled: () => R, ended: () => R): Operation<R> {
-    const ring = this.#ring;
-    const errand: Errand<R> = {
-      attempt() {
-        if (ring.peek()) return filled();
-        if (!ring.closed) return PENDING;
-        // The last message may have come between the look and the close.
-        return ring.peek() ? filled() : ended();
-      },
-      conditions: () => [ring.filled],
-      line: () => ring.filled,
-      describe: () => 'a message from a Channel',
-    };
-    return sharedWait(() => errand);
-  }
-}
-
-function closedAndEmpty(): never {
-  throw new ClosedError('Cannot receive from the Channel: it is closed and empty.');
-}
-
-class Sending implements Errand<void> {
-  private unsent: Packet | undefined = undefined;
-
-  constructor(
-    private readonly ring: Ring,
-    private readonly value: unknown,
-  ) {}
-
-  attempt(): undefined | Pending {
-    const packet = this.unsent ?? pack(this.value);
-    try {
-      if (this.ring.closed) throw new ClosedError('Cannot send to the Channel: it is closed.');
-      if (this.ring.put(packet)) return (this.unsent = undefined);
-    } catch (error) {
-      this.unsent = packet;
-      this.end();
-      throw error;
-    }
-    this.unsent ??= keep(packet);
-    return PENDING;
-  }
-
-  conditions(): Condition[] {
-    return [this.ring.drained];
-  }
-
-  line(): unknown {
-    return this.ring.drained;
-  }
-
-  describe(): string {
-    return 'room in a Channel';
-  }
-
-  end(): void {
-    if (this.unsent) discard([this.unsent]);
-    this.unsent = undefined;
   }
 }

@@ -4,20 +4,23 @@ import { LimitError } from '../errors.js';
 import { hasEnded, MAIN_ID, me } from '../threads/roster.js';
 import { decoder } from '../values/decode.js';
 import type { Packet } from '../values/format.js';
+import { discard, pack, releaseParcels, unpack } from '../values/parcels.js';
 import { Condition } from '../waiting/condition.js';
 
-// The counters have a cache line each.
+// The counters are two cache lines from each other and from the rest, since processors fetch lines in pairs.
 const SENT = 0;
-const RECEIVED = 16;
-const CLOSED = 32;
-const WRITER = 33;
-const READER = 34;
-const CAPACITY = 35;
-const DATA_WORDS = 36;
-const FILLED = 38;
-const DRAINED = 40;
+const RECEIVED = 32;
+const CLOSED = 64;
+const WRITER = 65;
+const READER = 66;
+const CAPACITY = 67;
+const DATA_WORDS = 68;
+const FILLED = 70;
+const DRAINED = 72;
 /** Where each packet starts in the data, and so where the one before it ends. */
-const STARTS = 48;
+const STARTS = 96;
+
+const SMALL_WORDS = 64;
 
 function powerOfTwo(atLeast: number): number {
   return 2 ** Math.ceil(Math.log2(atLeast));
@@ -35,6 +38,8 @@ export class Ring {
   readonly capacity: number;
   readonly filled: Condition;
   readonly drained: Condition;
+  /** Whether the value that `offer` refused last was quick to encode. */
+  refusedSmall = false;
   private readonly words: Int32Array;
   private readonly data: Int32Array;
   private readonly startMask: number;
@@ -58,6 +63,21 @@ export class Ring {
 
   get closed(): boolean {
     return Atomics.load(this.words, CLOSED) !== 0;
+  }
+
+  /** Encodes and puts a value. False if the ring is full or closed. */
+  offer(value: unknown): boolean {
+    if (this.words[CLOSED] !== 0) return false;
+    const packet = pack(value);
+    let sent = false;
+    try {
+      return (sent = this.put(packet));
+    } finally {
+      if (!sent) {
+        this.refusedSmall = packet.length <= SMALL_WORDS && !packet.attachments;
+        discard([packet]);
+      }
+    }
   }
 
   close(): void {
@@ -106,9 +126,16 @@ export class Ring {
   }
 
   /** Removes the packet that `peek` found. */
-  advance(): void {
+  advance(parcel: number): void {
     Atomics.store(this.words, RECEIVED, (this.words[RECEIVED]! + 1) | 0);
     this.drained.notify();
+    if (parcel !== 0) releaseParcels([parcel]);
+  }
+
+  /** Removes and decodes the packet that `peek` has just found. */
+  take(): unknown {
+    this.advance(decoder.words[0]!);
+    return unpack(0);
   }
 
   /** Lets another thread take the ends that this one has. */

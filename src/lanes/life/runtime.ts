@@ -126,7 +126,8 @@ class Life {
 
   #context(): LaneContext {
     const cancellation = (): CancelledError | undefined => {
-      checkOrders();
+      // An atomic read, which the compiler cannot move out of the caller's loop.
+      if (Atomics.load(roster, me.seat + Seat.orders) !== 0) checkOrders();
       return this.#cancellation;
     };
     const signal = (): AbortSignal => {

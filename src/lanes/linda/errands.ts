@@ -5,10 +5,10 @@ import { encodeKey, type Key } from '../memory/directory.js';
 import { MAIN_ID, me } from '../threads/roster.js';
 import { keep } from '../values/encode.js';
 import type { Packet } from '../values/format.js';
-import { discard, pack, packAll } from '../values/parcels.js';
+import { discard, unpack } from '../values/parcels.js';
 import type { Condition } from '../waiting/condition.js';
-import type { Errand } from '../waiting/shared-wait.js';
-import { cellsFor, Side, type Demand, type LindaStore } from './store.js';
+import { SharedWait, type Errand } from '../waiting/shared-wait.js';
+import { cellsFor, packValues, Side, type Demand, type LindaStore } from './store.js';
 
 export type LindaKey = string | number | boolean;
 
@@ -26,12 +26,58 @@ export function checkOpen(store: LindaStore, side: number, before: number): void
   throw new CancelledError(`Cannot ${verb} the Linda: it was cancelled. reopen() makes it usable again.`);
 }
 
-export function packValues(values: readonly unknown[]): Packet[] {
-  if (values.length === 0) throw new TypeError('There is nothing to send. Pass a key and at least one value.');
-  return values.length === 1 ? [pack(values[0])] : packAll(values);
+export interface Received<T> {
+  readonly key: LindaKey;
+  readonly value: T;
 }
 
-export class Sending implements Errand<void> {
+export class Send extends SharedWait<void> {
+  constructor(
+    private readonly store: LindaStore,
+    private readonly name: LindaKey,
+    private readonly values: readonly unknown[],
+    private readonly urgent: boolean,
+  ) {
+    super();
+  }
+
+  protected tryAtOnce(): undefined | Pending {
+    return this.store.offer(encodeKey(this.name), this.values, this.urgent, lockPatienceMs()) ? undefined : PENDING;
+  }
+
+  protected errand(): Errand<void> {
+    return new Sending(this.store, this.name, this.values, this.urgent);
+  }
+}
+
+export class Receive<T> extends SharedWait<Received<T>> {
+  constructor(
+    private readonly store: LindaStore,
+    private readonly names: readonly LindaKey[],
+  ) {
+    super();
+  }
+
+  protected tryAtOnce(): Received<T> | Pending {
+    return this.once(lockPatienceMs()) ?? PENDING;
+  }
+
+  protected override isCheap(): boolean {
+    return true;
+  }
+
+  once(patienceMs: number): Received<T> | undefined {
+    if (this.names.length !== 1) return this.errand().once(patienceMs);
+    const key = this.names[0]!;
+    return this.store.takeOne(encodeKey(key), patienceMs) ? { key, value: unpack(0) as T } : undefined;
+  }
+
+  protected errand(): Receiving<Received<T>> {
+    return new Receiving(this.store, this.names, 1, 1, (values, key) => ({ key, value: values[0] as T }));
+  }
+}
+
+class Sending implements Errand<void> {
   retryMs = Infinity;
   private readonly key: Key;
   private readonly state: number;
@@ -49,18 +95,11 @@ export class Sending implements Errand<void> {
   }
 
   attempt(): undefined | Pending {
-    const packets = this.unsent ?? packValues(this.values);
-    try {
-      checkOpen(this.store, Side.send, this.state);
-      const refused = this.store.put(this.key, packets, this.urgent, lockPatienceMs());
-      if (refused === undefined) return (this.unsent = undefined);
-      this.retryMs = refused === 'memory' ? this.patienceLeftMs(packets) : refused === 'locked' ? 1 : Infinity;
-    } catch (error) {
-      this.unsent = packets;
-      this.end();
-      throw error;
-    }
-    this.unsent ??= packets.map(keep);
+    checkOpen(this.store, Side.send, this.state);
+    const packets = (this.unsent ??= packValues(this.values).map(keep));
+    const refused = this.store.put(this.key, packets, this.urgent, lockPatienceMs());
+    if (refused === undefined) return (this.unsent = undefined);
+    this.retryMs = refused === 'memory' ? this.patienceLeftMs(packets) : refused === 'locked' ? 1 : Infinity;
     return PENDING;
   }
 
@@ -122,8 +161,8 @@ export class Receiving<T> implements Errand<T>, Demand {
   }
 
   /** The form that does not wait. */
-  once(): T | undefined {
-    const values = this.state & 1 ? undefined : this.store.take(this, Infinity);
+  once(patienceMs: number): T | undefined {
+    const values = this.state & 1 ? undefined : this.store.take(this, patienceMs);
     return values && this.present(values, this.names[this.store.taken]!);
   }
 

@@ -5,10 +5,10 @@ import { encodeKey } from '../memory/directory.js';
 import { Identities, newRegion, type Region } from '../memory/identity.js';
 import { sharedNowMs } from '../threads/roster.js';
 import { defineHandle, TICKET, type Ticket } from '../values/handles.js';
-import { discard } from '../values/parcels.js';
 import { sharedWait } from '../waiting/shared-wait.js';
-import { packValues, Receiving, Sending, type LindaKey } from './errands.js';
+import { Receive, Receiving, Send, type LindaKey, type Received } from './errands.js';
 import { LindaLock } from './lock.js';
+import { MAX_COUNT } from './slots.js';
 import { LindaStore, Side } from './store.js';
 
 export interface LindaOptions {
@@ -18,17 +18,7 @@ export interface LindaOptions {
   readonly region?: Region;
 }
 
-export interface Received<T> {
-  readonly key: LindaKey;
-  readonly value: T;
-}
-
-const MAX_COUNT = 2 ** 30;
 const lindas = new Identities<number, object>();
-
-function received<T>(values: unknown[], key: LindaKey): Received<T> {
-  return { key, value: values[0] as T };
-}
 
 /**
  * Queues by key, for any number of sending and receiving threads.
@@ -52,33 +42,26 @@ export class Linda<T = unknown> {
 
   /** Adds the values to the key's queue, all at once, waiting until its limit allows that. */
   send(key: LindaKey, ...values: T[]): Operation<void> {
-    return sharedWait(() => new Sending(this.#store, key, values, false));
+    return new Send(this.#store, key, values, false);
   }
 
   /** Puts the values at the front of the queue, whatever its limit. */
   sendUrgent(key: LindaKey, ...values: T[]): Operation<void> {
-    return sharedWait(() => new Sending(this.#store, key, values, true));
+    return new Send(this.#store, key, values, true);
   }
 
   /** False if there is no room for all the values, or the Linda is cancelled. */
   trySend(key: LindaKey, ...values: T[]): boolean {
-    const encoded = encodeKey(key);
-    const packets = packValues(values);
-    let sent = false;
-    try {
-      return (sent = !(this.#store.state(Side.send) & 1) && !this.#store.put(encoded, packets, false, Infinity));
-    } finally {
-      if (!sent) discard(packets);
-    }
+    return this.#store.offer(encodeKey(key), values, false, Infinity);
   }
 
   /** Takes the oldest value of the first of the keys that has one, waiting if none has. */
   receive(...keys: LindaKey[]): Operation<Received<T>> {
-    return sharedWait(() => new Receiving(this.#store, keys, 1, 1, received<T>));
+    return new Receive<T>(this.#store, keys);
   }
 
   tryReceive(...keys: LindaKey[]): Received<T> | undefined {
-    return new Receiving(this.#store, keys, 1, 1, received<T>).once();
+    return new Receive<T>(this.#store, keys).once(Infinity);
   }
 
   /** Waits until the key has `min` values, and takes up to `max`. */
@@ -87,7 +70,7 @@ export class Linda<T = unknown> {
   }
 
   tryReceiveBatch(key: LindaKey, min: number, max = min): T[] | undefined {
-    return this.#batch(key, min, max).once();
+    return this.#batch(key, min, max).once(Infinity);
   }
 
   /** Makes senders wait while the key has `limit` values. `Infinity` lifts it; 0 holds up every send. */

@@ -3,17 +3,21 @@ import { Blob, blobCells, HEADER, type Arena } from '../memory/arena.js';
 import { addEntry, entriesOf, Entry, findEntry, removeEntry, type Key } from '../memory/directory.js';
 import { sharedNowMs } from '../threads/roster.js';
 import { decoder } from '../values/decode.js';
-import { encode } from '../values/encode.js';
+import { encodeApart } from '../values/encode.js';
 import { float, floatHalves, type Packet } from '../values/format.js';
 
 const KEYS = HEADER;
 /** The slot that was emptied last is kept, since a busy key is emptied all the time. */
 const SPARE = HEADER + 4;
+const REMOVALS = HEADER + 5;
 export const SLOTS_HEADER_END = HEADER + 6;
 
 /** `limit` is one more than the limit, or 0 for none. */
 const Slot = { entry: 0, head: 1, tail: 2, count: 3, limit: 4, timer: 5 } as const;
 const Timer = { wallClock: 1, dueMs: 2, periodMs: 4 } as const;
+
+/** More values than fit in any Linda. */
+export const MAX_COUNT = 2 ** 30 - 1;
 
 /** A wait for a date looks at the clock this often, in case it has been set. */
 const WALL_CLOCK_CHECK_MS = 10_000;
@@ -27,6 +31,10 @@ export interface Schedule {
 
 export class Slots {
   private readonly words: Int32Array;
+  /** The last lookup, which is good until any slot is removed. */
+  private foundKey: Key | undefined = undefined;
+  private foundEntry = 0;
+  private removals = 0;
 
   constructor(
     private readonly arena: Arena,
@@ -37,8 +45,13 @@ export class Slots {
 
   /** The key's slot, or 0. Call it first in a transaction: it commits a timer that is due. */
   find(key: Key): number {
+    if (key === this.foundKey && this.removals === this.words[REMOVALS]) return this.at(this.foundEntry);
     const entry = findEntry(this.arena, KEYS, key);
-    return entry === 0 ? 0 : this.at(entry);
+    if (entry === 0) return 0;
+    this.foundKey = key;
+    this.foundEntry = entry;
+    this.removals = this.words[REMOVALS]!;
+    return this.at(entry);
   }
 
   private at(entry: number): number {
@@ -69,7 +82,7 @@ export class Slots {
 
   limit(slot: number): number {
     const stored = slot === 0 ? 0 : this.words[slot + Slot.limit]!;
-    return stored === 0 ? Infinity : stored - 1;
+    return stored === 0 ? MAX_COUNT : stored - 1;
   }
 
   setLimit(slot: number, limit: number): void {
@@ -109,6 +122,10 @@ export class Slots {
     return end;
   }
 
+  copyFirst(slot: number): void {
+    this.arena.load(this.words[slot + Slot.head]!, decoder, 0);
+  }
+
   copyKey(slot: number, start: number): number {
     return this.arena.load(this.words[this.words[slot + Slot.entry]! + Entry.key]!, decoder, start);
   }
@@ -130,6 +147,7 @@ export class Slots {
     if (slot === spare || !this.isVacant(slot)) return;
     this.arena.set(SPARE, slot);
     if (spare === 0 || !this.isVacant(spare)) return;
+    this.words[REMOVALS]!++;
     removeEntry(this.arena, this.words[spare + Slot.entry]!);
     this.arena.freeRecord(spare);
   }
@@ -175,7 +193,7 @@ export class Slots {
     if (arena.freeCells === 0) return;
     const periodMs = this.getFloat(timer + Timer.periodMs);
     const sinceMs = periodMs === 0 ? overdueMs : overdueMs % periodMs;
-    this.insert(slot, this.chain([encode(Math.round(Date.now() - sinceMs))]), 1);
+    this.insert(slot, this.chain([encodeApart(Math.round(Date.now() - sinceMs))]), 1);
     if (periodMs === 0) this.setTimer(slot, undefined);
     else {
       // From its first firing on, a timer that was set for a date keeps to the monotonic clock.

@@ -60,6 +60,10 @@ export class LindaStore {
     return Atomics.load(this.arena.words, side);
   }
 
+  isOpen(side: number): boolean {
+    return (this.arena.words[side]! & 1) === 0;
+  }
+
   setCancelled(side: number, cancelled: boolean): void {
     for (let state; ((state = this.state(side)) & 1) !== Number(cancelled);) {
       Atomics.compareExchange(this.arena.words, side, state, state + 1);
@@ -71,7 +75,7 @@ export class LindaStore {
   put(key: Key, packets: readonly Packet[], urgent: boolean, patienceMs: number): Refused | undefined {
     const { arena, slots } = this;
     if (!arena.begin(patienceMs)) return 'locked';
-    const refused = arena.finish((): Refused | undefined => {
+    try {
       const slot = slots.find(key);
       const limit = slots.limit(slot);
       if (!urgent && slots.count(slot) + packets.length > limit) {
@@ -86,10 +90,41 @@ export class LindaStore {
         return 'memory';
       }
       slots.insert(slot || slots.create(key), slots.chain(packets), packets.length, urgent);
-      return undefined;
-    });
-    if (refused === undefined) this.filled(key).notify();
-    return refused;
+      arena.commit();
+    } finally {
+      arena.end();
+    }
+    this.filled(key).notifyAfterLock();
+    return undefined;
+  }
+
+  /** Encodes and puts values. False if that cannot be done now. */
+  offer(key: Key, values: readonly unknown[], urgent: boolean, patienceMs: number): boolean {
+    const packets = packValues(values);
+    let sent = false;
+    try {
+      return (sent = this.isOpen(Side.send) && this.put(key, packets, urgent, patienceMs) === undefined);
+    } finally {
+      if (!sent) discard(packets);
+    }
+  }
+
+  /** The usual case of `take`, without its allocations. If it gives true, the value is in the decoder. */
+  takeOne(key: Key, patienceMs: number): boolean {
+    const { arena, slots } = this;
+    if (!this.isOpen(Side.receive) || !arena.begin(patienceMs)) return false;
+    try {
+      const slot = slots.find(key);
+      if (slots.count(slot) === 0) return false;
+      slots.copyFirst(slot);
+      slots.remove(slot, 1);
+      slots.tidy(slot);
+      arena.commit();
+    } finally {
+      arena.end();
+    }
+    this.notifyTaken(key);
+    return true;
   }
 
   /** From the first of the keys that has enough. */
@@ -98,9 +133,9 @@ export class LindaStore {
     this.retryMs = 1;
     if (!arena.begin(patienceMs)) return undefined;
     this.retryMs = Infinity;
-    const values: number[] = [];
-    arena.finish(() => {
-      for (let i = 0; i < keys.length; i++) {
+    const starts: number[] = [];
+    try {
+      for (let i = 0; i < keys.length && starts.length === 0; i++) {
         const slot = slots.find(keys[i]!);
         const count = Math.min(slots.count(slot), max);
         if (count < min) {
@@ -108,16 +143,23 @@ export class LindaStore {
           continue;
         }
         this.taken = i;
-        slots.copy(slot, count, values);
+        slots.copy(slot, count, starts);
         if (receipt) this.move(slot, receipt);
         else slots.remove(slot, count);
-        return slots.tidy(slot);
+        slots.tidy(slot);
+        arena.commit();
       }
-    });
-    if (values.length === 0) return undefined;
-    this.drained(keys[this.taken]!).notify();
-    this.room.notify();
-    return values.map(unpack);
+    } finally {
+      arena.end();
+    }
+    if (starts.length === 0) return undefined;
+    this.notifyTaken(keys[this.taken]!);
+    return starts.map(unpack);
+  }
+
+  private notifyTaken(key: Key): void {
+    this.drained(key).notifyAfterLock();
+    this.room.notifyAfterLock();
   }
 
   private move(from: number, key: Key): void {
@@ -149,9 +191,8 @@ export class LindaStore {
       work(slot);
       slots.tidy(slot);
     });
-    this.filled(key).notify();
-    this.drained(key).notify();
-    this.room.notify();
+    this.filled(key).notifyAfterLock();
+    this.notifyTaken(key);
   }
 
   private replace(slot: number, packets: readonly Packet[]): void {
@@ -178,21 +219,25 @@ export class LindaStore {
    * is never a user's function. Giving back the same value changes nothing and wakes nobody.
    */
   change<T>(key: Key, change: (value: T | undefined) => T | undefined, patienceMs = Infinity): T | undefined {
-    const { slots } = this;
-    let changed = false;
-    if (!this.arena.begin(patienceMs)) return undefined;
-    const result = this.arena.finish(() => {
+    const { arena, slots } = this;
+    if (!arena.begin(patienceMs)) return undefined;
+    let value;
+    try {
       let slot = slots.find(key);
-      const old = slots.count(slot) > 0 && slots.copy(slot, 1, []) > 0 ? (unpack(0) as T) : undefined;
-      const value = change(old);
-      if (!(changed = !Object.is(value, old))) return value;
+      if (slots.count(slot) > 0) slots.copyFirst(slot);
+      const old = slots.count(slot) > 0 ? (unpack(0) as T) : undefined;
+      value = change(old);
+      if (Object.is(value, old)) return value;
       slot ||= slots.create(key);
       this.replace(slot, value === undefined ? [] : [pack(value)]);
       slots.tidy(slot);
-      return value;
-    });
-    if (changed) [this.filled(key), this.drained(key), this.room].forEach((condition) => condition.notify());
-    return result;
+      arena.commit();
+    } finally {
+      arena.end();
+    }
+    this.filled(key).notifyAfterLock();
+    this.notifyTaken(key);
+    return value;
   }
 
   schedule(key: Key, schedule: Schedule | undefined): void {
@@ -228,8 +273,13 @@ export class LindaStore {
   }
 }
 
+export function packValues(values: readonly unknown[]): Packet[] {
+  if (values.length === 0) throw new TypeError('There is nothing to send. Pass a key and at least one value.');
+  return values.length === 1 ? [pack(values[0])] : packAll(values);
+}
+
 export function cellsFor(packets: readonly Packet[]): number {
   let cells = 0;
-  for (const { length } of packets) cells += blobCells(length);
+  for (let i = 0; i < packets.length; i++) cells += blobCells(packets[i]!.length);
   return cells;
 }

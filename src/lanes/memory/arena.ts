@@ -24,18 +24,19 @@ export const CELL_BYTES = CELL * 4;
 export const Blob = { link: 1, length: 2, parcel: 3 } as const;
 
 const LOCK = 0;
-const FREE = 1;
-const CARVED = 2;
-const USED = 3;
-const JOURNAL_LENGTH = 4;
-const JOURNAL = 5;
+// The lock has a cache line to itself, so that trying it does not slow its holder.
+const FREE = 16;
+const CARVED = 17;
+const USED = 18;
+const JOURNAL_LENGTH = 19;
+const JOURNAL = 20;
 const JOURNAL_END = 128;
 /** The words from here to `BUCKETS` belong to the structure that lives in the arena. */
 export const HEADER = JOURNAL_END;
 export const BUCKETS = 512;
 
 export function blobCells(words: number): number {
-  return Math.ceil((words + Blob.parcel - 1) / (CELL - 1));
+  return ((words + Blob.parcel + CELL - 3) / (CELL - 1)) | 0;
 }
 
 export function createArenaMemory(what: string, maxBytes = 16 * 1024 * 1024): SharedArrayBuffer {
@@ -63,7 +64,7 @@ export class Arena {
     this.words = new Int32Array(memory);
     this.buckets = 2 ** Math.floor(Math.log2(this.words.length / 128));
     this.#firstCell = BUCKETS + this.buckets;
-    this.#cells = (this.words.length - this.#firstCell) / CELL;
+    this.#cells = Math.floor((this.words.length - this.#firstCell) / CELL);
   }
 
   get usedCells(): number {
@@ -79,30 +80,32 @@ export class Arena {
     return { usedBytes: cells * CELL_BYTES, peakBytes: words[CARVED]! * CELL_BYTES, maxBytes: words.byteLength };
   }
 
-  /** False if the lock was not free within `patienceMs`; else follow with `finish`. */
+  /** False if the lock was not free within `patienceMs`; else follow with `try { ...; commit() } finally { end() }`. */
   begin(patienceMs: number): boolean {
     if (!acquire(this.words, LOCK, patienceMs)) return false;
     if (this.words[JOURNAL_LENGTH] !== 0) this.rollBack();
     return true;
   }
 
-  /** Runs `work`, which calls no user code, and unlocks. If it throws, what it has not committed is undone. */
-  finish<T>(work: () => T): T {
+  /** Undoes what was not committed, and unlocks. */
+  end(): void {
+    if (this.words[JOURNAL_LENGTH] !== 0) this.rollBack();
+    release(this.words, LOCK);
+    if (this.freedParcels.length === 0) return;
+    this.#committedParcels = 0;
+    releaseParcels(this.freedParcels.splice(0));
+  }
+
+  /** `work` calls no user code. */
+  transact<T>(work: () => T): T {
+    this.begin(Infinity);
     try {
       const result = work();
       this.commit();
       return result;
     } finally {
-      if (this.words[JOURNAL_LENGTH] !== 0) this.rollBack();
-      release(this.words, LOCK);
-      this.#committedParcels = 0;
-      if (this.freedParcels.length > 0) releaseParcels(this.freedParcels.splice(0));
+      this.end();
     }
-  }
-
-  transact<T>(work: () => T): T {
-    this.begin(Infinity);
-    return this.finish(work);
   }
 
   commit(): void {

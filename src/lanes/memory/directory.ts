@@ -18,9 +18,14 @@ export interface Key extends Packet {
 }
 
 const remembered = new Map<unknown, Key>();
+const last: { key: unknown; encoded: Key | undefined } = { key: undefined, encoded: undefined };
 
 export function encodeKey(key: string | number | boolean): Key {
-  return remembered.get(key) ?? encodeNewKey(key);
+  if (key !== last.key || !last.encoded) {
+    last.encoded = remembered.get(key) ?? encodeNewKey(key);
+    last.key = key;
+  }
+  return last.encoded;
 }
 
 function encodeNewKey(key: unknown): Key {

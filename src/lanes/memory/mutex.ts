@@ -1,9 +1,8 @@
 // A lock in one shared word: 0, or the holder's id shifted left, with the low bit set when somebody sleeps on it.
-import { availableParallelism } from 'node:os';
 import { hasEnded, me } from '../threads/roster.js';
+import { MAY_SPIN, pause } from '../threads/spin.js';
 
-/** With one core the holder cannot be running, so spinning only keeps it from finishing. */
-const SPINS = availableParallelism() > 1 ? 400 : 0;
+const SPINS = MAY_SPIN ? 8 : 0;
 const NAP_MS = 1;
 
 /** Takes the lock, from a dead holder if need be. False if it is still held after about `patienceMs`. */
@@ -14,6 +13,7 @@ export function acquire(words: Int32Array, at: number, patienceMs: number): bool
 function contend(words: Int32Array, at: number, patienceMs: number): boolean {
   const mine = me.id << 1;
   for (let spin = 0; spin < SPINS; spin++) {
+    pause();
     if (Atomics.load(words, at) === 0 && Atomics.compareExchange(words, at, 0, mine) === 0) return true;
   }
   const deadline = performance.now() + patienceMs;

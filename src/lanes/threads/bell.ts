@@ -34,6 +34,7 @@ export function listen(hear: () => void): void {
 
 /** Blocks until a ring, unless `hasNews`, and says whether one came. For lanes only. */
 export function blockOnBell(timeoutMs: number, hasNews: () => boolean): boolean {
-  Atomics.store(roster, me.seat + Seat.bell, 1);
-  return hasNews() || Atomics.wait(roster, me.seat + Seat.bell, 1, timeoutMs) !== 'timed-out';
+  const bell = me.seat + Seat.bell;
+  Atomics.store(roster, bell, 1);
+  return hasNews() || Atomics.wait(roster, bell, 1, timeoutMs) !== 'timed-out';
 }

@@ -5,6 +5,9 @@ import { CONSTANTS, float, floatHalves, Scratch, Tag, TAG_BITS, VIEWS, type Pack
 import { redeem, type Ticket } from './handles.js';
 
 const SHORT_STRING = 12;
+const shortStrings = new Array<string>(256).fill('');
+const shortWords = new Int32Array(256 * 3);
+
 const STANDARD_ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
 const ERRORS = new Map<string, new (message: string) => Error>([
   ...STANDARD_ERRORS.map((type) => [type.name, type] as const),
@@ -116,9 +119,24 @@ class Decoder extends Scratch {
   #latin1(length: number): string {
     const start = this.#skipBytes(length);
     if (length > SHORT_STRING) return this.bytes.toString('latin1', start, start + length);
+    if (length === 0) return '';
+    // Mostly property names. A string that was met before is one that V8 has already looked up.
+    const { words } = this;
+    const first = words[start >> 2]!;
+    const second = length > 4 ? words[(start >> 2) + 1]! : 0;
+    const third = length > 8 ? words[(start >> 2) + 2]! : 0;
+    const place = Math.imul(first ^ Math.imul(second, 31) ^ third, 0x9e3779b1) >>> 24;
+    const at = place * 3;
+    const known = shortStrings[place]!;
+    if (known.length === length && shortWords[at] === first && shortWords[at + 1] === second && shortWords[at + 2] === third) {
+      return known;
+    }
     let text = '';
     for (let i = 0; i < length; i++) text += String.fromCharCode(this.bytes[start + i]!);
-    return text;
+    shortWords[at] = first;
+    shortWords[at + 1] = second;
+    shortWords[at + 2] = third;
+    return (shortStrings[place] = text);
   }
 
   #properties<T extends object>(target: T, count: number): T {

@@ -3,6 +3,7 @@ import { LimitError } from '../errors.js';
 import { float, floatHalves, MAX_DEPTH, MAX_VALUE_BYTES, Scratch, Tag, TAG_BITS, VIEWS } from './format.js';
 import type { Packet } from './format.js';
 import { TICKET, type Handle } from './handles.js';
+import { Met } from './met.js';
 import { isNative, Refusal } from './refusal.js';
 
 const SHORT_STRING = 40;
@@ -12,7 +13,7 @@ class Encoder extends Scratch implements Packet {
   length = 0;
   attachments: unknown[] | undefined;
   busy = false;
-  #met: Map<object, number> | undefined;
+  readonly #met = new Met();
 
   run(value: unknown): void {
     this.shrink();
@@ -26,7 +27,7 @@ class Encoder extends Scratch implements Packet {
       throw error instanceof Refusal ? error.explain() : error;
     } finally {
       this.busy = false;
-      this.#met = undefined;
+      if (this.#met.size > 0) this.#met.truncate(0);
     }
   }
 
@@ -82,13 +83,12 @@ class Encoder extends Scratch implements Packet {
   }
 
   #object(value: object, depth: number): void {
-    const met = (this.#met ??= new Map<object, number>());
-    const position = met.get(value);
-    if (position !== undefined) return void this.#open(Tag.again, position);
+    const position = this.#met.positionOf(value);
+    if (position >= 0) return void this.#open(Tag.again, position);
     if (depth > MAX_DEPTH) {
       throw new LimitError(`Cannot send a value nested more than ${MAX_DEPTH} deep. Flatten it, into an array say.`);
     }
-    met.set(value, met.size);
+    this.#met.add(value);
     const ticket = (value as Handle)[TICKET]?.();
     if (ticket) this.#attach(Tag.handle, ticket);
     else if (Array.isArray(value)) this.#array(value, depth);
@@ -157,7 +157,7 @@ class Encoder extends Scratch implements Packet {
     this.#open(Tag.view, kind);
     if (view.byteLength === view.buffer.byteLength) return this.#object(view.buffer, 0);
     // A small Buffer is a window on a pool full of other people's data.
-    this.#met!.set({}, this.#met!.size);
+    this.#met.add({});
     this.#bytes(Tag.arrayBuffer, new Uint8Array(view.buffer, view.byteOffset, view.byteLength));
   }
 
@@ -168,7 +168,7 @@ class Encoder extends Scratch implements Packet {
 
   /** An error must arrive whatever hangs on it, so properties that cannot travel are left out. */
   #error(error: Error, depth: number): void {
-    const met = this.#met!;
+    const met = this.#met;
     const header = this.#open(Tag.error, 0) - 1;
     for (const text of [error.name, error.message, error.stack ?? '']) this.#string(String(text));
     for (const key of new Set(['cause', 'errors', ...Object.keys(error)].filter((key) => Object.hasOwn(error, key)))) {
@@ -180,13 +180,14 @@ class Encoder extends Scratch implements Packet {
       } catch {
         this.length = length;
         this.attachments?.splice(attachments);
-        for (const [object, position] of met) if (position >= objects) met.delete(object);
+        met.truncate(objects);
       }
     }
   }
 }
 
 const encoder = new Encoder();
+let spare: Encoder | undefined;
 
 /** The packet is good until the next call: `keep` it for longer. Throws if the value cannot travel. */
 export function encode(value: unknown): Packet {
@@ -194,6 +195,13 @@ export function encode(value: unknown): Packet {
   const free = encoder.busy ? new Encoder() : encoder;
   free.run(value);
   return free;
+}
+
+/** Leaves the last packet of `encode` as it is. */
+export function encodeApart(value: unknown): Packet {
+  const apart = (spare ??= new Encoder());
+  apart.run(value);
+  return apart;
 }
 
 export function keep({ words, length, attachments }: Packet): Packet {

@@ -29,6 +29,11 @@ export class Condition {
     if (Atomics.load(this.words, this.at) !== 0) this.#wake();
   }
 
+  /** Cheaper, for data under a lock: a waiter arms before it takes the lock, so its bit is visible by now. */
+  notifyAfterLock(): void {
+    if (this.words[this.at] !== 0) this.#wake();
+  }
+
   #wake(): void {
     let bits = Atomics.exchange(this.words, this.at, 0);
     Atomics.add(this.words, this.at + 1, 1);

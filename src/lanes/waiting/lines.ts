@@ -108,9 +108,8 @@ export function followOrders(handler: (orders: number) => void): void {
 
 /** Cheap enough for every operation, so that a lane that never has to wait still notices. */
 export function checkOrders(): void {
-  if (obey === undefined) return;
+  if (obey === undefined || roster[me.seat + Seat.orders] === orders) return;
   const now = Atomics.load(roster, me.seat + Seat.orders);
-  if (now === orders) return;
   // A pause is over when the handler returns, so the next one is news again.
   orders = now & Order.cancel;
   obey(now);

@@ -1,7 +1,11 @@
 import { currentScheduler } from '../../sched/current.js';
+import type { Fiber } from '../../sched/fiber.js';
 import type { Operation, Suspension } from '../../sched/operation.js';
+import { running } from '../../sched/running.js';
 import { PENDING, suspend, type Pending, type WaitSource } from '../../sched/suspend.js';
+import { Wait } from '../../sched/wait.js';
 import { isAlone } from '../threads/roster.js';
+import { notePauses, pause, pausesAllowed } from '../threads/spin.js';
 import type { Condition } from './condition.js';
 import { checkOrders, enterLine, leaveLine, type Waiter } from './lines.js';
 import { stayFor } from './stay.js';
@@ -18,7 +22,7 @@ export interface Errand<T> {
   describe(): string;
   /** Set by a failed attempt: real time after which to try again in any case. */
   readonly retryMs?: number;
-  /** Called at the end of a wait, however it ended. */
+  /** Called when a wait is given up or has thrown, and perhaps when it has succeeded. */
   end?(): void;
 }
 
@@ -32,15 +36,24 @@ class Run<T> implements WaitSource<T>, Waiter {
   private release: (() => void) | undefined = undefined;
   private timeout: NodeJS.Timeout | undefined = undefined;
 
-  constructor(private readonly errand: Errand<T>) {}
+  constructor(
+    private readonly errand: Errand<T>,
+    private justTried: boolean,
+  ) {}
 
   get waitingFor(): string {
     return this.errand.describe();
   }
 
   attempt(): T | Pending {
-    const result = this.errand.attempt();
-    return result === PENDING ? this.armAndRetry() : result;
+    try {
+      const result = this.justTried ? PENDING : this.errand.attempt();
+      this.justTried = false;
+      return result === PENDING ? this.armAndRetry() : result;
+    } catch (error) {
+      if (!this.wakeTask) this.errand.end?.();
+      throw error;
+    }
   }
 
   private armAndRetry(): T | Pending {
@@ -85,16 +98,81 @@ class Run<T> implements WaitSource<T>, Waiter {
   }
 }
 
-export class SharedWait<T> implements Operation<T> {
-  constructor(private readonly start: () => Errand<T>) {}
+/** The iterator of an operation that did not have to wait. */
+class Finished<T> implements IteratorReturnResult<T> {
+  readonly done = true;
 
-  [Symbol.iterator](): Iterator<Suspension, T, unknown> {
-    checkOrders();
-    return suspend(new Run(this.start()))[Symbol.iterator]();
+  constructor(readonly value: T) {}
+
+  next(): this {
+    return this;
   }
 }
 
 /** A wait on shared memory. It takes things only in the task's own turn, so a killed wait consumes nothing. */
+export abstract class SharedWait<T> implements Operation<T> {
+  /** Most operations end here, at a fraction of the cost of an errand. */
+  protected abstract tryAtOnce(): T | Pending;
+
+  protected abstract errand(): Errand<T>;
+
+  /** Whether `tryAtOnce`, which has just failed, costs little to repeat. */
+  protected isCheap(): boolean {
+    return false;
+  }
+
+  private spin(fiber: Fiber): T | Pending {
+    const { ready } = fiber.task.scheduler;
+    const pauses = ready.first === undefined && ready.current === undefined && this.isCheap() && !isAlone() ? pausesAllowed() : 0;
+    if (pauses === 0) return PENDING;
+    let value: T | Pending = PENDING;
+    for (let i = 0; i < pauses && value === PENDING; i++) {
+      pause();
+      value = this.tryAtOnce();
+    }
+    notePauses(value !== PENDING);
+    // Time has passed, so the turn should end sooner.
+    running.budget -= 8;
+    return value;
+  }
+
+  [Symbol.iterator](): Iterator<Suspension, T, unknown> {
+    checkOrders();
+    const { fiber } = running;
+    const mayGoOn = fiber !== undefined && !fiber.doomed && running.budget > 0;
+    let value = mayGoOn ? this.tryAtOnce() : PENDING;
+    if (value === PENDING && mayGoOn) value = this.spin(fiber);
+    if (value === PENDING) return suspend(new Run(this.errand(), mayGoOn && running.budget > 0))[Symbol.iterator]();
+    running.budget--;
+    fiber!.took = true;
+    return new Finished(value);
+  }
+
+  /** As with the scheduler's own operations, `await` is a mistake that should not pass unnoticed. */
+  then(): never {
+    return Wait.prototype.then();
+  }
+}
+
+class ErrandWait<T> extends SharedWait<T> {
+  constructor(private readonly start: () => Errand<T>) {
+    super();
+  }
+
+  protected tryAtOnce(): T | Pending {
+    return this.start().attempt();
+  }
+
+  protected override isCheap(): boolean {
+    return true;
+  }
+
+  protected errand(): Errand<T> {
+    return this.start();
+  }
+}
+
+/** For an errand with nothing to `end`, and no need for a fast path of its own. */
 export function sharedWait<T>(start: () => Errand<T>): Operation<T> {
-  return new SharedWait(start);
+  return new ErrandWait(start);
 }
