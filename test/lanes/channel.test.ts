@@ -85,6 +85,19 @@ describe('Channel', () => {
     }),
   );
 
+  it('tells a watcher of new messages, without a task', async () => {
+    const channel = new Channel(4);
+    const got = [];
+    const stop = channel.watch(() => {
+      while (channel.size > 0) got.push(channel.tryReceive());
+    });
+    await lane(function* (self, channel) {
+      for (let i = 0; i < 100; i++) yield* channel.send(i);
+    })(channel).toPromise();
+    stop();
+    assert.deepEqual(got, [...Array(100).keys()]);
+  });
+
   it(
     'states its limits',
     inTask(function* () {

@@ -5,6 +5,7 @@ import { Identities, newRegion, type Region } from '../memory/identity.js';
 import { decoder } from '../values/decode.js';
 import { defineHandle, TICKET, type Ticket } from '../values/handles.js';
 import { unpack } from '../values/parcels.js';
+import { enterLine, leaveLine, type Waiter } from '../waiting/lines.js';
 import { createRingMemory, Ring } from './ring.js';
 import { Readable, Receive, Send } from './waits.js';
 
@@ -106,6 +107,24 @@ export class Channel<T = unknown> {
   /** Refuses further messages and wakes both sides. Those already sent can still be received. */
   close(): void {
     this.#ring.close();
+  }
+
+  /** @internal Calls `wake`, with no task, whenever messages may have come since the last call. Gives the way to stop. */
+  watch(wake: () => void): () => void {
+    const { filled } = this.#ring;
+    let seen = filled.arm();
+    const waiter: Waiter = {
+      previous: undefined,
+      next: undefined,
+      woken: false,
+      hasNews: () => filled.count !== seen,
+      wake() {
+        seen = filled.arm();
+        wake();
+      },
+    };
+    enterLine(waiter, waiter);
+    return () => leaveLine(waiter, waiter);
   }
 
   /** @internal */

@@ -9,7 +9,7 @@ const PAUSE_MS = 0.004;
 
 /** Passes a few microseconds without touching shared memory. */
 export function pause(): void {
-  for (const endMs = performance.now() + PAUSE_MS; performance.now() < endMs; );
+  for (const endMs = performance.now() + PAUSE_MS; performance.now() < endMs;);
 }
 
 const PAUSES = 15;

@@ -128,7 +128,12 @@ class Decoder extends Scratch {
     const place = Math.imul(first ^ Math.imul(second, 31) ^ third, 0x9e3779b1) >>> 24;
     const at = place * 3;
     const known = shortStrings[place]!;
-    if (known.length === length && shortWords[at] === first && shortWords[at + 1] === second && shortWords[at + 2] === third) {
+    if (
+      known.length === length &&
+      shortWords[at] === first &&
+      shortWords[at + 1] === second &&
+      shortWords[at + 2] === third
+    ) {
       return known;
     }
     let text = '';

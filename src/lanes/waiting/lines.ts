@@ -38,7 +38,7 @@ export function enterLine(name: unknown, waiter: Waiter): void {
   listen(hear);
   // A ring before the bell was listened to is lost, but the news is not.
   if (Atomics.load(roster, Shared.departures) !== departures) review();
-  else if (!waiter.woken && waiter.hasNews()) wakeNext(line);
+  else if (!waiter.woken && waiter.hasNews()) waiter.wake();
 }
 
 export function leaveLine(name: unknown, waiter: Waiter): void {

@@ -62,7 +62,10 @@ class Run<T> implements WaitSource<T>, Waiter {
     const result = this.errand.attempt();
     if (result !== PENDING) return result;
     this.woken = false;
-    if (this.wakeTask) this.settleDown();
+    if (!this.wakeTask) return PENDING;
+    this.settleDown();
+    // The attempt itself may have made news, by finding a timer due.
+    if (this.hasNews()) this.wake();
     return PENDING;
   }
 
@@ -123,7 +126,8 @@ export abstract class SharedWait<T> implements Operation<T> {
 
   private spin(fiber: Fiber): T | Pending {
     const { ready } = fiber.task.scheduler;
-    const pauses = ready.first === undefined && ready.current === undefined && this.isCheap() && !isAlone() ? pausesAllowed() : 0;
+    const pauses =
+      ready.first === undefined && ready.current === undefined && this.isCheap() && !isAlone() ? pausesAllowed() : 0;
     if (pauses === 0) return PENDING;
     let value: T | Pending = PENDING;
     for (let i = 0; i < pauses && value === PENDING; i++) {
@@ -141,11 +145,14 @@ export abstract class SharedWait<T> implements Operation<T> {
     const { fiber } = running;
     const mayGoOn = fiber !== undefined && !fiber.doomed && running.budget > 0;
     let value = mayGoOn ? this.tryAtOnce() : PENDING;
-    if (value === PENDING && mayGoOn) value = this.spin(fiber);
-    if (value === PENDING) return suspend(new Run(this.errand(), mayGoOn && running.budget > 0))[Symbol.iterator]();
+    // The type test spares V8 a generic comparison.
+    if (typeof value === 'symbol') {
+      if (mayGoOn) value = this.spin(fiber);
+      if (value === PENDING) return suspend(new Run(this.errand(), mayGoOn && running.budget > 0))[Symbol.iterator]();
+    }
     running.budget--;
-    fiber!.took = true;
-    return new Finished(value);
+    fiber!.noteTaking();
+    return new Finished(value as T);
   }
 
   /** As with the scheduler's own operations, `await` is a mistake that should not pass unnoticed. */
