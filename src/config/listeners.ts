@@ -51,6 +51,8 @@ function addressOrOff(value: unknown): Address | 'off' {
 
 function hostName(value: unknown): string {
   const host = text(value).toLowerCase();
-  if (/^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/.test(host)) return host;
+  // People copy it from the address bar, port and all; the panel compares names only.
+  const name = /^([\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/.exec(host)?.[1];
+  if (name) return name;
   throw new Mistake(`${show(value)} is not a host name. Write one like "beaglebone.local", without "http://".`);
 }

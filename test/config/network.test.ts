@@ -3,7 +3,7 @@ import { parse, problemsOf, refuses } from './reading.js';
 
 describe('listeners in a config', () => {
   it('are on loopback when their table names no address', () => {
-    const { rpc, web } = parse('[rpc]\n[web]\nhosts = "Bone.local"');
+    const { rpc, web } = parse('[rpc]\n[web]\nhosts = "Bone.local:8080"');
     assert.deepEqual(rpc, { listen: { host: '127.0.0.1', port: 2001 } });
     assert.deepEqual(web, { listen: { host: '127.0.0.1', port: 8080 }, hosts: ['bone.local'] });
   });
