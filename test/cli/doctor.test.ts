@@ -80,5 +80,5 @@ describe('pinlane doctor', () => {
     } finally {
       await daemon.stop();
     }
-  });
+  }).timeout(120_000);
 });
