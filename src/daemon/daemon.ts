@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { detectBoard } from '../../hw/boards/detect.js';
 import type { Hardware } from '../../hw/driver.js';
 import type { openLinuxHardware } from '../../hw/linux.js';
@@ -107,6 +108,11 @@ export class Daemon {
 
   private async applyFile(): Promise<void> {
     const config = await readConfig(this.settings, this.core.logs.logger('config'));
+    if (statSync(config.file).size === 0 && this.core.config.devices.length > 0) {
+      // What a save onto a full disk leaves behind, and it would switch every relay off.
+      const message = 'The file is empty. Save it again; to drop every device, leave at least a comment in it.';
+      throw new ConfigError(config.file, [{ message }]);
+    }
     if (this.linux && config.board !== this.core.config.board) {
       const message = 'Another board gives every pin another meaning, so this change needs a restart.';
       throw new ConfigError(config.file, [{ key: 'board', message }]);

@@ -46,6 +46,8 @@ describe('the daemon', () => {
     await daemon.ctl('set', 'relay', 'on');
     writeFileSync(daemon.configFile, '[leds.lamp]\npinn = 4\n');
     await assert.rejects(daemon.ctl('reload'), /pinlane.toml:2: .*Did you mean "pin"[^]*Nothing was changed/);
+    writeFileSync(daemon.configFile, '');
+    await assert.rejects(daemon.ctl('reload'), /The file is empty/);
     assert.deepEqual(
       (await daemon.ctl('list')).map(({ name, value }) => [name, value]),
       [['relay', 1]],
