@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 
 /** Resolves with the first truthy result of `check`. A throw counts as "not yet", and is shown on time-out. */
-export async function eventually(check, what = String(check), timeoutMs = 20_000) {
+export async function eventually(check, what = String(check), timeoutMs = 20_000, everyMs = 5) {
   const deadline = performance.now() + timeoutMs;
   let cause;
   for (;;) {
@@ -12,6 +12,6 @@ export async function eventually(check, what = String(check), timeoutMs = 20_000
       cause = error;
     }
     if (performance.now() > deadline) throw new Error(`gave up waiting for ${what}`, { cause });
-    await delay(5);
+    await delay(everyMs);
   }
 }

@@ -1,0 +1,188 @@
+#!/usr/bin/env bash
+# Installs or upgrades pinlane as a service, from the unpacked package that this script is part of.
+#
+#   install.sh [--config FILE] [--remote]
+#   install.sh --uninstall [--purge]
+#
+#   --config FILE  use this config, not the present one or the detected board's
+#   --remote       open the shell to the network, with a new password that is shown once
+#   --uninstall    remove the service; keeps the config, scores and password
+#   --purge        with --uninstall: remove those too, and the user
+set -euo pipefail
+umask 022
+
+package=$(cd -P "$(dirname "$0")/.." && pwd)
+prefix=/opt/pinlane
+staging=$prefix.new
+config=/etc/pinlane/pinlane.toml
+state=/var/lib/pinlane
+command=/usr/local/bin/pinlane
+unit=/etc/systemd/system/pinlane.service
+rules=/etc/udev/rules.d/99-pinlane.rules
+sysusers=/etc/sysusers.d/pinlane.conf
+
+fail() {
+  echo "install.sh: $*" >&2
+  exit 1
+}
+
+usage() { sed -n '2,10s/^# \?//p' "$0"; }
+
+bad_usage() {
+  echo "install.sh: $*" >&2
+  usage >&2
+  exit 2
+}
+
+staged() { "$node" "$staging/dist/pinlane.js" "$@"; }
+
+find_node() {
+  node=$(command -v node) || fail 'Node.js is missing. Install it with: apt-get install nodejs npm'
+  "$node" -e 'const [a, b] = process.versions.node.split(".").map(Number); process.exit(a > 18 || (a === 18 && b >= 19) ? 0 : 1)' ||
+    fail "Node.js $("$node" --version) is too old. pinlane needs 18.19 or later."
+  case $(readlink -f "$node") in
+    /home/* | /root/*) fail "$node is in a home folder, which the service may not see. Use: apt-get install nodejs npm" ;;
+  esac
+}
+
+stage_package() {
+  [ -f "$package/dist/pinlane.js" ] ||
+    fail "$package is not built. Run \"npm install && npm pack\" on your computer, and unpack that file here."
+  rm -rf "$staging"
+  mkdir -p "$staging"
+  cp -R "$package"/{package.json,dist,config,deploy,docs} "$staging"
+  # A checkout's node_modules holds the build tools as well, and may be for another processor.
+  if [ -d "$package/node_modules/koffi" ] && [ ! -d "$package/src" ]; then
+    cp -R "$package/node_modules" "$staging"
+  else
+    fetch_dependencies
+  fi
+  chmod -R a+rX "$staging"
+}
+
+fetch_dependencies() (
+  command -v npm >/dev/null || fail 'npm is missing. Install it with: apt-get install npm'
+  echo 'Fetching dependencies...'
+  cd "$staging"
+  npm pkg delete devDependencies scripts
+  npm install --ignore-scripts --no-audit --no-fund --loglevel error ||
+    fail 'The dependencies could not be fetched. For a board without a network, see docs/service.md.'
+  npm rebuild epoll >/dev/null 2>&1 ||
+    echo 'The sysfs add-on did not compile, so pins will use the character device. That needs Linux 5.10 or later.'
+)
+
+# Leaves the config to install in $config.new.
+stage_config() {
+  local source=$1 board
+  if [ -z "$source" ] && [ -f "$config" ]; then
+    source=$config
+  elif [ -z "$source" ]; then
+    board=$(staged pins --board auto --json 2>/dev/null | sed -n 's/^ *"board": "\(.*\)".*/\1/p') || true
+    [ "${board:-generic}" != generic ] || board=unwired
+    source=$staging/config/$board.toml
+    echo "Using the config \"$board\"."
+  fi
+  # Checked where it will stand, since the paths of its scripts start there.
+  install -d "$(dirname "$config")"
+  install -m 640 "$source" "$config.new" || fail "Cannot read $source."
+  if $remote; then open_shell "$config.new"; fi
+  staged check "$config.new" >"$staging/checked" || fail "Mend $source, then run this again. Nothing was changed."
+  if $remote && ! grep -q '0\.0\.0\.0:' "$staging/checked"; then
+    fail "Cannot open the shell in $source. Set listen = \"0.0.0.0:2000\" under [shell], then run this again."
+  fi
+  rm "$staging/checked"
+}
+
+# Makes [shell] listen on every address, on the port that it has.
+open_shell() {
+  local text
+  text=$(awk '
+    function flush() { if (inside && !done) { print "listen = \"0.0.0.0:2000\""; done = 1 } }
+    /^[ \t]*\[/ { flush(); inside = /^[ \t]*\[[ \t]*shell[ \t]*\]/ }
+    inside && /^[ \t]*listen[ \t]*=/ {
+      port = match($0, /:[0-9]+["\047]/) ? substr($0, RSTART + 1, RLENGTH - 2) : 2000
+      $0 = "listen = \"0.0.0.0:" port "\""
+      done = 1
+    }
+    { print }
+    END { if (!inside && !done) { print "\n[shell]"; inside = 1 } flush() }' "$1")
+  printf '%s\n' "$text" >"$1"
+}
+
+set_up_system() {
+  install -D -m 644 "$staging/deploy/pinlane.sysusers" "$sysusers"
+  systemd-sysusers "$sysusers"
+  install -d -o pinlane -g pinlane -m 750 "$state"
+  install -D -m 644 "$staging/deploy/99-pinlane.rules" "$rules"
+  udevadm control --reload
+  udevadm trigger --subsystem-match=gpio --subsystem-match=leds --subsystem-match=pwm
+  udevadm settle || true
+}
+
+switch_over() {
+  # The old version stops under its own files and config, which are what make its pins safe.
+  if [ -f "$unit" ]; then systemctl stop pinlane; fi
+  rm -rf "$prefix"
+  mv "$staging" "$prefix"
+  chgrp pinlane "$config.new"
+  if ! cmp -s "$config.new" "$config"; then mv --backup=numbered "$config.new" "$config"; fi
+  sed "s|/usr/bin/node|$node|" "$prefix/deploy/pinlane.service" >"$unit"
+  install -d "$(dirname "$command")"
+  ln -sfn "$prefix/dist/pinlane.js" "$command"
+  # A power cut just after this must not leave empty files.
+  sync
+}
+
+install_service() {
+  find_node
+  trap 'rm -rf "$staging" "$config.new"' EXIT
+  stage_package
+  stage_config "$1"
+  set_up_system
+  switch_over
+  if $remote; then
+    password=$("$node" "$command" passwd --generate --state-dir "$state")
+    echo "The shell is open to the network. Its password, shown only now: $password"
+    echo 'Telnet is clear text; docs/security.md shows an SSH tunnel.'
+  fi
+  systemctl daemon-reload
+  systemctl enable --quiet pinlane
+  if ! systemctl start pinlane; then
+    journalctl --unit pinlane --identifier pinlane --lines 8 --no-pager --output cat >&2 || true
+    fail "pinlane is installed, but did not start. Run \"sudo pinlane doctor\", and see $config."
+  fi
+  echo "pinlane is running, and starts at boot: $(systemctl show --value --property StatusText pinlane)"
+  echo "Its config is $config; apply changes with: sudo systemctl reload pinlane"
+}
+
+uninstall_service() {
+  if [ -f "$unit" ]; then systemctl disable --quiet --now pinlane; fi
+  rm -rf "$prefix" "$command" "$unit" "$rules" "$sysusers"
+  systemctl daemon-reload
+  udevadm control --reload
+  if ! $purge; then
+    echo "pinlane is removed. $config and $state are kept; --uninstall --purge removes them."
+    return
+  fi
+  rm -rf "$(dirname "$config")" "$state" "$unit.d"
+  if id pinlane >/dev/null 2>&1; then userdel pinlane; fi
+  echo 'pinlane is removed, with its config, scores and user.'
+}
+
+remote=false uninstall=false purge=false chosen=
+while [ $# -gt 0 ]; do
+  case $1 in
+    --config) [ $# -gt 1 ] || bad_usage '--config needs a file.'; chosen=$2; shift ;;
+    --remote) remote=true ;;
+    --uninstall) uninstall=true ;;
+    --purge) purge=true ;;
+    -h | --help) usage; exit ;;
+    *) bad_usage "There is no option $1." ;;
+  esac
+  shift
+done
+if $purge && ! $uninstall; then bad_usage '--purge goes with --uninstall.'; fi
+[ "$(id -u)" = 0 ] || fail "This needs root. Run: sudo $0"
+[ -d /run/systemd/system ] || fail 'systemd is not running here. Without it, start "pinlane run" yourself.'
+
+if $uninstall; then uninstall_service; else install_service "$chosen"; fi
