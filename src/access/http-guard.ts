@@ -11,7 +11,7 @@ const BINARY_OPENINGS = [0x00, 0x01, 0x02, 0x16];
  * Whether a connection's first bytes are a browser's. `undefined` means that they are too few to tell,
  * which is never the answer once they hold a line end.
  */
-export function startsLikeHttp(firstBytes: Buffer): boolean | undefined {
+function startsLikeHttp(firstBytes: Buffer): boolean | undefined {
   if (BINARY_OPENINGS.includes(firstBytes[0] ?? -1)) return true;
   const start = firstBytes.toString('latin1', 0, LONGEST);
   if (OPENINGS.some((opening) => start.startsWith(opening))) return true;

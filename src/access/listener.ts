@@ -1,7 +1,9 @@
 // A TCP port that follows the config. Connections belong to whoever takes them, and outlive a change of address.
 import { once } from 'node:events';
 import { type AddressInfo, createServer, isIP, type Server, type Socket } from 'node:net';
+import { formatAddress } from '../config/address.js';
 import type { Address } from '../config/types.js';
+import { errorCode, errorMessage } from '../text/error-message.js';
 import { isLoopback } from './loopback.js';
 import { passwordOf } from './password.js';
 
@@ -30,14 +32,6 @@ interface Binding {
 
 const ignore = (): void => undefined;
 
-function format({ host, port }: Address): string {
-  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
-}
-
-function codeOf(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException).code;
-}
-
 export class Listener {
   #current: Binding | undefined;
   #restoring: Promise<void> | undefined;
@@ -51,14 +45,14 @@ export class Listener {
 
   /** `bound` as `HOST:PORT`. */
   get address(): string | undefined {
-    return this.bound && format(this.bound);
+    return this.bound && formatAddress(this.bound);
   }
 
   /** Binds `wanted` unless it is bound already; `undefined` stops listening. Nothing is served until `commit`. */
   async prepare(wanted: Address | undefined): Promise<{ commit(): void; abort(): void }> {
     await this.#restoring;
     const old = this.#current;
-    if (old && wanted && format(old.wanted) === format(wanted)) return { commit: ignore, abort: ignore };
+    if (old && wanted && formatAddress(old.wanted) === formatAddress(wanted)) return { commit: ignore, abort: ignore };
     let next: Binding | undefined;
     const abort = (): void => {
       release(next);
@@ -89,12 +83,14 @@ export class Listener {
   async #bind(wanted: Address): Promise<Binding> {
     const { section, stateDir, anyPort, onConnection, onError } = this.options;
     const explain = (cause: unknown): never => {
-      throw new Error(`${section}.listen: cannot listen on ${format(wanted)}: ${reason(cause, wanted)}`, { cause });
+      throw new Error(`${section}.listen: cannot listen on ${formatAddress(wanted)}: ${reason(cause, wanted)}`, {
+        cause,
+      });
     };
     const host = await resolve(wanted.host).catch(explain);
     if (!isLoopback(host) && !passwordOf(stateDir).isSet()) {
       throw new Error(
-        `${section}.listen: other machines can reach ${format(wanted)}, and no password is set. ` +
+        `${section}.listen: other machines can reach ${formatAddress(wanted)}, and no password is set. ` +
           `Set one with "pinlane passwd --state-dir ${stateDir}", or listen on 127.0.0.1:${wanted.port}.`,
       );
     }
@@ -111,7 +107,7 @@ export class Listener {
     if (this.bound?.port === wanted.port) this.#current?.server.close();
     await listen(server, { host, port: wanted.port })
       .catch((error) =>
-        anyPort && codeOf(error) === 'EADDRINUSE' ? listen(server, { host, port: 0 }) : explain(error),
+        anyPort && errorCode(error) === 'EADDRINUSE' ? listen(server, { host, port: 0 }) : explain(error),
       )
       .then(() => server.on('error', onError));
     return { wanted, bound: { host, port: (server.address() as AddressInfo).port }, server, early };
@@ -135,7 +131,7 @@ function release(binding: Binding | undefined): void {
 }
 
 function reason(error: unknown, { host, port }: Address): string {
-  switch (codeOf(error)) {
+  switch (errorCode(error)) {
     case 'EADDRINUSE':
       return `the port is in use, perhaps by another pinlane. Stop that program ("ss -ltnp sport = ${port}" names it) or choose another port.`;
     case 'EACCES':
@@ -146,6 +142,6 @@ function reason(error: unknown, { host, port }: Address): string {
     case 'EAI_AGAIN':
       return `${host} is not an address of this machine. Use 127.0.0.1, or 0.0.0.0 for all of its addresses.`;
     default:
-      return (error as Error).message;
+      return errorMessage(error);
   }
 }

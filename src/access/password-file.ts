@@ -2,14 +2,15 @@
 import { statSync } from 'node:fs';
 import { mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
+import { errorCode } from '../text/error-message.js';
 
 const VERSION = 1;
 /** 16 MB for the length of one check, which is what a small board can spare. */
 const COST = { N: 2 ** 14, r: 8, p: 1 };
 const HASH_BYTES = 32;
 
-export const MIN_PASSWORD_LENGTH = 8;
-export const MAX_PASSWORD_LENGTH = 256;
+const MIN_PASSWORD_LENGTH = 8;
+const MAX_PASSWORD_LENGTH = 256;
 
 interface Stored {
   readonly version: number;
@@ -27,8 +28,8 @@ export function passwordStamp(stateDir: string): string | undefined {
   try {
     const found = statSync(passwordFile(stateDir), { throwIfNoEntry: false });
     return found && `${found.ino}:${found.mtimeMs}`;
-  } catch {
-    return 'unreadable';
+  } catch (error) {
+    return errorCode(error) === 'ENOTDIR' ? undefined : 'unreadable';
   }
 }
 
@@ -86,9 +87,7 @@ export async function matchesPassword(stateDir: string, attempt: string): Promis
     const hash = await derive(attempt, Buffer.from(stored.salt, 'hex'), stored.scrypt);
     return timingSafeEqual(hash, Buffer.from(stored.hash, 'hex'));
   } catch (cause) {
-    const why = (cause as NodeJS.ErrnoException).syscall
-      ? (cause as NodeJS.ErrnoException).code
-      : 'damaged, or too new';
+    const why = cause instanceof Error && 'syscall' in cause ? errorCode(cause) : 'damaged, or too new';
     throw new Error(`Cannot use ${file} (${why}), so nobody can log in. Run: pinlane passwd --state-dir ${stateDir}`, {
       cause,
     });

@@ -22,7 +22,8 @@ const KEYS_BY_COMMAND = new Map([
 const BYTES_PER_READ = 256;
 /** Even negotiation is answered, so with this much unsent nothing more is read. */
 const CHOKED_BYTES = 512 * 1024;
-const PROBE_EVERY_MS = 2000;
+const PROBE_EVERY_MS = 1000;
+const CARRIAGE_RETURN = 13;
 const NO_BYTES: Buffer = Buffer.alloc(0);
 
 export interface ConnectionListener {
@@ -120,12 +121,18 @@ export class Connection {
     return false;
   }
 
-  /** While nothing is being read, only a write shows that the client is gone. An empty one shows a failed keep-alive. */
+  /**
+   * While nothing is being read, only a write shows that the client is gone. An empty one sends nothing, but fails
+   * once an earlier byte or a keep-alive has been refused.
+   */
   #watchForHangUp(): void {
     if (this.socket.destroyed) return;
+    let first = true;
     this.#probe ??= setInterval(() => {
       if (this.outbox.size > 0 || !this.socket.writable) return;
-      this.socket.write(Uint8Array.from(this.speaksTelnet ? [IAC, NOP] : []), () => this.outbox.flush());
+      const unseen = this.speaksTelnet ? [IAC, NOP] : first && this.options.probed ? [CARRIAGE_RETURN] : [];
+      first = false;
+      this.socket.write(Buffer.from(unseen), () => this.outbox.flush());
     }, PROBE_EVERY_MS).unref();
   }
 

@@ -8,7 +8,7 @@ import { printable } from '../text/printable.js';
 import { formatTable } from '../text/table.js';
 import type { Terminal } from './terminal.js';
 
-export const MAX_BACKGROUND_JOBS = 32;
+const MAX_BACKGROUND_JOBS = 32;
 const MAX_TITLE_LENGTH = 60;
 
 export interface Work {

@@ -7,7 +7,7 @@ import { errorMessage } from '../text/error-message.js';
 import type { Terminal } from './terminal.js';
 
 const MAX_ATTEMPTS = 3;
-export const LOGIN_TIMEOUT_MS = 30_000;
+const LOGIN_TIMEOUT_MS = 30_000;
 
 /** Asks for the password. If it gives false, the client has been told why. */
 export function* login(terminal: Terminal, password: Password, peer: string, log: Logger): Operation<boolean> {

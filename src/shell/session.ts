@@ -13,7 +13,7 @@ import { Terminal } from './terminal.js';
 export interface SessionOptions {
   readonly library?: Library | undefined;
   readonly patience?: Patience | undefined;
-  /** All output has been sent, and the socket is to be closed. */
+  /** The socket is to be closed. May be called more than once. */
   onFinished(): void;
   onBrowser(): void;
 }
@@ -25,6 +25,7 @@ export class Session {
   readonly #terminal: Terminal;
   readonly #interpreter: Interpreter;
   readonly #task: Task;
+  #admitted = false;
   #lastWords: string | undefined;
   #cleanUpTimer: NodeJS.Timeout | undefined;
 
@@ -60,6 +61,7 @@ export class Session {
     const log = this.host.logs.logger('shell');
     try {
       if (password.requiredFor(peer) && !(yield* login(this.#terminal, password, peer, log))) return;
+      this.#admitted = true;
       yield* this.#interpreter.run();
     } finally {
       this.#cleanUpTimer = setTimeout(() => this.#finish(), CLEAN_UP_MS).unref();
@@ -69,8 +71,11 @@ export class Session {
   #finish(): void {
     clearTimeout(this.#cleanUpTimer);
     if (this.socket.destroyed) return;
-    const lastWords = this.#lastWords ?? (this.#task.status === 'killed' ? 'This shell was killed.' : undefined);
+    const killed = this.#task.status === 'killed';
+    const lastWords = this.#lastWords ?? (killed ? 'This shell was killed.' : undefined);
     if (lastWords) this.#terminal.print(lastWords);
     this.#terminal.close(() => this.options.onFinished());
+    // Only a user who is leaving is waited for. Anyone else could keep the place just by not reading.
+    if (killed || !this.#admitted) this.options.onFinished();
   }
 }

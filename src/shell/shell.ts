@@ -99,7 +99,7 @@ class Shell implements Part {
 
   #makeRoom(): boolean {
     const [socket] = [...this.#clients].find(([, session]) => session?.abandoned) ?? [];
-    if (socket) this.#release(socket.destroy());
+    if (socket && this.#release(socket)) this.#farewells.say(socket, 'error: A new client needed this place.\n');
     return this.#clients.size < this.#maxClients;
   }
 

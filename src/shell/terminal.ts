@@ -40,7 +40,7 @@ export class Terminal {
   #focus: Prompt | Foreground | undefined;
   #grabber: ((key: string) => void) | undefined;
   #holding = false;
-  #turn: NodeJS.Immediate | undefined;
+  #awake = false;
 
   constructor(socket: Socket, options: TerminalOptions) {
     const wake = (): void => this.#wake();
@@ -143,8 +143,10 @@ export class Terminal {
   }
 
   #wake(): void {
-    this.#turn ??= setImmediate(() => {
-      this.#turn = undefined;
+    if (this.#awake) return;
+    this.#awake = true;
+    setImmediate(() => {
+      this.#awake = false;
       const deadlineMs = performance.now() + SLICE_MS;
       while (this.#advance()) {
         if (performance.now() < deadlineMs) continue;

@@ -11,7 +11,15 @@ function rejects(text, chunkSize) {
 
 describe('the guard against browsers', () => {
   it('rejects HTTP, TLS and STUN, however they are split', () => {
-    const openings = ['GET /', 'POST /x HTTP/1.1\r\n', 'OPTIONS * ', 'PRI * HTTP/2.0', 'CONNECT a:1', '\x16\x03', '\0\x03'];
+    const openings = [
+      'GET /',
+      'POST /x HTTP/1.1\r\n',
+      'OPTIONS * ',
+      'PRI * HTTP/2.0',
+      'CONNECT a:1',
+      '\x16\x03',
+      '\0\x03',
+    ];
     for (const text of openings) for (const size of [1, 3, 99]) assert.equal(rejects(text, size), true, text);
   });
 

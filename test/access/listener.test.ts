@@ -39,7 +39,10 @@ describe('a listener', () => {
 
   it('says what to do about a busy port, and goes on serving the old one', async () => {
     const [other, listener] = [await listening(), await listening()];
-    await assert.rejects(listener.prepare(other.bound), /cannot listen on 127\.0\.0\.1:\d+: the port is in use.*choose/);
+    await assert.rejects(
+      listener.prepare(other.bound),
+      /cannot listen on 127\.0\.0\.1:\d+: the port is in use.*choose/,
+    );
     assert.equal(await visit(listener), 'served');
   });
 

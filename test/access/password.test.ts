@@ -28,13 +28,21 @@ describe('the password', () => {
     assert.equal(password.requiredFor('127.0.0.1'), true);
     rmSync(passwordFile(folder));
     const peers = ['127.0.0.1', '::1', '::ffff:127.0.0.9', '192.0.2.1', '::ffff:192.0.2.1', undefined];
-    assert.deepEqual(peers.map((peer) => password.requiredFor(peer)), [false, false, false, true, true, true]);
+    assert.deepEqual(
+      peers.map((peer) => password.requiredFor(peer)),
+      [false, false, false, true, true, true],
+    );
     await assert.rejects(password.check('', '192.0.2.1'), /ENOENT.*pinlane passwd/);
   });
 
   it('matches nothing when the file is damaged or of another version', async () => {
     const stored = JSON.parse(readFileSync(passwordFile(folder), 'utf8'));
-    for (const text of ['', 'null', JSON.stringify({ ...stored, hash: '' }), JSON.stringify({ ...stored, version: 2 })]) {
+    for (const text of [
+      '',
+      'null',
+      JSON.stringify({ ...stored, hash: '' }),
+      JSON.stringify({ ...stored, version: 2 }),
+    ]) {
       writeFileSync(passwordFile(folder), text);
       await assert.rejects(new Password(folder).check('caf\u00e9 au lait', '::1'), /damaged, or too new/);
     }

@@ -27,7 +27,10 @@ describe('pinlane passwd', () => {
 
   it('stores nothing for a short password, or none', () => {
     const folder = scratchFolder();
-    for (const [input, reason] of [['short\n', /at least 8 characters/], ['', /no password was given/]]) {
+    for (const [input, reason] of [
+      ['short\n', /at least 8 characters/],
+      ['', /no password was given/],
+    ]) {
       const { status, stderr } = passwd(folder, input);
       assert.deepEqual([status, existsSync(passwordFile(folder))], [1, false]);
       assert.match(stderr, reason);

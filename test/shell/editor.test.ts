@@ -32,7 +32,13 @@ describe('the key decoder', () => {
 
   it('knows the sequences of xterm, PuTTY, rxvt and the Linux console', () => {
     assert.deepEqual(keysOf('\x1b[H\x1bOH\x1b[1~\x1b[7~'), Array(4).fill('home'));
-    assert.deepEqual(keysOf('\x1b[3~\x1bOA\x1b[1;5D\x1bb\x1b\x7f'), ['delete', 'up', 'ctrl-left', 'alt-b', 'alt-backspace']);
+    assert.deepEqual(keysOf('\x1b[3~\x1bOA\x1b[1;5D\x1bb\x1b\x7f'), [
+      'delete',
+      'up',
+      'ctrl-left',
+      'alt-b',
+      'alt-backspace',
+    ]);
   });
 
   it('drops unknown sequences whole', () => {

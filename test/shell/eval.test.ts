@@ -12,25 +12,96 @@ async function answers(...lines) {
 describe('JavaScript in the shell', () => {
   for (const [behaviour, lines, expected] of [
     ['prints a value, and a string without quotes', ['= 1 + 1', '=["a"]', '= "a"', ': "a"'], "2\n[ 'a' ]\na\n'a'"],
-    ['keeps variables of every kind', ['= let a = 1, b', '= const { c, d: [e = 5] } = { c: 3, d: [] }', '= var f = 6; g = 7; 0', '= [a, b, c, e, f, g]'], '0\n[ 1, undefined, 3, 5, 6, 7 ]'],
-    ['keeps functions and classes', ['= f(); function f() { return new A().n } var A', '= class A { n = 4 }', '= f()'], 'error: TypeError: A is not a constructor\n4'],
+    [
+      'keeps variables of every kind',
+      [
+        '= let a = 1, b',
+        '= const { c, d: [e = 5] } = { c: 3, d: [] }',
+        '= var f = 6; g = 7; 0',
+        '= [a, b, c, e, f, g]',
+      ],
+      '0\n[ 1, undefined, 3, 5, 6, 7 ]',
+    ],
+    [
+      'keeps functions and classes',
+      ['= f(); function f() { return new A().n } var A', '= class A { n = 4 }', '= f()'],
+      'error: TypeError: A is not a constructor\n4',
+    ],
     ['lets a name be declared again', ['= const a = 1', '= const a = 2', '= a', '= let a', '= a'], '2\nundefined'],
-    ['keeps the variable of a loop only if it is a var', ['= for (var i = 0; i < 3; i++); for (var k in { p: 1 }); for (let j of [1]);', '= [i, k, typeof j]'], "[ 3, 'p', 'undefined' ]"],
+    [
+      'keeps the variable of a loop only if it is a var',
+      ['= for (var i = 0; i < 3; i++); for (var k in { p: 1 }); for (let j of [1]);', '= [i, k, typeof j]'],
+      "[ 3, 'p', 'undefined' ]",
+    ],
     ['has the last value in _', ['= 6', '= _ * 7'], '6\n42'],
-    ['waits with yield* and with await', ['= yield* within(1, sleep(1e6)) ', '= n = await Promise.resolve(2)', '= Promise.resolve(n + 1)'], 'Symbol(TIMEOUT)\n2\n3'],
+    [
+      'waits with yield* and with await',
+      ['= yield* within(1, sleep(1e6)) ', '= n = await Promise.resolve(2)', '= Promise.resolve(n + 1)'],
+      'Symbol(TIMEOUT)\n2\n3',
+    ],
     ['does not take await at the start of a line for a call', ['= if (true) { let a = 1', 'await a; print(a) }'], '1'],
-    ['reads braces as an object where it can', ['= { a: 1 }', '= { a:', '2 }', '= { let a = 3; print(a) }'], '{ a: 1 }\n{ a: 2 }\n3'],
-    ['continues unfinished input', ['= [1,', '2].map((n) => {', 'return `${n}', '`.length }) /* and', '*/ // done'], '[ 2, 2 ]'],
-    ['reports input that ends unfinished', ['= (1 +'], 'error: The input ended inside unfinished JavaScript, which was not run.'],
-    ['reports a syntax error at once', ['= 1 2', '= 1 }', '= "a', '= 5'], 'error: SyntaxError: Unexpected token, at: 2\nerror: SyntaxError: There is a } too many.\nerror: SyntaxError: Unterminated string constant, at: "a\n5'],
-    ['reports whatever is thrown', ['= nothing', '= throw { code: 3 }', '= await Promise.reject(new Error("no"))'], 'error: ReferenceError: nothing is not defined\nerror: { code: 3 }\nerror: Error: no'],
-    ['marks cycles and runs no getter', ['= o = { get x() { throw 1 } }; o.o = o; 0', ': o'], '0\n<ref *1> { x: [Getter], o: [Circular *1] }'],
-    ['has devices, commands and the library in scope', ['= green.set(1); ({ green })', '= (yield* command("get green")).value', '= pinlane.Pipe === Pipe'], '{ green: [led green on] }\n1\ntrue'],
-    ['refuses to overwrite a device by mistake', ['= relay = 1'], `error: TypeError: relay is the daemon's, and cannot be assigned. "set relay on" switches a device. "let relay" makes your own.`],
-    ['points out an operation that was not run', ['= (function* () {})()'], '[an operation: put yield* before it to run it]'],
+    [
+      'reads braces as an object where it can',
+      ['= { a: 1 }', '= { a:', '2 }', '= { let a = 3; print(a) }'],
+      '{ a: 1 }\n{ a: 2 }\n3',
+    ],
+    [
+      'continues unfinished input',
+      ['= [1,', '2].map((n) => {', 'return `${n}', '`.length }) /* and', '*/ // done'],
+      '[ 2, 2 ]',
+    ],
+    [
+      'reports input that ends unfinished',
+      ['= (1 +'],
+      'error: The input ended inside unfinished JavaScript, which was not run.',
+    ],
+    [
+      'reports a syntax error at once',
+      ['= 1 2', '= 1 }', '= "a', '= 5'],
+      'error: SyntaxError: Unexpected token, at: 2\nerror: SyntaxError: There is a } too many.\nerror: SyntaxError: Unterminated string constant, at: "a\n5',
+    ],
+    [
+      'reports whatever is thrown',
+      ['= nothing', '= throw { code: 3 }', '= await Promise.reject(new Error("no"))'],
+      'error: ReferenceError: nothing is not defined\nerror: { code: 3 }\nerror: Error: no',
+    ],
+    [
+      'marks cycles and runs no getter',
+      ['= o = { get x() { throw 1 } }; o.o = o; 0', ': o'],
+      '0\n<ref *1> { x: [Getter], o: [Circular *1] }',
+    ],
+    [
+      'has devices, commands and the library in scope',
+      ['= green.set(1); ({ green })', '= (yield* command("get green")).value', '= pinlane.Pipe === Pipe'],
+      '{ green: [led green on] }\n1\ntrue',
+    ],
+    ['imports modules', ['= (await import("node:path")).sep'], '/'],
+    [
+      'runs a function in a lane',
+      ['= yield* lane(function* (self, n) { let sum = 0; while (n) sum += n--; return sum })(4).join()'],
+      '10',
+    ],
+    [
+      'refuses to overwrite a device by mistake',
+      ['= relay = 1'],
+      `error: TypeError: relay is the daemon's, and cannot be assigned. "set relay on" switches a device. "let relay" makes your own.`,
+    ],
+    [
+      'points out an operation that was not run',
+      ['= (function* () {})()'],
+      '[an operation: put yield* before it to run it]',
+    ],
     ['sends print and console.log to the shell', ['= print("%d", 1); console.log([2]); 3'], '1\n[ 2 ]\n3'],
-    ['keeps the meaning of labels, arrows and short properties', ['= out: for (const a of [1, 2]) do continue out; while (0); (({ a = 1 }) => ({ a }))({})'], '{ a: 1 }'],
-    ['reports the error of a timer, and lives', ['= setTimeout(() => { throw new Error("late") }); yield* sleep(20); 1'], 'error: Error: late\n1'],
+    [
+      'keeps the meaning of labels, arrows and short properties',
+      ['= out: for (const a of [1, 2]) do continue out; while (0); (({ a = 1 }) => ({ a }))({})'],
+      '{ a: 1 }',
+    ],
+    [
+      'reports the error of a timer, and lives',
+      ['= setTimeout(() => { throw new Error("late") }); yield* sleep(20); 1'],
+      'error: Error: late\n1',
+    ],
   ]) {
     it(behaviour, async () => assert.equal(await answers(...lines), expected));
   }
@@ -69,7 +140,9 @@ describe('JavaScript in the shell', () => {
 
   it('runs finally blocks on Ctrl-C', async () => {
     const user = (await shellRig()).terminal();
-    await user.send('= try { print("in"); for (;;) yield* yieldNow() } finally { yield* sleep(1); print("out") }\r').sees('\nin');
+    await user
+      .send('= try { print("in"); for (;;) yield* yieldNow() } finally { yield* sleep(1); print("out") }\r')
+      .sees('\nin');
     await user.send('\x03').sees(/\nout\npinlane>$/);
   });
 
@@ -96,7 +169,7 @@ describe('JavaScript in the shell', () => {
     const devices = DEVICES.replace('[outputs.relay]', '[outputs.relay]\nmax_on = "200ms"');
     const shell = await shellRig({ config: shellConfig('eval = true', devices) });
     assert.equal(await shell.pipe('= relay.set(1); relay.value\n'), '1\n');
-    await eventually(() => shell.devices.get('relay').value === 0, 'max_on', 5000);
+    await eventually(() => shell.devices.get('relay').value === 0);
   });
 });
 
@@ -131,20 +204,29 @@ describe('endless JavaScript', () => {
   }
 
   it('still runs the finally block that switches an output off', async () => {
-    const output = await answers('= const off = () => relay.set(0)', '= try { relay.set(1); for (;;) spin() } finally { off() }', 'get relay');
+    const output = await answers(
+      '= const off = () => relay.set(0)',
+      '= try { relay.set(1); for (;;) spin() } finally { off() }',
+      'get relay',
+    );
     assert.match(output, /interrupted.*\nrelay off$/);
   });
 
   it('is interrupted in a task that the line spawned', async () => {
     const user = (await shellRig()).terminal();
-    await user.send('= spawn(function* () { yield* sleep(1); for (;;) spin() }); 0\r').sees(/InterruptedError.*\n.*\] failed/);
+    await user
+      .send('= spawn(function* () { yield* sleep(1); for (;;) spin() }); 0\r')
+      .sees(/InterruptedError.*\n.*\] failed/);
   });
 
   it('is interrupted in a hook once, and the hook is removed', async () => {
     const { pipe, errors } = await shellRig();
     const output = await pipe('= devices.events.connect(() => { for (;;) spin() }); 0\ntoggle red\ntoggle red\n');
     assert.match(output, /^0\nerror: A hook or timer ran endlessly.*\nred on\nred off\n$/);
-    assert.deepEqual(errors.splice(0).map(({ name }) => name), ['InterruptedError']);
+    assert.deepEqual(
+      errors.splice(0).map(({ name }) => name),
+      ['InterruptedError'],
+    );
   });
 
   it('does not count the time of separate turns together', async () => {

@@ -69,6 +69,16 @@ describe("the shell's limits", () => {
     assert.equal(text().match(/^quit /gm).length, 300);
   });
 
+  it('hangs up on a client that neither logs in nor reads', async () => {
+    const { host, scheduler } = await shellRig({ password: 'never given', realTime: false });
+    const { socket } = deafClient(host);
+    socket.push(Buffer.from([IAC, DO, TIMING_MARK]));
+    await scheduler.runFor(1);
+    await eventually(() => socket.writableLength > 0);
+    await scheduler.runFor(30_000);
+    assert.equal(socket.destroyed, true);
+  });
+
   it('stops reading negotiation whose answers are not read', async () => {
     const { host } = await shellRig();
     const { socket } = deafClient(host);

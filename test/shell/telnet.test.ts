@@ -8,7 +8,10 @@ const TERMINAL_TYPE = 24;
 
 function parse(bytes) {
   const events = [];
-  const note = (type) => (...values) => events.push([type, ...values]);
+  const note =
+    (type) =>
+    (...values) =>
+      events.push([type, ...values]);
   const names = ['data', 'command', 'negotiation', 'subnegotiation'];
   const parser = new TelnetParser(Object.fromEntries(names.map((name) => [name, note(name)])));
   for (const byte of bytes) parser.push(byte);

@@ -98,7 +98,10 @@ describe('the shell on a terminal', () => {
     const { terminal, shell, scheduler } = await shellRig();
     const first = terminal();
     await first.prompt();
-    scheduler.tasks().find(({ name }) => name.startsWith('shell ')).kill();
+    scheduler
+      .tasks()
+      .find(({ name }) => name.startsWith('shell '))
+      .kill();
     assert.match(await first.closed(), /This shell was killed\.$/);
     const second = terminal();
     await second.prompt();

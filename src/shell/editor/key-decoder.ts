@@ -41,7 +41,7 @@ export class KeyDecoder {
     const isPlain = byte < 0x80 && this.#lastByte < 0x80;
     this.#lastByte = byte;
     if (isPlain) return this.#character(String.fromCharCode(byte));
-    for (const character of this.#utf8.write(Uint8Array.of(byte) as Buffer)) this.#character(character);
+    for (const character of this.#utf8.write(Buffer.of(byte))) this.#character(character);
   }
 
   /** Forgets an Escape that has not been followed by anything, and tells whether there was one. */

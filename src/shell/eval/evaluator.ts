@@ -13,7 +13,7 @@ import { parse } from './parse.js';
 import { rewrite, type Rewritten, RUNTIME, type Runtime } from './rewrite.js';
 import { createScope } from './scope.js';
 import { showBriefly, showValue } from './show.js';
-import { Stopwatch, withBackstop } from './stopwatch.js';
+import { TimeLimit, withBackstop } from './time-limit.js';
 
 /** Gives the names of the library, to be put in scope. */
 export type Library = () => Promise<object>;
@@ -35,7 +35,7 @@ export class Evaluator {
     const belongings = this.#belongings;
     const print = (text: string): void => terminal.stream(text);
     ({ scope: this.#scope, refresh: this.#refreshScope } = createScope({ host, library, belongings, print }));
-    const stopwatch = new Stopwatch(() => {
+    const limit = new TimeLimit(() => {
       if (!belongings.areRunning) return;
       // It would be called again, and stall the daemon each time.
       belongings.endAll();
@@ -45,7 +45,7 @@ export class Evaluator {
     });
     this.#runtime = {
       variables: this.#variables,
-      tick: () => stopwatch.tick(),
+      tick: () => limit.tick(),
       wait: (value) => awaitPromise(Promise.resolve(value)),
     };
   }

@@ -23,7 +23,8 @@ export interface Rewritten {
   readonly hasValue: boolean;
 }
 
-const TICK = `${RUNTIME}.tick();`;
+/** A function may be sent to a lane as source. There it finds no runtime, and may take as long as it likes. */
+const TICK = `typeof ${RUNTIME} == 'object' && ${RUNTIME}.tick()`;
 
 function namesIn(pattern: Pattern | null): string[] {
   switch (pattern?.type) {
@@ -89,7 +90,7 @@ class Rewriter {
       case 'DoWhileStatement':
         if (inLine && 'left' in node && node.left.type !== 'VariableDeclaration')
           this.assigned.push(...namesIn(node.left));
-        return this.inside(node, node.start, (child, text) => (child === node.body ? `{${TICK}${text}}` : text));
+        return this.inside(node, node.start, (child, text) => (child === node.body ? `{${TICK};${text}}` : text));
       case 'AssignmentExpression':
         if (inLine && node.operator === '=') this.assigned.push(...namesIn(node.left));
         break;
@@ -111,7 +112,7 @@ class Rewriter {
     this.#depth++;
     const text = this.inside(node, node.start, (child, text) => {
       if (child !== node.body) return text;
-      return node.expression ? `(${RUNTIME}.tick(), ${text})` : `{${TICK}${text.slice(1)}`;
+      return node.expression ? `(${TICK}, ${text})` : `{${TICK};${text.slice(1)}`;
     });
     this.#depth--;
     return text;

@@ -2,7 +2,9 @@
 import { inspect, types } from 'node:util';
 import { describeSnapshot } from '../../commands/describe.js';
 import { Device } from '../../devices/device.js';
+import { Logs } from '../../log/logs.js';
 import { Scheduler } from '../../sched/scheduler.js';
+import { Signal } from '../../sched/signal.js';
 import { Task } from '../../sched/task.js';
 import { Wait } from '../../sched/wait.js';
 
@@ -19,6 +21,8 @@ function showAs<T extends object>(prototype: T, describe: (value: T) => string):
 // Each of these leads to the whole daemon, which would bury the value that holds it.
 showAs(Device.prototype, (device) => `${device.kind} ${describeSnapshot(device.snapshot())}`);
 showAs(Task.prototype, ({ id, name, status }) => `task ${id} ${name}: ${status}`);
+showAs(Signal.prototype, ({ name, count }) => `signal${name ? ` ${name}` : ''} with ${count} listening`);
+showAs(Logs.prototype, () => 'logs');
 showAs(Scheduler.prototype, (scheduler) => `scheduler with ${scheduler.tasks().length} tasks`);
 
 /** `columns` asks for the pretty form. Getters are not run, and cycles are marked. */

@@ -59,6 +59,11 @@ export class TelnetOptions {
     return this.echoing || this.#ours.state(ECHO) === 'off';
   }
 
+  /** Something of the protocol has been sent, so the output is not for a script to read. */
+  get probed(): boolean {
+    return this.#theirs.state(WINDOW_SIZE) !== undefined;
+  }
+
   /** One question tells a terminal from the rest: `nc` does not answer, and `telnet` on a pipe has no size to give. */
   probe(): void {
     this.#theirs.ask(WINDOW_SIZE);

@@ -21,7 +21,11 @@ export class Vt100 {
   }
 
   get lines() {
-    return this.rows.map((cells) => Array.from(cells, (cell) => cell ?? ' ').join('').trimEnd());
+    return this.rows.map((cells) =>
+      Array.from(cells, (cell) => cell ?? ' ')
+        .join('')
+        .trimEnd(),
+    );
   }
 
   get text() {
@@ -39,7 +43,8 @@ export class Vt100 {
     else if (final === 'J' && parameter === '2') this.rows = [[]];
     else if (final === 'J') this.rows = [...this.rows.slice(0, this.row), this.rows[this.row].slice(0, this.column)];
     else throw new Error(`unknown sequence ${parameter}${final}`);
-    if (!this.rows[this.row] || this.column < 0 || this.column >= this.columns) throw new Error('cursor off the screen');
+    if (!this.rows[this.row] || this.column < 0 || this.column >= this.columns)
+      throw new Error('cursor off the screen');
   }
 
   #put(character) {

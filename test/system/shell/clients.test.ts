@@ -61,7 +61,10 @@ describe('real clients of the shell', () => {
       await step(['Up', 'C-w', 'of', 'Tab', 'Enter'], /> set green off\ngreen off\npinlane>/);
       await step(['get gr', 'Tab', 'Tab'], /green +green_button\npinlane> get green/);
       await step(['C-u', '= "é漢💡"', 'Left', 'Left', 'BSpace', 'ß', 'Enter'], /\néß💡\npinlane>/);
-      await step(['= rel', 'Tab', '.val', 'Tab', ' +', 'Enter', '1', 'Enter'], /relay\.value \+\n +\.\.\. 1\n1\npinlane>/);
+      await step(
+        ['= rel', 'Tab', '.val', 'Tab', ' +', 'Enter', '1', 'Enter'],
+        /relay\.value \+\n +\.\.\. 1\n1\npinlane>/,
+      );
 
       await pane.keys('pulse relay 1h', 'Enter');
       await relayIs(1);

@@ -70,7 +70,9 @@ export async function memoryOf(client) {
 export async function firstFlashMs(watcher) {
   watcher.bytes = Buffer.alloc(0);
   watcher.send('simon start\n');
-  const [, on, , off] = await watcher.sees(/showing: round 1[^]*?\n([\d.]+) (\w+) change 1\n[^]*?([\d.]+) \2 change 0\n/);
+  const [, on, , off] = await watcher.sees(
+    /showing: round 1[^]*?\n([\d.]+) (\w+) change 1\n[^]*?([\d.]+) \2 change 0\n/,
+  );
   return 1000 * (off - on);
 }
 

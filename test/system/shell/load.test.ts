@@ -54,7 +54,9 @@ describe('the shell under load', () => {
     const census = () =>
       eventually(async () => {
         observer.bytes = Buffer.alloc(0);
-        observer.send('= `hooks ${devices.events.count}, sockets ${process.getActiveResourcesInfo().filter((kind) => kind === "TCPSocketWrap").length}.`\n');
+        observer.send(
+          '= `hooks ${devices.events.count}, sockets ${process.getActiveResourcesInfo().filter((kind) => kind === "TCPSocketWrap").length}.`\n',
+        );
         return (await observer.sees(/hooks (\d+), sockets (\d+)\./))[2] === '1' && /hooks \d+/.exec(observer.text)[0];
       });
 

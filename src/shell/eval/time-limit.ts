@@ -3,13 +3,13 @@ import { Script } from 'node:vm';
 import { running } from '../../sched/running.js';
 import { errorCode } from '../../text/error-message.js';
 
-export const LIMIT_MS = 1000;
+const LIMIT_MS = 1000;
 /** After an interruption, time for `finally` blocks and for the code of other lines. */
 const GRACE_MS = 100;
 /** Reading the clock costs more than a quick turn of a loop, so up to this many go by unchecked. */
 const MAX_STRIDE = 32;
 
-export class InterruptedError extends Error {
+class InterruptedError extends Error {
   override readonly name = 'InterruptedError';
 
   constructor() {
@@ -17,7 +17,7 @@ export class InterruptedError extends Error {
   }
 }
 
-export class Stopwatch {
+export class TimeLimit {
   /** Set by the first tick in a turn of the event loop. */
   #deadlineMs: number | undefined;
   #checkedAtMs = 0;
