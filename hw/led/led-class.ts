@@ -122,9 +122,7 @@ class LedDriver implements OutputDriver {
   close(): void {
     this.turn++;
     closeSync(this.fd);
-    if (!this.saved) return;
-    const kept = this.source.safe === undefined ? undefined : tryReadAttribute(`${this.folder}/brightness`);
-    restoreLed(this.host, { ...this.saved, brightness: kept ?? this.saved.brightness });
+    if (this.saved) restoreLed(this.host, this.saved);
   }
 
   private async startTrigger(name: string, settings: Record<string, string> = {}, value?: number): Promise<void> {
@@ -152,8 +150,8 @@ class LedDriver implements OutputDriver {
 
   private takeOver(saved: LedEntry): void {
     stopRestoring(this.folder);
-    this.host.ledger.hold(this.folder, saved);
-    this.saved = saved;
+    this.saved = this.source.safe === undefined ? saved : { ...saved, brightness: undefined };
+    this.host.ledger.hold(this.folder, this.saved);
   }
 
   private brightness(value: number): number {

@@ -50,7 +50,7 @@ export function restoreLed(host: Host, saved: LedEntry): void {
   const { folder, trigger, settings, brightness } = saved;
   // In this order, since writing a brightness of 0 removes a trigger.
   attempt(() => writeAttribute(`${folder}/trigger`, 'none'));
-  attempt(() => writeAttribute(`${folder}/brightness`, brightness));
+  if (brightness) attempt(() => writeAttribute(`${folder}/brightness`, brightness));
   if (trigger) attempt(() => writeAttribute(`${folder}/trigger`, trigger));
   restoring.set(folder, saved);
   const wanted = (): boolean => restoring.get(folder) === saved;

@@ -23,7 +23,8 @@ export interface LedEntry {
   readonly folder: string;
   readonly trigger: string;
   readonly settings: Readonly<Record<string, string>>;
-  readonly brightness: string;
+  /** Absent for an output, which keeps the level last written. */
+  readonly brightness?: string;
 }
 
 export type Entry = ExportEntry | LedEntry;
