@@ -4,7 +4,7 @@ import { codeOf } from './system/failure.js';
 
 /** Turns what a descriptor gives into edges. It runs in the input lane. */
 export interface EdgeDecoder {
-  /** One batch, without blocking. It may be empty. */
+  /** One batch, without blocking. With nothing queued, it compares the level with the last that it gave. */
   read(): Edge[];
 }
 
@@ -12,7 +12,7 @@ export interface EdgeDecoder {
 export interface Progress {
   /** Edges, lost ones included. */
   readonly count: number;
-  readonly level: Level | undefined;
+  readonly level: Level;
 }
 
 /** What every decoder is told, in `DescriptorFeed.decoder`. */
@@ -20,6 +20,8 @@ export interface DecoderSettings {
   readonly where: string;
   /** Added to the kernel's timestamps. */
   readonly clockOffsetMs: number;
+  /** At the time of opening. */
+  readonly level: Level;
 }
 
 /** How many records are read at once: one busy line must not keep the lane from the others. */

@@ -16,7 +16,7 @@ const KEY_REPEAT = 2;
 /** Picks one key's changes from a device's events. They carry no numbers, so `lost` is a lower bound. */
 export class EvdevDecoder implements EdgeDecoder {
   private readonly buffer: Buffer;
-  private level: Level | undefined;
+  private level: Level;
 
   constructor(
     private readonly fd: number,
@@ -31,7 +31,7 @@ export class EvdevDecoder implements EdgeDecoder {
   read(): Edge[] {
     const { buffer, layout, settings } = this;
     const size = readAvailable(this.fd, buffer);
-    if (size === undefined) return this.level === undefined ? [] : this.catchUp(0);
+    if (size === undefined) return this.catchUp(0);
     const edges: Edge[] = [];
     for (let at = 0; at < size; at += layout.size) {
       const type = buffer.readUInt16LE(at + layout.type);

@@ -37,13 +37,10 @@ export async function openEvdev(host: Host, source: EvdevSource): Promise<InputD
       ioctl(fd, EVIOCSCLOCKID, Int32Array.of(CLOCK_MONOTONIC));
       // Asking for the state drops a descriptor's waiting events, so that has one of its own.
       const stateFd = (opened[1] = open());
-      const decoder = { type: 'evdev', where, code, activeLow, clockOffsetMs: kernelClockOffsetMs(host.now) };
-      return {
-        info: { backend: 'evdev', where },
-        feed: { kind: 'descriptor', fd, decoder },
-        read: explained<void, Level>(where, () => readKey(stateFd, source)),
-        close,
-      };
+      const read = explained<void, Level>(where, () => readKey(stateFd, source));
+      const clockOffsetMs = kernelClockOffsetMs(host.now);
+      const decoder = { type: 'evdev', where, code, activeLow, level: read(), clockOffsetMs };
+      return { info: { backend: 'evdev', where }, feed: { kind: 'descriptor', fd, decoder }, read, close };
     } catch (cause) {
       close();
       if (codeOf(cause) !== 'ENOTTY') throw cause;

@@ -13,7 +13,7 @@ export class CdevDecoder implements EdgeDecoder {
   private readonly buffer = Buffer.alloc(BATCH * LINE_EVENT.size);
   private readonly view = new DataView(this.buffer.buffer, this.buffer.byteOffset);
   private count: number;
-  private level: Level | undefined;
+  private level: Level;
 
   constructor(
     private readonly fd: number,
@@ -46,7 +46,6 @@ export class CdevDecoder implements EdgeDecoder {
 
   /** Nothing is queued, but a decoder before this one may have died with an event in hand. */
   private catchUp(): Edge[] {
-    if (this.level === undefined) return [];
     const level = readLine(this.fd);
     if (level === this.level) return [];
     this.level = level;

@@ -34,7 +34,7 @@ export async function openInput(host: Host, line: Line, source: PinSource, name:
   const read = explained<void, Level>(line.where, () => readLine(fd));
   const close = (): void => closeSync(fd);
   if (!interrupts) return { ...polled(host, info, source, read), read, close };
-  const decoder = { type: 'cdev', where: line.where, clockOffsetMs: kernelClockOffsetMs(host.now) };
+  const decoder = { type: 'cdev', where: line.where, level: read(), clockOffsetMs: kernelClockOffsetMs(host.now) };
   return { info, feed: { kind: 'descriptor', fd, decoder }, read, close };
 }
 

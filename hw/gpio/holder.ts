@@ -20,7 +20,7 @@ export function lineIsHeld(line: Line, cause: unknown): HardwareError {
   });
 }
 
-/** Newer kernels list the lines behind each descriptor. */
+/** Newer kernels list the lines behind each descriptor, for programs that use version 2 of the ABI. */
 function holdingProcess({ chip, offset }: Line): string | undefined {
   for (const pid of listFolder('/proc', /^\d+$/)) {
     for (const fd of listFolder(`/proc/${pid}/fdinfo`)) {

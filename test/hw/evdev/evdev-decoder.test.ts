@@ -26,7 +26,7 @@ describe('EvdevDecoder', () => {
         writeFileSync(file, Buffer.concat(events.map((event) => record(wordSize, event))));
         const fd = openSync(file, 'r');
         const settings = { where: 'keys', code: BUTTON, activeLow, clockOffsetMs: -2000 };
-        const edges = new EvdevDecoder(fd, settings, { count: 0 }, eventLayout(arch)).read();
+        const edges = new EvdevDecoder(fd, settings, { count: 0, level: 0 }, eventLayout(arch)).read();
         closeSync(fd);
         const expected = [1, 0].map((level) => ({ level: level ^ activeLow, timeMs: 10_000.5, lost: 0 }));
         assert.deepEqual(edges, expected);

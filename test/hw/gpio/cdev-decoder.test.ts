@@ -6,7 +6,7 @@ import { CdevDecoder } from '../../../hw/gpio/cdev-decoder.js';
 import { scratchFolder } from '../../support/paths.js';
 
 /** Decodes the events that have these numbers; the odd ones rise. */
-function decode(numbers, progress = { count: 0, level: undefined }) {
+function decode(numbers, progress = { count: 0, level: 0 }) {
   const events = numbers.map((number) => {
     const event = Buffer.alloc(LINE_EVENT.size);
     event.writeBigUInt64LE(86_400_000_500_000n, LINE_EVENT.timestamp_ns);

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readSync } from 'node:fs';
+import { LINE_EVENT } from '../../../hw/gpio/cdev-abi.js';
 import { pinSource } from '../../hw/rig.js';
 import { eventually } from '../../support/eventually.js';
 import { useLab } from '../support/linux.js';
@@ -44,13 +46,30 @@ describe('the GPIO character device', () => {
     assert.ok(beforeMs < rise && rise + 99 < fall && fall + 99 < afterMs, String([beforeMs, rise, fall, afterMs]));
   });
 
+  it('has its level read again, and its count mended, when the input lane dies with edges in hand', async () => {
+    const input = await lab.hardware.openInput('in', source());
+    const seen = lab.record(input);
+    line.drive(1);
+    await eventually(() => seen.edges.length === 1);
+    const { lane } = lab.feed.lane.thread;
+    lane.pause();
+    await eventually(() => lane.status === 'paused');
+    for (const level of [0, 1, 0]) line.drive(level);
+    assert.equal(readSync(input.feed.fd, Buffer.alloc(1000)), 3 * LINE_EVENT.size);
+    lane.kill();
+    await eventually(() => seen.levels().at(-1) === 0, 'the level', 60_000);
+    line.drive(1);
+    await eventually(() => seen.levels().at(-1) === 1);
+    assert.deepEqual([seen.total(), seen.lost(), seen.faults], [5, 2, []]);
+  });
+
   for (const backend of ['sysfs', 'cdev']) {
     describe(`a line that is held, asked for through ${backend}`, () => {
       it('names the program', async () => {
         const holder = spawn('gpiomon', ['gpiochip3', '8']);
         try {
           await eventually(() => gpioinfo().includes('gpiomon'));
-          const message = `gpiochip3:8 is held by "gpiomon" (process ${holder.pid}, "gpiomon"). Stop that program, or use another pin.`;
+          const message = /^gpiochip3:8 is held by "gpiomon".*Stop that program.* or use another pin\.$/;
           await assert.rejects(lab.hardware.openInput('in', source({ backend })), { message });
           assert.deepEqual(exportedPins(), []);
         } finally {

@@ -1,0 +1,74 @@
+// The thread that waits on every descriptor: GPIO lines, evdev keys and the keyboard.
+import { readAvailable } from '../../../hw/decoder.js';
+import type { DecoderSettings } from '../../../hw/decoder.js';
+import { HardwareError } from '../../../hw/driver.js';
+import { EvdevDecoder } from '../../../hw/evdev/evdev-decoder.js';
+import type { EvdevSettings } from '../../../hw/evdev/evdev-decoder.js';
+import { CdevDecoder } from '../../../hw/gpio/cdev-decoder.js';
+import { KeyDecoder } from '../../../hw/keys.js';
+import { failure } from '../../../hw/system/failure.js';
+import type { Channel } from '../../lanes/channel/channel.js';
+import { runLane } from '../../lanes/life/runtime.js';
+import { readable } from '../../lanes/waiting/descriptors.js';
+import type { Operation } from '../../sched/operation.js';
+import { yieldNow } from '../../sched/sleep.js';
+import { spawn } from '../../sched/spawn.js';
+import type { Task } from '../../sched/task.js';
+import type { News, Order, ReadOrder } from './lane-messages.js';
+
+function keyReader({ id, fd }: ReadOrder): () => News[] {
+  const keys = new KeyDecoder();
+  const buffer = Buffer.alloc(256);
+  return () => {
+    const size = readAvailable(fd, buffer);
+    if (size === 0) throw new HardwareError('The keyboard has gone: its terminal was closed.');
+    return keys.push(buffer.subarray(0, size ?? 0)).map((key) => ({ id, key }));
+  };
+}
+
+function edgeReader({ id, fd, decoder: settings, resumeAt }: ReadOrder): () => News[] {
+  const common = settings as unknown as DecoderSettings;
+  const progress = resumeAt ?? { count: 0, level: common.level };
+  const decoder =
+    settings.type === 'cdev'
+      ? new CdevDecoder(fd, common, progress)
+      : new EvdevDecoder(fd, common as EvdevSettings, progress);
+  return () => decoder.read().map(({ level, timeMs, lost }) => [id, level, timeMs, lost]);
+}
+
+/** While `news` is full nothing is read. The kernel's buffer then fills, and what it drops is counted as lost. */
+function* forward(order: ReadOrder, news: Channel<News>): Operation<void> {
+  const isKeyboard = order.decoder.type === 'keys';
+  const read = isKeyboard ? keyReader(order) : edgeReader(order);
+  try {
+    // After a crash the level is read again, whether or not anything is queued.
+    if (isKeyboard || !order.resumeAt) yield* readable(order.fd);
+    for (;;) {
+      const batch = read();
+      for (const item of batch) if (!news.trySend(item)) yield* news.send(item);
+      // A flooded line is always readable, and must let the others have their turn.
+      if (batch.length > 1) yield* yieldNow();
+      yield* readable(order.fd);
+    }
+  } catch (error) {
+    yield* news.send({ id: order.id, fault: failure(String(order.decoder.where), error).message });
+  }
+}
+
+void runLane(function* (_self, orders: Channel<Order>, receipts: Channel<true>, news: Channel<News>) {
+  const readers = new Map<number, Task>();
+  for (;;) {
+    const order = yield* orders.receive();
+    if (order.type === 'read') {
+      const reader = spawn(() => forward(order, news), { name: String(order.decoder.where) });
+      readers.set(order.id, reader);
+      yield* yieldNow();
+    } else {
+      const reader = readers.get(order.id);
+      readers.delete(order.id);
+      reader?.kill();
+      if (reader) yield* reader.ended.wait();
+    }
+    yield* receipts.send(true);
+  }
+});

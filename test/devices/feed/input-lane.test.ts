@@ -1,0 +1,113 @@
+// Named pipes play the descriptors here. Real lines and keys are in test/kernel.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { closeSync, constants, openSync, readSync, writeSync } from 'node:fs';
+import { LINE_EVENT } from '../../../hw/gpio/cdev-abi.js';
+import { listLanes } from '../../../src/lanes/threads/roster.js';
+import { startFeed } from '../../hw/rig.js';
+import { eventually } from '../../support/eventually.js';
+import { scratchFolder } from '../../support/paths.js';
+
+describe('the input lane', () => {
+  let rig, open;
+  beforeEach(() => ([rig, open] = [startFeed(), new Set()]));
+  afterEach(async () => {
+    await rig.stop();
+    open.forEach((fd) => closeSync(fd));
+  });
+
+  const inputLanes = () => listLanes().filter(({ name }) => name === 'input');
+
+  function pipe() {
+    const file = `${scratchFolder()}/pipe`;
+    execFileSync('mkfifo', [file]);
+    const [fd, far] = [constants.O_RDONLY, constants.O_WRONLY].map((mode) => openSync(file, mode | constants.O_NONBLOCK));
+    open.add(fd).add(far);
+    return { fd, send: (bytes) => writeSync(far, bytes), hangUp: () => (open.delete(far), closeSync(far)) };
+  }
+
+  function keyboard() {
+    const [end, keys, faults] = [pipe(), [], []];
+    const attachment = rig.feed.attachKeys(end.fd, (key) => keys.push(key), ({ message }) => faults.push(message));
+    return { ...end, ...attachment, keys, faults };
+  }
+
+  function line() {
+    const end = pipe();
+    const decoder = { type: 'cdev', where: 'line', level: 0, clockOffsetMs: 0 };
+    let number = 0;
+    const event = () => {
+      const bytes = Buffer.alloc(LINE_EVENT.size);
+      bytes.writeUInt32LE(++number, LINE_EVENT.line_seqno);
+      bytes.writeUInt32LE(2 - (number % 2), LINE_EVENT.id);
+      return bytes;
+    };
+    const seen = rig.record({ feed: { kind: 'descriptor', fd: end.fd, decoder } });
+    return { seen, send: (edges) => end.send(Buffer.concat(Array.from({ length: edges }, event))) };
+  }
+
+  it('is one thread, which starts with the first descriptor and ends with the feed', async () => {
+    await rig.feed.ready();
+    assert.equal(inputLanes().length, 0);
+    const [first, second] = [keyboard(), line()];
+    await rig.feed.ready();
+    assert.equal(inputLanes().length, 1);
+    first.send('g\x03');
+    second.send(3);
+    await eventually(() => first.keys.length === 2 && second.seen.edges.length === 3);
+    assert.deepEqual([first.keys, second.seen.levels()], [['g', 'ctrl-c'], [1, 0, 1]]);
+    await rig.feed.close();
+    assert.equal(inputLanes().length, 0);
+  });
+
+  it('reads while the main thread is busy, and a flush delivers it all', async () => {
+    const { seen, send } = line();
+    await rig.feed.ready();
+    send(1000);
+    while (rig.feed.lane.news.size < 1000);
+    rig.feed.flush();
+    assert.equal(seen.edges.length, 1000);
+  });
+
+  it('has let go of a descriptor when its detach resolves, even with no scheduler running', async () => {
+    const { fd, send, detach, keys } = keyboard();
+    await rig.feed.ready();
+    rig.scheduler.stop();
+    await detach();
+    send('x');
+    keyboard();
+    await rig.feed.ready();
+    assert.deepEqual([readSync(fd, Buffer.alloc(8)), keys], [1, []]);
+  });
+
+  it('takes a detach that comes before it has started', async () => {
+    await keyboard().detach();
+    assert.equal(inputLanes().length, 0);
+  });
+
+  it('tells of a terminal that has gone, and goes on with the rest', async () => {
+    const [gone, other] = [keyboard(), keyboard()];
+    gone.send('a');
+    gone.hangUp();
+    await eventually(() => gone.faults.length > 0);
+    other.send('b');
+    await eventually(() => other.keys.length > 0);
+    assert.deepEqual([gone.keys, gone.faults], [['a'], ['The keyboard has gone: its terminal was closed.']]);
+  });
+
+  it('is started again after a crash, and reads what came meanwhile', async () => {
+    const { send, keys } = keyboard();
+    await rig.feed.ready();
+    rig.feed.lane.thread.lane.kill();
+    await eventually(() => rig.logs.recent().some(({ message }) => /input lane ended \(it was killed\)/.test(message)));
+    send('a');
+    await eventually(() => keys.length > 0);
+    assert.equal(inputLanes().length, 1);
+  });
+
+  it('tells the devices when it keeps crashing', async () => {
+    const { faults } = keyboard();
+    await eventually(() => (rig.feed.lane?.thread?.lane.kill(), faults.length > 0));
+    assert.deepEqual(faults, ['The input lane keeps ending (it was killed).']);
+  });
+});
