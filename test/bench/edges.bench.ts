@@ -66,7 +66,10 @@ function daemon(backend, input, output) {
 async function latenciesMs({ input, output }, edges) {
   const args = [input.pullFile, output.valueFile, String(edges), String(PAUSE_US)];
   const { stdout } = await promisify(execFile)(tool('latency'), args);
-  return stdout.trim().split('\n').map((us) => us / 1000);
+  return stdout
+    .trim()
+    .split('\n')
+    .map((us) => us / 1000);
 }
 
 const subjects = [
@@ -91,6 +94,10 @@ for (const subject of subjects) {
   await program.stop();
   const [median, p99] = [percentile(subject, 0.5), percentile(subject, 0.99)];
   const ratio = median / percentile(subjects[0], 0.5);
-  const verdict = target ? `; ${ratio.toFixed(2)} times onoff's median, target ${target}: ${ratio <= target ? 'met' : 'MISSED'}` : '';
-  console.log(`${name}: median ${median.toFixed(2)} ms, 99th percentile ${p99.toFixed(2)} ms, ${writes} writes/s${verdict}`);
+  const verdict = target
+    ? `; ${ratio.toFixed(2)} times onoff's median, target ${target}: ${ratio <= target ? 'met' : 'MISSED'}`
+    : '';
+  console.log(
+    `${name}: median ${median.toFixed(2)} ms, 99th percentile ${p99.toFixed(2)} ms, ${writes} writes/s${verdict}`,
+  );
 }

@@ -38,7 +38,10 @@ export class EdgeFeed {
   /** Reads a terminal's keys, named as by `KeyDecoder`. `ended` is told if the terminal goes or cannot be read. */
   attachKeys(fd: number, sink: (key: string) => void, ended?: (error: Error) => void): Attachment {
     const fault = this.guard(ended ?? ((error: Error) => this.log.warn(error.message)));
-    return this.attachToLane({ fd, decoder: { type: 'keys', where: 'The keyboard' } }, { key: this.guard(sink), fault });
+    return this.attachToLane(
+      { fd, decoder: { type: 'keys', where: 'The keyboard' } },
+      { key: this.guard(sink), fault },
+    );
   }
 
   /** Resolves once all that is attached is being read. Until then only the kernel's small buffers hold edges. */

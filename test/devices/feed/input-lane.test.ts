@@ -21,14 +21,20 @@ describe('the input lane', () => {
   function pipe() {
     const file = `${scratchFolder()}/pipe`;
     execFileSync('mkfifo', [file]);
-    const [fd, far] = [constants.O_RDONLY, constants.O_WRONLY].map((mode) => openSync(file, mode | constants.O_NONBLOCK));
+    const [fd, far] = [constants.O_RDONLY, constants.O_WRONLY].map((mode) =>
+      openSync(file, mode | constants.O_NONBLOCK),
+    );
     open.add(fd).add(far);
     return { fd, send: (bytes) => writeSync(far, bytes), hangUp: () => (open.delete(far), closeSync(far)) };
   }
 
   function keyboard() {
     const [end, keys, faults] = [pipe(), [], []];
-    const attachment = rig.feed.attachKeys(end.fd, (key) => keys.push(key), ({ message }) => faults.push(message));
+    const attachment = rig.feed.attachKeys(
+      end.fd,
+      (key) => keys.push(key),
+      ({ message }) => faults.push(message),
+    );
     return { ...end, ...attachment, keys, faults };
   }
 
@@ -55,7 +61,13 @@ describe('the input lane', () => {
     first.send('g\x03');
     second.send(3);
     await eventually(() => first.keys.length === 2 && second.seen.edges.length === 3);
-    assert.deepEqual([first.keys, second.seen.levels()], [['g', 'ctrl-c'], [1, 0, 1]]);
+    assert.deepEqual(
+      [first.keys, second.seen.levels()],
+      [
+        ['g', 'ctrl-c'],
+        [1, 0, 1],
+      ],
+    );
     await rig.feed.close();
     assert.equal(inputLanes().length, 0);
   });

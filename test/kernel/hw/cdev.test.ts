@@ -23,7 +23,11 @@ describe('the GPIO character device', () => {
   it('only ever pulls an open-drain line low', async () => {
     const output = await lab.hardware.openOutput('bus', source({ drive: 'open-drain' }), 1);
     const seen = [];
-    for (const [written, others] of [[1, 0], [1, 1], [0, 1]]) {
+    for (const [written, others] of [
+      [1, 0],
+      [1, 1],
+      [0, 1],
+    ]) {
       output.write(written);
       line.drive(others);
       seen.push(line.level());
@@ -107,9 +111,12 @@ describe('the GPIO character device', () => {
     });
   }
 
-  it("says how to free a line that another has exported, and does not do it unasked", async () => {
+  it('says how to free a line that another has exported, and does not do it unasked', async () => {
     line.export();
-    await assert.rejects(lab.hardware.openInput('in', source()), /held by sysfs.*echo 616 > \/sys\/class\/gpio\/unexport/);
+    await assert.rejects(
+      lab.hardware.openInput('in', source()),
+      /held by sysfs.*echo 616 > \/sys\/class\/gpio\/unexport/,
+    );
     assert.ok(line.isExported());
   });
 });

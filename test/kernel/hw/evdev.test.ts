@@ -19,7 +19,13 @@ describe('an evdev key', () => {
     const keys = add('gpio-keys', [BUTTON, OTHER]);
     const seen = lab.record(await open());
     const beforeMs = lab.scheduler.now();
-    for (const [code, value] of [[BUTTON, 1], [OTHER, 1], [BUTTON, 2], [BUTTON, 0]]) keys.key(code, value);
+    for (const [code, value] of [
+      [BUTTON, 1],
+      [OTHER, 1],
+      [BUTTON, 2],
+      [BUTTON, 0],
+    ])
+      keys.key(code, value);
     await eventually(() => seen.levels().at(-1) === 0);
     assert.deepEqual(seen.levels(), [1, 0]);
     assert.ok(seen.edges.every(({ timeMs }) => timeMs > beforeMs - 5 && timeMs < lab.scheduler.now()));

@@ -53,12 +53,17 @@ describe('outputs of every back end, polarity and policy', () => {
 
   /** Asserts that each wire showed the levels of `stages`, and no other however briefly. */
   function assertShown(...stages) {
-    const changes = read(log).split('\n').slice(1).map((line) => line.split(' ').map(Number));
+    const changes = read(log)
+      .split('\n')
+      .slice(1)
+      .map((line) => line.split(' ').map(Number));
     const [shown, expected] = [{}, {}];
     outputs.forEach((output, index) => {
       const levels = [output.level, ...stages.map((stage) => (output.level = stage(output)))];
       expected[output.name] = withoutRepeats(levels).join('');
-      shown[output.name] = changes.flatMap(([wire, level]) => (wire === index ? [level ^ output.active_low] : [])).join('');
+      shown[output.name] = changes
+        .flatMap(([wire, level]) => (wire === index ? [level ^ output.active_low] : []))
+        .join('');
     });
     assert.deepEqual(shown, expected);
   }
@@ -84,7 +89,10 @@ describe('outputs of every back end, polarity and policy', () => {
 
   it('stay exported only where letting go would change them', () => {
     const held = outputs.filter(({ backend, safe }) => backend === 'sysfs' && safe !== 'off');
-    assert.deepEqual(new Set(exportedPins()), new Set([foreign, ...held.map(({ wire }) => wire)].map(({ number }) => number)));
+    assert.deepEqual(
+      new Set(exportedPins()),
+      new Set([foreign, ...held.map(({ wire }) => wire)].map(({ number }) => number)),
+    );
   });
 
   it('go from a restart to off, and to safe at a stop', async () => {

@@ -4,7 +4,9 @@ import { startDaemon } from '../../support/daemon.js';
 /** `toml({ 'outputs.relay': { pin: 'gpiochip0:1' } })` is an idle config with those tables. */
 export function toml(tables) {
   const pairs = (table) => Object.entries(table).map(([key, value]) => `${key} = ${JSON.stringify(value)}`);
-  return ['mode = "idle"', ...Object.entries(tables).flatMap(([name, table]) => [`[${name}]`, ...pairs(table)])].join('\n');
+  return ['mode = "idle"', ...Object.entries(tables).flatMap(([name, table]) => [`[${name}]`, ...pairs(table)])].join(
+    '\n',
+  );
 }
 
 /** Starts the daemon on the lab's pins, with a `client`: each `pinlane ctl` would cost seconds here. */
