@@ -8,6 +8,8 @@ import { CdevDecoder } from '../../../hw/gpio/cdev-decoder.js';
 import { KeyDecoder } from '../../../hw/keys.js';
 import { failure } from '../../../hw/system/failure.js';
 import type { Channel } from '../../lanes/channel/channel.js';
+// Loading it is what lets a Channel arrive in this thread.
+import '../../lanes/channel/channel.js';
 import { runLane } from '../../lanes/life/runtime.js';
 import { readable } from '../../lanes/waiting/descriptors.js';
 import type { Operation } from '../../sched/operation.js';

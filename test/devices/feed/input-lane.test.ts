@@ -76,7 +76,8 @@ describe('the input lane', () => {
     const { seen, send } = line();
     await rig.feed.ready();
     send(1000);
-    while (rig.feed.lane.news.size < 1000);
+    const deadlineMs = performance.now() + 20_000;
+    while (rig.feed.lane.news.size < 1000 && performance.now() < deadlineMs);
     rig.feed.flush();
     assert.equal(seen.edges.length, 1000);
   });
