@@ -109,7 +109,7 @@ export class Fiber {
   /** Gives an interrupted fiber its turn at once. */
   hurry(): void {
     if (!this.doomed) return;
-    if (!this.wait) this.run();
+    if (!this.wait) this.runNested();
     else for (const branch of this.wait.branches?.(this) ?? []) branch.hurry();
   }
 
@@ -124,9 +124,15 @@ export class Fiber {
     return this.wait?.branches?.(this).flatMap((branch) => branch.leaves()) ?? [this];
   }
 
+  /** `run`, from within another fiber's turn. */
+  runNested(): void {
+    const outer = running.fiber;
+    this.run();
+    running.fiber = outer;
+  }
+
   /** Runs until the next wait, or the end. */
   run(): void {
-    const outer = running.fiber;
     running.fiber = this;
     this.unwake();
     let suspended = false;
@@ -134,14 +140,15 @@ export class Fiber {
       if (this.doomed && this.wait === undefined) {
         this.beginUnwinding();
       } else {
-        const step = (this.frame ?? this.start()).next();
-        suspended = step === SUSPENDED || this.absorb(step);
+        const step = (this.frame !== undefined ? this.frame : this.start()).next();
+        if (step === SUSPENDED) return (running.fiber = undefined);
+        suspended = this.absorb(step);
       }
     } catch (error) {
       this.fail(error);
     }
-    if (!suspended) suspended = this.cleanUp();
-    running.fiber = outer;
+    suspended ||= this.cleanUp();
+    running.fiber = undefined;
     if (!suspended) this.owner.fiberEnded(this);
   }
 

@@ -31,7 +31,7 @@ export class Fork implements FiberOwner {
       const branch = new Fiber(this.caller.task, this, operation);
       this.branches.push(branch);
       this.live++;
-      branch.run();
+      branch.runNested();
       if (this.decided) break;
     }
     this.busy = false;
@@ -94,7 +94,7 @@ export class Fork implements FiberOwner {
       caller.wait = undefined;
       if (this.failure) caller.fail(this.failure.error);
     }
-    caller.run();
+    caller.runNested();
   }
 }
 

@@ -9,7 +9,7 @@ import type { Scheduler } from './scheduler.js';
 const SLICE_MS = 1;
 /** Reading the clock costs half a task switch, so while turns are this short it is read only after several. */
 const SHORT_STRIDE_MS = 0.05;
-const LONGEST_STRIDE = 16;
+const LONGEST_STRIDE = 32;
 
 const END = -1;
 const GO_ON = -2;
@@ -42,7 +42,7 @@ export class RunLoop {
 
   /** Ends the poller's wait, so that the loop looks again at what there is to do. */
   rouse(): void {
-    if (!this.asleep) return;
+    if (this.asleep === false) return;
     this.asleep = false;
     this.poller.wake();
   }
@@ -131,7 +131,7 @@ export class RunLoop {
     let countdown = 1;
     for (;;) {
       if (ready.current === undefined) {
-        if (this.stopping) return END;
+        if (this.stopping === true) return END;
         if (ready.first === undefined && !this.stepWanted) {
           const timeoutMs = this.idle(limit);
           if (timeoutMs !== GO_ON) return timeoutMs;

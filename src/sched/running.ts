@@ -2,9 +2,6 @@ import type { Fiber } from './fiber.js';
 import type { Owner } from './owner.js';
 import type { Scheduler } from './scheduler.js';
 
-/** Waits that may succeed at once in one turn of a task, before it must let the others run. */
-export const TURN_BUDGET = 128;
-
 /** What this thread is executing. */
 export const running = {
   scheduler: undefined as Scheduler | undefined,
@@ -13,5 +10,4 @@ export const running = {
   owner: undefined as Owner | undefined,
   /** The fiber whose `fire` led to the hook that is being called. */
   firer: undefined as Fiber | undefined,
-  budget: TURN_BUDGET,
 };

@@ -9,10 +9,11 @@ import type { Policy } from './priority.js';
 import { ReadyQueue } from './ready-queue.js';
 import { printError, printWarning } from './report.js';
 import { RunLoop } from './run-loop.js';
-import { running, TURN_BUDGET } from './running.js';
+import { running } from './running.js';
 import { descendants } from './task-tree.js';
 import { Task, type SpawnOptions } from './task.js';
 import { Timers, type Timer } from './timers.js';
+import { TurnBudget } from './turn-budget.js';
 import { Watchers, type Watcher } from './watchers.js';
 
 export interface SchedulerOptions {
@@ -43,6 +44,8 @@ export class Scheduler {
   readonly ready = new ReadyQueue();
   /** @internal */
   readonly timers = new Timers(this);
+  /** @internal */
+  readonly budget = new TurnBudget();
   /** @internal Replaced, never changed, so that a poll may add or remove one. */
   autoSignals: readonly AutoSignal<unknown>[] = [];
   /** @internal */
@@ -244,11 +247,11 @@ export class Scheduler {
     if (!fiber.ready) return;
     if (task.restraint !== undefined && !task.restraint.admit(fiber)) return;
     const { watchers } = this;
-    watchers?.tell('taskResumed', task);
     task.turns++;
-    running.budget = TURN_BUDGET;
+    if (watchers === undefined) return fiber.run();
+    watchers.tell('taskResumed', task);
     fiber.run();
-    watchers?.tell('taskSuspended', task);
+    watchers.tell('taskSuspended', task);
   }
 
   private applyPolicy(policy: Policy): void {

@@ -1,12 +1,12 @@
 import type { Fiber } from './fiber.js';
 import { checkCallback } from './misuse.js';
-import type { Operation } from './operation.js';
+import type { Operation, Suspension } from './operation.js';
 import { currentOwner, type Owner } from './owner.js';
 import { printError } from './report.js';
 import { running } from './running.js';
 import type { Scheduler } from './scheduler.js';
 import { WaitList } from './wait-list.js';
-import { PENDING, Wait, type Pending } from './wait.js';
+import { finished, PENDING, SUSPENDED, Wait, type Pending } from './wait.js';
 
 /** A hook's place on a signal. */
 export interface Connection {
@@ -90,6 +90,22 @@ class SignalWait<T> extends Wait<T> {
     super();
   }
 
+  /** The two common cases, free of the virtual calls that the general method makes. */
+  override next(): IteratorResult<Suspension, T> {
+    const { fiber } = running;
+    if (fiber === undefined) return super.next();
+    if (fiber.wait !== undefined) {
+      const value = fiber.value as T;
+      fiber.wait = fiber.value = undefined;
+      return finished(value);
+    }
+    const { signal } = this;
+    if (fiber.doomed || signal.kept !== undefined || signal.listenersChanged !== undefined) return super.next();
+    signal.waiters.push(fiber);
+    fiber.wait = this;
+    return SUSPENDED;
+  }
+
   begin(fiber: Fiber): T | Pending {
     const { signal } = this;
     if (signal.kept !== undefined) return signal.kept.value;
@@ -144,7 +160,7 @@ export class Signal<T = void> {
 
   /** A hook that throws is reported to the scheduler's `onError`, and the others still run. */
   fire(value: T): void {
-    if (this.isLocked) return;
+    if (this.isLocked === true) return;
     running.scheduler?.watchers?.signalFired(this, value);
     if (this.waiters.size > 0) {
       this.waiters.wakeAll(value);

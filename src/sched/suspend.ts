@@ -1,6 +1,5 @@
 import type { Fiber } from './fiber.js';
 import type { Operation } from './operation.js';
-import { running } from './running.js';
 import { PENDING, Wait, type Pending } from './wait.js';
 
 export { PENDING, type Pending };
@@ -27,10 +26,11 @@ class Suspend<T> extends Wait<T> {
   }
 
   begin(fiber: Fiber): T | Pending {
-    const overdrawn = running.budget <= 0;
+    const { budget } = fiber.task.scheduler;
+    const overdrawn = !budget.allows(fiber.task);
     const value = overdrawn ? PENDING : this.source.attempt();
     if (value !== PENDING) {
-      running.budget--;
+      budget.spend();
       fiber.noteTaking();
       return value;
     }

@@ -4,17 +4,14 @@ export interface HeapEntry {
 }
 
 /**
- * A binary heap by deadline, then order. Entries know their place, so a cancelled one leaves at once. The keys are
+ * A four-way heap by deadline, then order. Entries know their place, so a cancelled one leaves at once. The keys are
  * kept in plain number arrays: a sleeping task then needs no object of its own, and comparing follows no pointers.
  */
 export class TimerHeap<E extends HeapEntry> {
+  size = 0;
   private readonly entries: E[] = [];
   private readonly deadlines: number[] = [];
   private readonly orders: number[] = [];
-
-  get size(): number {
-    return this.entries.length;
-  }
 
   peek(): { deadlineMs: number } | undefined {
     return this.entries.length === 0 ? undefined : { deadlineMs: this.deadlines[0]! };
@@ -31,7 +28,8 @@ export class TimerHeap<E extends HeapEntry> {
   add(entry: E, deadline: number, order: number): void {
     this.deadlines.push(deadline);
     this.orders.push(order);
-    this.rise(this.entries.push(entry) - 1, entry, deadline, order);
+    this.entries.push(entry);
+    this.rise(this.size++, entry, deadline, order);
   }
 
   remove(entry: E): void {
@@ -39,13 +37,17 @@ export class TimerHeap<E extends HeapEntry> {
     let hole = entry.slot;
     if (hole < 0) return;
     entry.slot = -1;
+    this.size--;
     const last = entries.pop()!;
     const deadline = deadlines.pop()!;
     const order = orders.pop()!;
     if (last === entry) return;
-    // The last entry belongs near the bottom, so sinking the hole all the way first halves the comparisons.
-    for (let child = 2 * hole + 1; child < entries.length; child = 2 * hole + 1) {
-      if (child + 1 < entries.length && this.precedes(child + 1, deadlines[child]!, orders[child]!)) child++;
+    // The last entry belongs near the bottom, so sinking the hole all the way first saves comparisons.
+    for (let child = 4 * hole + 1; child < this.size; child = 4 * hole + 1) {
+      const end = Math.min(child + 4, this.size);
+      for (let sibling = child + 1; sibling < end; sibling++) {
+        if (this.precedes(sibling, deadlines[child]!, orders[child]!)) child = sibling;
+      }
       this.move(child, hole);
       hole = child;
     }
@@ -70,9 +72,9 @@ export class TimerHeap<E extends HeapEntry> {
 
   private rise(from: number, entry: E, deadline: number, order: number): void {
     let hole = from;
-    while (hole > 0 && !this.precedes((hole - 1) >> 1, deadline, order)) {
-      this.move((hole - 1) >> 1, hole);
-      hole = (hole - 1) >> 1;
+    while (hole > 0 && !this.precedes((hole - 1) >> 2, deadline, order)) {
+      this.move((hole - 1) >> 2, hole);
+      hole = (hole - 1) >> 2;
     }
     this.place(hole, entry, deadline, order);
   }

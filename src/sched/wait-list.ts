@@ -50,7 +50,7 @@ export class WaitList {
     this.size = 0;
     while (fiber !== undefined) {
       const next: Fiber | undefined = fiber.next;
-      fiber.previous = fiber.next = undefined;
+      if (next !== undefined) fiber.next = next.previous = undefined;
       fiber.value = value;
       fiber.wake();
       fiber = next;

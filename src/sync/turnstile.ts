@@ -1,5 +1,4 @@
 import type { Fiber } from '../sched/fiber.js';
-import { running } from '../sched/running.js';
 import { WaitList } from '../sched/wait-list.js';
 import { PENDING, Wait, type Pending } from '../sched/wait.js';
 
@@ -46,7 +45,11 @@ export class Passage<T> extends Wait<T> {
   begin(fiber: Fiber): T | Pending {
     const { turnstile } = this;
     this.used = true;
-    if (turnstile.open && running.budget-- > 0) return this.pass(fiber);
+    const { budget } = fiber.task.scheduler;
+    if (turnstile.open && budget.allows(fiber.task)) {
+      budget.spend();
+      return this.pass(fiber);
+    }
     turnstile.line.push(fiber);
     turnstile.notify();
     return PENDING;

@@ -6,7 +6,6 @@ import { connect, createServer } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { Scheduler, Signal, sleep, yieldNow } from 'pinlane';
 
-const ROUNDS = 5;
 const SLEEP_MS = 50;
 
 const median = (values) => [...values].sort((a, b) => a - b)[values.length >> 1];
@@ -173,8 +172,8 @@ function measure(name, size = 0) {
 }
 
 /** For each contestant, the median of each of its figures. */
-function compare(...contestants) {
-  const rounds = Array.from({ length: ROUNDS }, () => contestants.map((contestant) => measure(...contestant)));
+function compare(count, ...contestants) {
+  const rounds = Array.from({ length: count }, () => contestants.map((contestant) => measure(...contestant)));
   return rounds[0].map((first, index) =>
     Object.fromEntries(Object.keys(first).map((key) => [key, median(rounds.map((round) => round[index][key]))])),
   );
@@ -187,7 +186,7 @@ function print(label, figure, target, met) {
 
 function reportSwitching() {
   console.log('Two tasks waking each other');
-  const [tasks, promises, effection] = compare(['switchTasks'], ['switchPromises'], ['switchEffection']);
+  const [tasks, promises, effection] = compare(11, ['switchTasks'], ['switchPromises'], ['switchEffection']);
   const millions = ({ rate }) => `${(rate / 1e6).toFixed(2)} M/s`;
   const against = (label, other, least) => {
     const ratio = tasks.rate / other.rate;
@@ -200,7 +199,8 @@ function reportSwitching() {
 
 function reportSleeping() {
   console.log('Sleeping tasks, each');
-  const [tasks, functions, million] = compare(['sleepTasks', 1e5], ['sleepAsync', 1e5], ['sleepTasks', 1e6]);
+  const [tasks, functions] = compare(9, ['sleepTasks', 1e5], ['sleepAsync', 1e5]);
+  const [million] = compare(3, ['sleepTasks', 1e6]);
   const cost = ({ bytes, microseconds }) => `${bytes.toFixed(0)} bytes, ${microseconds.toFixed(2)} µs`;
   const good =
     tasks.bytes <= Math.max(700, functions.bytes) && tasks.microseconds <= Math.max(4, functions.microseconds);
@@ -224,11 +224,8 @@ function reportTiming() {
   }
 }
 
+const SECTIONS = { switching: reportSwitching, sleeping: reportSleeping, timing: reportTiming };
+
 const [name, size] = process.argv.slice(2);
-if (name) {
-  console.log(JSON.stringify(await CASES[name](Number(size))));
-} else {
-  reportSwitching();
-  reportSleeping();
-  reportTiming();
-}
+if (name in CASES) console.log(JSON.stringify(await CASES[name](Number(size))));
+else for (const report of name ? [SECTIONS[name]] : Object.values(SECTIONS)) report();
