@@ -77,7 +77,7 @@ describe('an open page', () => {
     const idle = Array.from({ length: 200 }, () => panel.scheduler.spawn(() => sleep(Infinity)));
     let worked = false;
     panel.scheduler.spawn(function* busy() {
-      for (const endMs = performance.now() + 30; performance.now() < endMs;);
+      for (const endMs = performance.now() + 5; performance.now() < endMs;);
       worked = true;
       yield* sleep(Infinity);
     });

@@ -1,4 +1,5 @@
 import type { DeviceUpdate, DeviceView } from '../protocol.js';
+import { BoardClock } from './board-clock.js';
 import { find } from './dom.js';
 import { BLURRED, History, UNKNOWN } from './history.js';
 import { AXIS_PX, drawTraces, ROW_PX } from './traces.js';
@@ -15,8 +16,8 @@ export class Timeline {
   private histories = new Map<string, History>();
   private rows: readonly DeviceView[] = [];
   private paused: { readonly atMs: number; readonly histories: Map<string, History> } | undefined;
-  /** From the daemon's clock to the page's, which goes on when the daemon restarts. */
-  private offsetMs = 0;
+  private readonly clock = new BoardClock();
+  private linked = false;
   private inView = false;
   private framePending = false;
 
@@ -24,7 +25,7 @@ export class Timeline {
     const pause = find('pause', HTMLElement);
     pause.addEventListener('click', () => {
       const copies = [...this.histories].map(([name, history]) => [name, history.copy()] as const);
-      this.paused = this.paused ? undefined : { atMs: performance.now(), histories: new Map(copies) };
+      this.paused = this.paused ? undefined : { atMs: this.clock.now(), histories: new Map(copies) };
       pause.textContent = this.paused ? 'Resume' : 'Pause';
       this.draw();
     });
@@ -39,9 +40,10 @@ export class Timeline {
   }
 
   reset(nowMs: number, devices: readonly DeviceView[]): void {
-    this.offsetMs = performance.now() - nowMs;
+    if (!this.linked) this.clock.join(nowMs);
+    this.linked = true;
     this.histories = new Map(devices.map(({ name }) => [name, this.histories.get(name) ?? new History()]));
-    for (const { name, value } of devices) this.histories.get(name)?.add(performance.now(), value);
+    for (const { name, value } of devices) this.histories.get(name)?.add(this.clock.convert(nowMs), value);
   }
 
   /** Gives a row to these devices alone. */
@@ -52,20 +54,20 @@ export class Timeline {
   }
 
   update(nowMs: number, updates: readonly DeviceUpdate[]): void {
-    // The quickest message tells the offset best. Letting it creep up follows two clocks that drift apart.
-    this.offsetMs = Math.min(this.offsetMs + 1, performance.now() - nowMs);
+    this.clock.heard(nowMs);
     for (const { name, steps, blurred, value } of updates) {
       const history = this.histories.get(name);
       if (!history) continue;
-      if (blurred) history.add((steps[0]?.[0] ?? nowMs) + this.offsetMs, BLURRED);
-      else for (const [timeMs, level] of steps) history.add(timeMs + this.offsetMs, level);
-      history.add(nowMs + this.offsetMs, value);
+      if (blurred) history.add(this.clock.convert(steps[0]?.[0] ?? nowMs), BLURRED);
+      else for (const [timeMs, level] of steps) history.add(this.clock.convert(timeMs), level);
+      history.add(this.clock.convert(nowMs), value);
     }
   }
 
   /** Leaves a gap until the next `reset`. */
   interrupt(): void {
-    for (const history of this.histories.values()) history.add(performance.now(), UNKNOWN);
+    this.linked = false;
+    for (const history of this.histories.values()) history.add(this.clock.now(), UNKNOWN);
   }
 
   private draw(): void {
@@ -74,7 +76,7 @@ export class Timeline {
       widthPx: clientWidth,
       heightPx: clientHeight,
       scrollPx: scrollTop,
-      endMs: this.paused?.atMs ?? performance.now(),
+      endMs: this.paused?.atMs ?? this.clock.now(),
       spanMs: Number(this.span.value),
       rows: this.rows,
       histories: this.paused?.histories ?? this.histories,
