@@ -16,7 +16,8 @@ const USAGE_ERRORS: readonly number[] = [ErrorCode.methodNotFound, ErrorCode.inv
 
 /** Returns the exit status: 0, 1 if the command failed or no daemon answers, 2 if the command was wrong. */
 export async function ctl({ socket, json = false, words }: CtlOptions): Promise<number> {
-  if (words.length === 0) {
+  if (words.at(-1) === '--json') return ctl({ socket, json: true, words: words.slice(0, -1) });
+  if (words.join('').trim() === '') {
     complain('Name a command, as in "pinlane ctl list". "pinlane ctl help" shows them all.');
     return 2;
   }

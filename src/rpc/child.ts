@@ -7,6 +7,7 @@ import { currentOwner } from '../sched/owner.js';
 import { Call } from './call.js';
 import { Link } from './link.js';
 import { checkTimeout, DEFAULT_TIMEOUT_MS, endWith, Peer, type AnyModule, type Remote } from './peer.js';
+import { MAX_RESPONSE_BYTES } from './protocol.js';
 
 const LEAST_START_MS = 30_000;
 const GRACE_MS = 2000;
@@ -46,7 +47,7 @@ export function startChild<Module = AnyModule>(module: string | URL, options: Ch
     await once(started, 'spawn').catch((cause: Error) => {
       throw new Error(`Cannot start a child process${cwd ? ` in ${cwd}` : ''}: ${cause.message}.`, { cause });
     });
-    const link = new Link(started.stdio[3] as Duplex, `child process ${started.pid}`);
+    const link = new Link(started.stdio[3] as Duplex, `child process ${started.pid}`, MAX_RESPONSE_BYTES);
     endWith(owner, link);
     const child = new Child<Module>(link, timeoutMs, started);
     try {

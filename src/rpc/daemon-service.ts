@@ -93,5 +93,9 @@ function commandOf({ line, words }: { line?: unknown; words?: unknown }): string
 }
 
 function toWord(value: unknown): string {
-  return typeof value === 'string' ? value : JSON.stringify(value);
+  try {
+    return typeof value === 'string' ? value : JSON.stringify(value);
+  } catch {
+    throw new RpcError(ErrorCode.invalidParams, "A parameter is nested too deeply to be a command's word.");
+  }
 }

@@ -30,6 +30,7 @@ export class Link {
   constructor(
     private readonly stream: Duplex,
     private readonly peer: string,
+    private readonly maxRequestBytes = MAX_REQUEST_BYTES,
   ) {
     const splitter = new LineSplitter(MAX_RESPONSE_BYTES);
     stream.on('data', (chunk: Buffer) => {
@@ -84,8 +85,8 @@ export class Link {
 
   private send(message: { id?: number; method: string; params: Params }): void {
     const line = JSON.stringify({ jsonrpc: '2.0', ...message });
-    if (Buffer.byteLength(line) > MAX_REQUEST_BYTES) {
-      const advice = `is larger than ${MAX_REQUEST_BYTES} bytes. Send the data in parts.`;
+    if (Buffer.byteLength(line) > this.maxRequestBytes) {
+      const advice = `is larger than ${this.maxRequestBytes} bytes. Send the data in parts.`;
       throw new RpcError(ErrorCode.overLimit, `The request "${message.method}" ${advice}`);
     }
     this.stream.write(`${line}\n`);

@@ -58,9 +58,11 @@ export abstract class Peer {
 
   /** @internal */
   protected remote<Module>(prefix: string): Remote<Module> {
-    // With a `then`, the object itself would be called whenever an async function returned it.
+    // `await` and `JSON.stringify` look for these two on any object, and would call them.
     const get = (_target: object, name: string | symbol): unknown =>
-      typeof name === 'symbol' || name === 'then' ? undefined : (...args: unknown[]) => this.call(prefix + name, args);
+      typeof name === 'symbol' || name === 'then' || name === 'toJSON'
+        ? undefined
+        : (...args: unknown[]) => this.call(prefix + name, args);
     return new Proxy({}, { get }) as Remote<Module>;
   }
 }

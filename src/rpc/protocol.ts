@@ -3,7 +3,9 @@
 /** Raised only by a change that breaks clients. `ping` reports it. */
 export const PROTOCOL_VERSION = 1;
 
-export const MAX_REQUEST_BYTES = 1024 * 1024;
+/** To a daemon. Parsing cannot be interrupted, and its pins wait meanwhile. */
+export const MAX_REQUEST_BYTES = 128 * 1024;
+/** Also of a request to a child process. */
 export const MAX_RESPONSE_BYTES = 16 * 1024 * 1024;
 
 /** The `code` of an {@link RpcError}. The first five are those of JSON-RPC 2.0. */

@@ -5,7 +5,7 @@ import { exportedFunctions } from '../scripts/exported-functions.js';
 import { errorMessage } from '../text/error-message.js';
 import { callFunction, unknownMethod } from './functions.js';
 import { hangUp } from './hang-up.js';
-import { ErrorCode, RpcError } from './protocol.js';
+import { ErrorCode, MAX_RESPONSE_BYTES, RpcError } from './protocol.js';
 import { Session, type Service } from './session.js';
 import { Wire } from './wire.js';
 
@@ -29,7 +29,7 @@ const socket = new Socket({ fd: 3 }).on('error', () => {});
 try {
   const scheduler = new Scheduler();
   const service = await load(url);
-  const { task } = new Session(scheduler, 'parent', new Wire(socket), service, new Set());
+  const { task } = new Session(scheduler, 'parent', new Wire(socket, MAX_RESPONSE_BYTES), service, new Set());
   // Whatever timers or servers the module has made, they must not outlive the parent.
   task.ended.once(() => process.exit());
   void scheduler.runForever();

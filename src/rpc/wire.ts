@@ -12,7 +12,7 @@ const PROBE_MS = 100;
 const SLOWEST_PROBE_MS = 1000;
 
 export class Wire {
-  readonly splitter = new LineSplitter(MAX_REQUEST_BYTES);
+  readonly splitter: LineSplitter;
   /** Fires when a line, the end of input or room for output has come, or the connection has closed. */
   readonly news = new Signal({ name: 'from the client' });
   private lines: string[] = [];
@@ -21,7 +21,11 @@ export class Wire {
   private lost = 0;
   private probing: NodeJS.Timeout | undefined;
 
-  constructor(private readonly socket: Socket) {
+  constructor(
+    private readonly socket: Socket,
+    maxLineBytes = MAX_REQUEST_BYTES,
+  ) {
+    this.splitter = new LineSplitter(maxLineBytes);
     this.inputEnded = socket.readableEnded;
     const guard = new HttpGuard();
     socket.on('data', (chunk: Buffer) => {

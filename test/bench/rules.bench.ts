@@ -14,10 +14,10 @@ async function timeMs(count, work) {
   return (performance.now() - startMs) / count;
 }
 
-/** Each rule has an input and an output of its own, and the edges come on one of them. */
+/** Each rule has an input of its own, and the edges come on one of them. */
 function boardWith(rules) {
-  const entry = (_, i) => `[inputs.i${i}]\n[outputs.o${i}]\n[[rules]]\nwhen = "i${i}.change"\ndo = ["toggle o${i}"]\n`;
-  return simulate({ config: Array.from({ length: rules }, entry).join('') });
+  const entry = (_, i) => `[inputs.i${i}]\n[[rules]]\nwhen = "i${i}.change"\ndo = ["toggle relay"]\n`;
+  return simulate({ config: '[outputs.relay]\n' + Array.from({ length: rules }, entry).join('') });
 }
 
 const boards = [await boardWith(10), await boardWith(1000)];
@@ -27,7 +27,7 @@ for (let round = 0; round < 9; round++) {
     rounds[i].push(await timeMs(EDGES, (edge) => board.drive('i5', edge % 2 === 0)));
 }
 for (const board of boards) {
-  if (board.history('o5').length < EDGES) throw new Error('The rule did not run.');
+  if (board.history('relay').length < EDGES) throw new Error('The rule did not run.');
   await board.close();
 }
 const [few, many] = rounds.map((times) => 1000 * median(times));

@@ -42,14 +42,14 @@ describe('pinlane ctl', () => {
     assert.deepEqual([text.status, text.stderr], [0, '']);
     assert.match(text.stdout, /^relay .*on.*\n$/);
     const env = { ...process.env, PINLANE_SOCKET: board.socket };
-    const { name, kind, value } = JSON.parse((await pinlane(['ctl', '--json', 'get', 'relay'], { env })).stdout);
+    const { name, kind, value } = JSON.parse((await pinlane(['ctl', 'get', 'relay', '--json'], { env })).stdout);
     assert.deepEqual([name, kind, value], ['relay', 'output', 1]);
   });
 
   it('exits with 2 for a wrong command, and 1 for one that fails', async () => {
     assert.deepEqual(await run('togle', 'relay').then(({ status, stdout }) => [status, stdout]), [2, '']);
     assert.match(await complaint({ words: ['get', 'relya'] }), /^2 .*Did you mean "relay"/);
-    assert.match(await complaint({ words: [] }), /^2 Name a command/);
+    assert.match(await complaint({ words: [''] }), /^2 Name a command/);
     assert.match(await complaint({ words: ['reload'] }), /^1 There is no config file/);
   });
 

@@ -29,6 +29,7 @@ describe('a child process', () => {
     const { add, pid, nap, wasCleaned, fail, ad } = child.functions;
     await assert.rejects(child.call('nap', [1e9], { timeoutMs: 5 }), { code: ErrorCode.timedOut });
     assert.deepEqual([await add(1, 2), await pid(), await wasCleaned(), await nap(1)], [3, child.pid, true, 'rested']);
+    assert.equal((await add('x'.repeat(1e6), 'y')).length, 1e6 + 1);
     await assert.rejects(fail(), { code: ErrorCode.failed, message: 'fail failed: no luck' });
     await assert.rejects(ad(), /Did you mean "add"/);
     const open = assert.rejects(nap(1e9), /it was closed/);

@@ -51,6 +51,11 @@ describe('a JSON-RPC connection', () => {
     ['parameters that are null', request(1, 'ping', null), [1, -32600]],
     ['an id that is an object', request({}, 'ping'), [null, -32600]],
     ['another version', { id: 1, method: 'ping' }, [1, -32600]],
+    [
+      'a word nested beyond reason',
+      `{"jsonrpc":"2.0","id":1,"method":"get","params":${'['.repeat(5e4)}${']'.repeat(5e4)}}`,
+      [1, -32602],
+    ],
     ['an empty batch', [], [null, -32600]],
     ['a batch of non-requests', [1, [], null], times(3, () => [null, -32600])],
     ['a batch over the limit', times(MAX_BATCH + 1, () => 1), [null, ErrorCode.overLimit]],
