@@ -7,6 +7,7 @@ import { fileBeside, Mistake, show, text, truth, verbatim, word } from './values
 const EXAMPLE_URL = '"mqtt://127.0.0.1:1883"';
 const TLS_KEYS = ['ca_file', 'cert_file', 'key_file'];
 const LOGIN_KEYS = ['username', 'password', 'password_file'];
+const PREFIX = 'pinlane';
 const HOME_ASSISTANT = 'homeassistant';
 
 export function readMqtt(section: Section, configFile: string): MqttConfig {
@@ -18,7 +19,7 @@ export function readMqtt(section: Section, configFile: string): MqttConfig {
   return {
     url: broker?.url ?? '',
     name: section.get('name', word) ?? defaultName(),
-    prefix: section.get('prefix', topicPrefix) ?? 'pinlane',
+    prefix: section.get('prefix', topicPrefix) ?? PREFIX,
     username: section.get('username', text) ?? broker?.username,
     password: section.get('password', verbatim) ?? broker?.password,
     passwordFile: section.get('password_file', file),
@@ -28,6 +29,15 @@ export function readMqtt(section: Section, configFile: string): MqttConfig {
     discoveryPrefix: discovery === true ? HOME_ASSISTANT : discovery || undefined,
     allowCommands: section.list('allow_commands', commandName),
   };
+}
+
+/** The settings for a URL alone, or undefined if it is not a broker's. */
+export function mqttAt(url: string): MqttConfig | undefined {
+  try {
+    return { ...brokerUrl(url), name: defaultName(), prefix: PREFIX, allowCommands: [] };
+  } catch {
+    return undefined;
+  }
 }
 
 type Broker = Pick<MqttConfig, 'url' | 'username' | 'password'>;

@@ -1,0 +1,45 @@
+// Hears the devices of other boards that rules name, and no others: a board's load does not grow with the fleet.
+import type { Host } from '../commands/host.js';
+import type { Connection, Message } from './broker/connection.js';
+import type { Complain } from './complaints.js';
+import { jsonObject } from './json-object.js';
+import { deviceTopic } from './topics.js';
+
+export class RemoteEvents {
+  private topics = new Set<string>();
+
+  constructor(
+    private readonly host: Host,
+    private readonly connection: Connection,
+    private readonly prefix: string,
+    private readonly complain: Complain,
+  ) {}
+
+  followRules(): void {
+    const wanted = new Set<string>();
+    for (const { trigger } of this.host.config.rules) {
+      if (trigger.type !== 'event' || trigger.board === undefined) continue;
+      const { board, device } = trigger;
+      const topic = deviceTopic({ prefix: this.prefix, name: board }, device, 'event');
+      if (!wanted.has(topic) && !this.topics.has(topic)) {
+        this.connection.listen(topic, (message) => this.heard(board, device, message), { keepFlag: true });
+      }
+      wanted.add(topic);
+    }
+    for (const topic of this.topics) if (!wanted.has(topic)) this.connection.unlisten(topic);
+    this.topics = wanted;
+  }
+
+  private heard(board: string, name: string, { topic, payload, retained }: Message): void {
+    if (payload === '') return;
+    if (retained) return this.complain(`An event on ${topic} was ignored. It is retained, so it may be old.`);
+    const { event_type: event, value: given } = jsonObject(payload) ?? {};
+    if (typeof event !== 'string') {
+      return this.complain(`A message on ${topic} was ignored. An event looks like {"event_type":"press"}.`);
+    }
+    const value = typeof given === 'number' ? given : Number(event === 'press' || event === 'hold');
+    const { remoteEvents } = this.host;
+    if (event === 'press' || event === 'release') remoteEvents.fire({ board, name, event: 'change', value });
+    remoteEvents.fire({ board, name, event, value });
+  }
+}

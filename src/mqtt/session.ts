@@ -1,0 +1,163 @@
+// What a board does on one connection: takes its name, listens, announces itself and reports.
+import type { Host } from '../commands/host.js';
+import type { Connection } from './broker/connection.js';
+import type { Complain } from './complaints.js';
+import { discoveryMessages } from './home-assistant/discovery.js';
+import { retainedTopics, type BoardInfo } from './info.js';
+import { NameClaim, type Holder } from './name-claim.js';
+import type { NameHistory } from './name-history.js';
+import type { RemoteCommands } from './remote-commands.js';
+import { RemoteEvents } from './remote-events.js';
+import { Reporter } from './reporter.js';
+import { SetQueue } from './set-queue.js';
+import { boardTopic, deviceTopic, OFFLINE, ONLINE, type Place } from './topics.js';
+
+/** Boards spread their answers to Home Assistant's birth message over this long. */
+export const BIRTH_SPREAD_MS = 2000;
+/** Time for whoever wrote over this board's topics to finish. */
+export const REPAIR_MS = 500;
+
+/** What outlasts connections. */
+export interface Board {
+  readonly host: Host;
+  readonly run: string;
+  readonly history: NameHistory;
+  readonly commands: RemoteCommands;
+  readonly complain: Complain;
+}
+
+export class Session implements Holder {
+  private readonly sets: SetQueue;
+  private readonly remoteEvents: RemoteEvents;
+  /** Present while the board holds its name. */
+  private reporter: Reporter | undefined;
+  private info: BoardInfo | undefined;
+  private discovery = new Map<string, string>();
+  private birthTopic: string | undefined;
+  private repeating = false;
+  private stopped = false;
+
+  constructor(
+    private readonly board: Board,
+    private readonly connection: Connection,
+    private readonly place: Place,
+  ) {
+    const { host, complain } = board;
+    this.sets = new SetQueue(host, complain, (device) => this.reporter?.lookAt([device]));
+    this.remoteEvents = new RemoteEvents(host, connection, place.prefix, complain);
+    void connection.ended.then(() => this.stop());
+  }
+
+  /** Says whether the board is online. If not, the connection ends, with the reason. */
+  async join(): Promise<boolean> {
+    const { board, connection, place } = this;
+    const taken = await new NameClaim(connection, place, board.run, board.complain).take(this);
+    if (!taken || this.stopped) return false;
+    this.info = taken.previous;
+    this.reporter = new Reporter(board.host, connection, place);
+    const reply = (payload: string): void => void connection.send(boardTopic(place, 'reply'), payload);
+    connection.listen(deviceTopic(place, '+', 'set'), (message) => this.sets.take(message), { keepFlag: true });
+    connection.listen(boardTopic(place, 'command'), (message) => board.commands.take(message, reply), {
+      keepFlag: true,
+    });
+    void board.history.settleAt(place, connection);
+    this.announce(true);
+    // Last, so that whoever sees "online" finds the right states, and is heard.
+    await connection.retainConfirmed(boardTopic(place, 'status'), ONLINE);
+    return connection.open;
+  }
+
+  /** Says whether it was sent. */
+  publish(topic: string, payload: string, retain: boolean): boolean {
+    return this.reporter !== undefined && this.connection.send(topic, payload, retain);
+  }
+
+  followConfig(): void {
+    this.announce(false);
+  }
+
+  showPresence(): void {
+    if (this.reporter) this.connection.retain(boardTopic(this.place, 'info'), JSON.stringify(this.info));
+  }
+
+  repair(leftovers?: BoardInfo): void {
+    if (!leftovers) return this.repeat(REPAIR_MS);
+    this.repeat(REPAIR_MS, () => this.clearAllBut(this.describe(), leftovers));
+  }
+
+  /** Leaves the board offline; with `erase`, leaves no trace of it. */
+  async leave({ erase }: { erase: boolean }): Promise<void> {
+    const { connection, place, info, reporter } = this;
+    this.stop();
+    if (reporter && info && erase) for (const topic of retainedTopics(place, info)) connection.retain(topic, '');
+    else if (reporter) connection.retain(boardTopic(place, 'status'), OFFLINE);
+    await connection.close();
+  }
+
+  private stop(): void {
+    this.stopped = true;
+    this.sets.stop();
+    this.reporter?.stop();
+    this.reporter = undefined;
+  }
+
+  /** Brings the broker up to date with the config; with `afresh`, as if it had kept nothing. */
+  private announce(afresh: boolean): void {
+    const { board, connection, place, reporter, info: before } = this;
+    if (!reporter) return;
+    const info = (this.info = this.describe());
+    this.remoteEvents.followRules();
+    this.listenForBirth(info.discovery && `${info.discovery}/status`);
+    // In this order, `info` covers all that is retained wherever the connection may break.
+    if (before) this.clearAllBut(info, before);
+    if (afresh || JSON.stringify(info) !== JSON.stringify(before)) this.showPresence();
+    const messages = discoveryMessages(board.host, place, info);
+    for (const [topic, payload] of messages) {
+      if (afresh || this.discovery.get(topic) !== payload) connection.retain(topic, payload);
+    }
+    this.discovery = messages;
+    reporter.reportAll(afresh);
+  }
+
+  private describe(): BoardInfo {
+    const { host, history, run } = this.board;
+    const { devices, simon, mqtt } = host.config;
+    return {
+      version: 1,
+      id: history.id,
+      run,
+      devices: Object.fromEntries(devices.map(({ name, kind }) => [name, kind])),
+      simon: simon !== undefined,
+      discovery: mqtt?.discoveryPrefix,
+      commands: mqtt?.allowCommands ?? [],
+    };
+  }
+
+  private clearAllBut(wanted: BoardInfo, present: BoardInfo): void {
+    const kept = new Set(retainedTopics(this.place, wanted));
+    for (const topic of retainedTopics(this.place, present)) if (!kept.has(topic)) this.connection.retain(topic, '');
+  }
+
+  private listenForBirth(topic: string | undefined): void {
+    if (topic === this.birthTopic) return;
+    if (this.birthTopic) this.connection.unlisten(this.birthTopic);
+    this.birthTopic = topic;
+    if (!topic) return;
+    this.connection.listen(topic, ({ payload, retained }) => {
+      if (payload === ONLINE && !retained) this.repeat(Math.random() * BIRTH_SPREAD_MS);
+    });
+  }
+
+  /** Announces everything again. Requests that come while one waits share it. */
+  private repeat(inMs: number, first?: () => void): void {
+    if (this.repeating) return;
+    this.repeating = true;
+    this.connection.after(inMs, () => {
+      this.repeating = false;
+      if (!this.reporter) return;
+      first?.();
+      this.announce(true);
+      this.connection.retain(boardTopic(this.place, 'status'), ONLINE);
+    });
+  }
+}

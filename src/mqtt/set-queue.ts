@@ -1,0 +1,63 @@
+// Carries out what comes on the `set` topics, in the order that it came in.
+import type { Host } from '../commands/host.js';
+import type { Operation } from '../sched/operation.js';
+import type { Task } from '../sched/task.js';
+import { errorMessage } from '../text/error-message.js';
+import type { Message } from './broker/connection.js';
+import type { Complain } from './complaints.js';
+import { commandFor } from './set-payload.js';
+import { subjectOf } from './topics.js';
+
+export const MAX_WAITING = 1000;
+
+export class SetQueue {
+  private readonly waiting: { topic: string; words: string[] }[] = [];
+  private task: Task | undefined;
+
+  constructor(
+    private readonly host: Host,
+    private readonly complain: Complain,
+    private readonly done: (device: string) => void,
+  ) {}
+
+  take({ topic, payload, retained }: Message): void {
+    // This is how a retained message is removed.
+    if (payload === '') return;
+    if (retained) return this.refuse(topic, 'It is retained, so it may be old. Send it without the retain flag.');
+    try {
+      this.waiting.push({ topic, words: commandFor(this.host.devices.get(subjectOf(topic)), payload) });
+    } catch (error) {
+      return this.refuse(topic, errorMessage(error));
+    }
+    if (this.waiting.length > MAX_WAITING) this.dropOldest(topic);
+    if (!this.task || this.task.outcome) this.task = this.host.scheduler.spawn(() => this.work(), { name: 'mqtt set' });
+  }
+
+  stop(): void {
+    this.waiting.length = 0;
+  }
+
+  /** Only the same device's, since the last word on each must stand: it may be the "off". */
+  private dropOldest(topic: string): void {
+    const oldest = this.waiting.findIndex((order) => order.topic === topic);
+    if (oldest === this.waiting.length - 1) return;
+    this.waiting.splice(oldest, 1);
+    this.refuse(topic, `Over ${MAX_WAITING} came at once, and a later one takes its place.`);
+  }
+
+  private *work(): Operation<void> {
+    for (let order; (order = this.waiting.shift());) {
+      try {
+        yield* this.host.commands.run(order.words, { origin: 'mqtt' });
+        this.done(subjectOf(order.topic));
+      } catch (error) {
+        this.refuse(order.topic, errorMessage(error));
+      }
+    }
+    this.task = undefined;
+  }
+
+  private refuse(topic: string, why: string): void {
+    this.complain(`A message on ${topic} was not carried out. ${why}`);
+  }
+}
