@@ -1,4 +1,5 @@
 // `pinlane fleet`: lists the boards on a broker, or runs a command on them.
+import { existsSync } from 'node:fs';
 import { defaultConfigFile } from '../access/locations.js';
 import { ConfigError } from '../config/config-error.js';
 import { loadConfig } from '../config/load.js';
@@ -68,7 +69,8 @@ function usageMistake({ url, config, prefix, board, all, words = [] }: FleetOpti
 }
 
 function configuredBroker(file: string): MqttConfig {
-  const advice = 'Name a config that has one with --config, or a broker with --url.';
+  const advice = 'Name a config with [mqtt] in it with --config, or a broker with --url.';
+  if (!existsSync(file)) throw new ConfigError(file, [{ message: `There is no such file. ${advice}` }]);
   const { mqtt } = loadConfig(file);
   if (!mqtt) throw new ConfigError(file, [{ message: `There is no [mqtt] table. ${advice}` }]);
   return mqtt;

@@ -32,6 +32,8 @@ export class Session implements Holder {
   /** Present while the board holds its name. */
   private reporter: Reporter | undefined;
   private info: BoardInfo | undefined;
+  /** Of another board that has used this name meanwhile. */
+  private leftovers: BoardInfo | undefined;
   private discovery = new Map<string, string>();
   private birthTopic: string | undefined;
   private repeating = false;
@@ -81,8 +83,8 @@ export class Session implements Holder {
   }
 
   repair(leftovers?: BoardInfo): void {
-    if (!leftovers) return this.repeat(REPAIR_MS);
-    this.repeat(REPAIR_MS, () => this.clearAllBut(this.describe(), leftovers));
+    this.leftovers = leftovers ?? this.leftovers;
+    this.repeat(REPAIR_MS);
   }
 
   /** Leaves the board offline; with `erase`, leaves no trace of it. */
@@ -96,7 +98,6 @@ export class Session implements Holder {
 
   private stop(): void {
     this.stopped = true;
-    this.sets.stop();
     this.reporter?.stop();
     this.reporter = undefined;
   }
@@ -149,13 +150,14 @@ export class Session implements Holder {
   }
 
   /** Announces everything again. Requests that come while one waits share it. */
-  private repeat(inMs: number, first?: () => void): void {
+  private repeat(inMs: number): void {
     if (this.repeating) return;
     this.repeating = true;
     this.connection.after(inMs, () => {
       this.repeating = false;
       if (!this.reporter) return;
-      first?.();
+      if (this.leftovers) this.clearAllBut(this.describe(), this.leftovers);
+      this.leftovers = undefined;
       this.announce(true);
       this.connection.retain(boardTopic(this.place, 'status'), ONLINE);
     });

@@ -33,10 +33,6 @@ export class SetQueue {
     if (!this.task || this.task.outcome) this.task = this.host.scheduler.spawn(() => this.work(), { name: 'mqtt set' });
   }
 
-  stop(): void {
-    this.waiting.length = 0;
-  }
-
   /** Only the same device's, since the last word on each must stand: it may be the "off". */
   private dropOldest(topic: string): void {
     const oldest = this.waiting.findIndex((order) => order.topic === topic);

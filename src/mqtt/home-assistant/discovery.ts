@@ -5,7 +5,7 @@ import { dims, effectsOf, isLight, NO_EFFECT } from '../lights.js';
 import { boardTopic, deviceTopic, type Place } from '../topics.js';
 import { discoveryTopic, entitiesOf, type Entity } from './entities.js';
 
-export const GESTURES: readonly string[] = ['press', 'release', 'click', 'double_click', 'hold'];
+const GESTURES: readonly string[] = ['press', 'release', 'click', 'double_click', 'hold'];
 
 const UNLESS_AT_FAULT = "{{ 'offline' if value_json.fault is defined else 'online' }}";
 
