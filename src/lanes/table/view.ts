@@ -1,0 +1,141 @@
+// The proxy through which a thread sees a table.
+import { inspect } from 'node:util';
+import { Identities, type Region } from '../memory/identity.js';
+import { TICKET, type Ticket } from '../values/handles.js';
+import { discard } from '../values/parcels.js';
+import { Blueprint } from './blueprint.js';
+import { Table, type TableRef } from './layout.js';
+import { snapshot } from './snapshot.js';
+import { arrayIndex, TableStore, type Reading } from './store.js';
+
+export const VIEW = Symbol('pinlane.view');
+
+/** An outermost table and those nested in it, as this thread knows them. */
+export class Family {
+  readonly store: TableStore;
+  readonly #proxies = new Identities<number, object>();
+
+  constructor(readonly region: Region) {
+    this.store = new TableStore(region.memory);
+  }
+
+  proxy(ref: TableRef): object {
+    const known = this.#proxies.find(ref.stamp);
+    if (known) return known;
+    // `inspect` looks past the traps at the target.
+    const target = ref.isArray ? new InspectableArray() : new Inspectable();
+    return this.#proxies.add(ref.stamp, new Proxy(target, new View(this, ref)));
+  }
+}
+
+function showContents(this: object): object {
+  const view = (this as Viewed)[VIEW];
+  return view ? snapshot(view.store, view.ref) : {};
+}
+
+export type Viewed = { [VIEW]?: View };
+class Inspectable {}
+class InspectableArray extends Array {}
+for (const { prototype } of [Inspectable, InspectableArray])
+  Object.assign(prototype, { [inspect.custom]: showContents });
+
+export class View implements ProxyHandler<object> {
+  readonly store: TableStore;
+
+  constructor(
+    readonly family: Family,
+    readonly ref: TableRef,
+  ) {
+    this.store = family.store;
+  }
+
+  present(reading: Reading): unknown {
+    return reading.table ? this.family.proxy(reading.table) : reading.value;
+  }
+
+  write(name: string, value: unknown, version?: number): boolean {
+    const blueprint = new Blueprint(value, (part) => {
+      const view = (part as Viewed)[VIEW];
+      return view?.family === this.family ? view.ref : undefined;
+    });
+    let written = false;
+    try {
+      return (written = this.store.write(this.ref, name, blueprint, version));
+    } finally {
+      if (!written) discard(blueprint.packets);
+    }
+  }
+
+  /** As one value, so that what `contents` shares or cycles through stays that way. */
+  fill(contents: object): void {
+    const blueprint = new Blueprint(contents, () => undefined);
+    try {
+      this.store.fill(this.ref, blueprint);
+    } catch (error) {
+      discard(blueprint.packets);
+      throw error;
+    }
+  }
+
+  #isLength(name: string | symbol): boolean {
+    return this.ref.isArray && name === 'length';
+  }
+
+  getPrototypeOf(): object {
+    return this.ref.isArray ? Array.prototype : Object.prototype;
+  }
+
+  get(_: object, name: string | symbol, proxy: object): unknown {
+    if (name === VIEW) return this;
+    if (name === TICKET) return (): Ticket => ({ kind: 'SharedTable', state: [this.family.region, this.ref] });
+    if (this.#isLength(name)) return this.store.field(this.ref, Table.length);
+    const reading = typeof name === 'string' && this.store.read(this.ref, name);
+    return reading && reading.version !== 0 ? this.present(reading) : Reflect.get(this.getPrototypeOf(), name, proxy);
+  }
+
+  set(_: object, name: string | symbol, value: unknown): boolean {
+    if (typeof name === 'symbol') throw new TypeError('A symbol cannot be a key of a SharedTable: use a string.');
+    if (this.#isLength(name)) this.store.resize(this.ref, value as number);
+    else this.write(name, value);
+    return true;
+  }
+
+  has(_: object, name: string | symbol): boolean {
+    return name in this.getPrototypeOf() || (typeof name === 'string' && this.store.has(this.ref, name));
+  }
+
+  deleteProperty(_: object, name: string | symbol): boolean {
+    if (typeof name === 'string') this.store.delete(this.ref, name);
+    return !this.#isLength(name);
+  }
+
+  ownKeys(): string[] {
+    const keys = this.store.keys(this.ref);
+    if (!this.ref.isArray) return keys;
+    return [...keys.sort((a, b) => (arrayIndex(a) >>> 0) - (arrayIndex(b) >>> 0)), 'length'];
+  }
+
+  getOwnPropertyDescriptor(_: object, name: string | symbol): PropertyDescriptor | undefined {
+    if (this.#isLength(name)) return { value: this.store.field(this.ref, Table.length), writable: true };
+    const reading = typeof name === 'string' && this.store.read(this.ref, name);
+    if (!reading || reading.version === 0) return undefined;
+    return { value: this.present(reading), writable: true, enumerable: true, configurable: true };
+  }
+
+  defineProperty(target: object, name: string | symbol, descriptor: PropertyDescriptor): boolean {
+    const { writable, enumerable, configurable } = descriptor;
+    if (!('value' in descriptor) || [writable, enumerable, configurable].includes(false)) {
+      throw new TypeError(`A SharedTable holds plain values only: assign to "${String(name)}" instead of defining it.`);
+    }
+    return this.set(target, name, descriptor.value);
+  }
+
+  preventExtensions(): boolean {
+    throw new TypeError('A SharedTable cannot be frozen or sealed. Freeze a copy made with SharedTable.dump().');
+  }
+
+  setPrototypeOf(): boolean {
+    return false;
+  }
+}
+
