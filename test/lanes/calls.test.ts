@@ -7,57 +7,81 @@ import { ClosedError } from '../../src/sync/pipe.js';
 import { failure, inTask, until } from './support.js';
 
 describe('Pool', () => {
-  it('gives each of many jobs its own result or error, through a short queue', inTask(function* () {
-    const pool = new Pool((self, n) => {
-      if (n === 'throw') throw new RangeError('no good');
-      if (n === 'unsendable') return () => {};
-      globalThis.factor = n.factor ?? globalThis.factor;
-      return n.factor ? self.id : n * globalThis.factor;
-    }, { size: 2, queueLimit: 8 });
-    assert.deepEqual(yield* pool.runOnAll({ factor: 3 }), pool.lanes.map(({ id }) => id));
-    assert.ok((yield* failure(pool.run('throw'))) instanceof RangeError);
-    assert.match((yield* failure(pool.run('unsendable'))).message, /is a function/);
-    assert.match((yield* failure(pool.run(Symbol()))).message, /is a symbol/);
-    const numbers = [...Array(2000).keys()];
-    const last = spawn(() => all(numbers.map((n) => pool.run(n))));
-    yield* until(() => pool.unfinished > 0 || last.status === 'done');
-    yield* pool.close();
-    assert.deepEqual(yield* last.join(), numbers.map((n) => n * 3));
-    assert.deepEqual(listLanes(), []);
-    assert.ok((yield* failure(pool.run(1))) instanceof ClosedError);
-  }));
+  it(
+    'gives each of many jobs its own result or error, through a short queue',
+    inTask(function* () {
+      const pool = new Pool(
+        (self, n) => {
+          if (n === 'throw') throw new RangeError('no good');
+          if (n === 'unsendable') return () => {};
+          globalThis.factor = n.factor ?? globalThis.factor;
+          return n.factor ? self.id : n * globalThis.factor;
+        },
+        { size: 2, queueLimit: 8 },
+      );
+      assert.deepEqual(
+        yield* pool.runOnAll({ factor: 3 }),
+        pool.lanes.map(({ id }) => id),
+      );
+      assert.ok((yield* failure(pool.run('throw'))) instanceof RangeError);
+      assert.match((yield* failure(pool.run('unsendable'))).message, /is a function/);
+      assert.match((yield* failure(pool.run(Symbol()))).message, /is a symbol/);
+      const numbers = [...Array(2000).keys()];
+      const last = spawn(() => all(numbers.map((n) => pool.run(n))));
+      yield* until(() => pool.unfinished > 0 || last.status === 'done');
+      yield* pool.close();
+      assert.deepEqual(
+        yield* last.join(),
+        numbers.map((n) => n * 3),
+      );
+      assert.deepEqual(listLanes(), []);
+      assert.ok((yield* failure(pool.run(1))) instanceof ClosedError);
+    }),
+  );
 
-  it('drops a queued job whose caller has given up, and ends a slow one after the grace period', inTask(function* () {
-    const linda = new Linda();
-    const pool = new Pool(function* (self, job) {
-      yield* globalThis.linda.send('began', job);
-      yield* globalThis.linda.receive('finish');
-    }, { size: 1, globals: { linda } });
-    const first = spawn(() => pool.run('first'));
-    yield* until(() => linda.count('began') === 1);
-    assert.equal(yield* within(1, pool.run('impatient')), TIMEOUT);
-    const slow = spawn(() => failure(pool.run('slow')));
-    yield* linda.send('finish', true);
-    yield* first.join();
-    assert.deepEqual(yield* linda.receiveBatch('began', 2), ['first', 'slow']);
-    yield* pool.close({ graceMs: 1 });
-    assert.match((yield* slow.join()).message, /closed before the job had finished/);
-  }));
+  it(
+    'drops a queued job whose caller has given up, and ends a slow one after the grace period',
+    inTask(function* () {
+      const linda = new Linda();
+      const pool = new Pool(
+        function* (self, job) {
+          yield* globalThis.linda.send('began', job);
+          yield* globalThis.linda.receive('finish');
+        },
+        { size: 1, globals: { linda } },
+      );
+      const first = spawn(() => pool.run('first'));
+      yield* until(() => linda.count('began') === 1);
+      assert.equal(yield* within(1, pool.run('impatient')), TIMEOUT);
+      const slow = spawn(() => failure(pool.run('slow')));
+      yield* linda.send('finish', true);
+      yield* first.join();
+      assert.deepEqual(yield* linda.receiveBatch('began', 2), ['first', 'slow']);
+      yield* pool.close({ graceMs: 1 });
+      assert.match((yield* slow.join()).message, /closed before the job had finished/);
+    }),
+  );
 
-  it('fails only the job of a lane that dies, and replaces the lane', inTask(function* () {
-    const pool = new Pool((self, job) => (job === 'exit' ? process.exit(1) : job), { size: 1 });
-    const [error, next] = yield* all([failure(pool.run('exit')), pool.run('next')]);
-    assert.match(error.message, /called process\.exit/);
-    assert.equal(next, 'next');
-    yield* pool.close();
-  }));
+  it(
+    'fails only the job of a lane that dies, and replaces the lane',
+    inTask(function* () {
+      const pool = new Pool((self, job) => (job === 'exit' ? process.exit(1) : job), { size: 1 });
+      const [error, next] = yield* all([failure(pool.run('exit')), pool.run('next')]);
+      assert.match(error.message, /called process\.exit/);
+      assert.equal(next, 'next');
+      yield* pool.close();
+    }),
+  );
 
-  it('fails its jobs if its lanes cannot start', inTask(function* () {
-    const pool = new Pool(new URL('./missing.js', import.meta.url), { size: 1, queueLimit: 1 });
-    const errors = yield* all([1, 2, 3].map(() => failure(pool.run())));
-    for (const { message } of errors) assert.match(message, /pool "missing" could not start: Cannot find module/);
-    assert.throws(() => new Pool(() => 1, { size: 0 }), /size must be/);
-  }));
+  it(
+    'fails its jobs if its lanes cannot start',
+    inTask(function* () {
+      const pool = new Pool(new URL('./missing.js', import.meta.url), { size: 1, queueLimit: 1 });
+      const errors = yield* all([1, 2, 3].map(() => failure(pool.run())));
+      for (const { message } of errors) assert.match(message, /pool "missing" could not start: Cannot find module/);
+      assert.throws(() => new Pool(() => 1, { size: 0 }), /size must be/);
+    }),
+  );
 });
 
 describe('a resident', () => {
@@ -79,48 +103,60 @@ describe('a resident', () => {
     };
   });
 
-  it('keeps state for calls from any thread, under its name', inTask(function* () {
-    const counter = startCounter(10);
-    assert.throws(() => startCounter(0), /"counter" is running already/);
-    assert.deepEqual(yield* all([counter.call.add(1), counter.call.add(2)]), [11, 13]);
-    const other = lane(function* (self, given) {
-      return [given === self.findResident('counter'), yield* given.call.add(7), given];
-    })(counter);
-    assert.deepEqual(yield* other.join(), [true, 20, counter]);
-    assert.ok((yield* failure(counter.call.fail())) instanceof TypeError);
-    assert.match((yield* failure(counter.call.toString())).message, /no method "toString"\. It has add, /);
-    assert.match((yield* failure(counter.listen('add'))).message, /no signal "add"\. It has changed, opened/);
-  }));
+  it(
+    'keeps state for calls from any thread, under its name',
+    inTask(function* () {
+      const counter = startCounter(10);
+      assert.throws(() => startCounter(0), /"counter" is running already/);
+      assert.deepEqual(yield* all([counter.call.add(1), counter.call.add(2)]), [11, 13]);
+      const other = lane(function* (self, given) {
+        return [given === self.findResident('counter'), yield* given.call.add(7), given];
+      })(counter);
+      assert.deepEqual(yield* other.join(), [true, 20, counter]);
+      assert.ok((yield* failure(counter.call.fail())) instanceof TypeError);
+      assert.match((yield* failure(counter.call.toString())).message, /no method "toString"\. It has add, /);
+      assert.match((yield* failure(counter.listen('add'))).message, /no signal "add"\. It has changed, opened/);
+    }),
+  );
 
-  it('carries signals both ways, for as long as the listening task lives', inTask(function* () {
-    const counter = startCounter(0);
-    const heard = [];
-    yield* spawn(function* () {
-      const changed = yield* counter.listen('changed');
-      lane((self) => self.all([1, 1, 1].map((k) => self.findResident('counter').call.add(k))))();
-      while (heard.length < 3) heard.push(yield* changed.wait());
-    }).join();
-    assert.deepEqual(heard, [1, 2, 3]);
-    while ((yield* counter.call.listeners()) > 0);
-    const [opening] = yield* all([counter.call.waitForOpening(), counter.call.add(0), counter.fire('opened', 'now')]);
-    assert.equal(opening, 'now');
-  }));
+  it(
+    'carries signals both ways, for as long as the listening task lives',
+    inTask(function* () {
+      const counter = startCounter(0);
+      const heard = [];
+      yield* spawn(function* () {
+        const changed = yield* counter.listen('changed');
+        lane((self) => self.all([1, 1, 1].map((k) => self.findResident('counter').call.add(k))))();
+        while (heard.length < 3) heard.push(yield* changed.wait());
+      }).join();
+      assert.deepEqual(heard, [1, 2, 3]);
+      while ((yield* counter.call.listeners()) > 0);
+      const [opening] = yield* all([counter.call.waitForOpening(), counter.call.add(0), counter.fire('opened', 'now')]);
+      assert.equal(opening, 'now');
+    }),
+  );
 
-  it('fails the calls of every thread when it is killed, and frees its name', inTask(function* () {
-    const counter = startCounter(0);
-    const other = lane(function* (self, { call }) {
-      yield* self.all([call.waitForOpening(), call.add(1)]);
-    })(counter);
-    const calls = [spawn(() => failure(counter.call.waitForOpening())), spawn(() => failure(other.join()))];
-    while ((yield* counter.call.add(0)) === 0) yield* within(2, other.ended.wait());
-    counter.lane.kill();
-    for (const call of calls) assert.match((yield* call.join()).message, /Resident "counter" has ended/);
-    assert.ok((yield* failure(counter.call.add(1))) instanceof ClosedError);
-    assert.deepEqual([counter.alive, findResident('counter')], [false, undefined]);
-  }));
+  it(
+    'fails the calls of every thread when it is killed, and frees its name',
+    inTask(function* () {
+      const counter = startCounter(0);
+      const other = lane(function* (self, { call }) {
+        yield* self.all([call.waitForOpening(), call.add(1)]);
+      })(counter);
+      const calls = [spawn(() => failure(counter.call.waitForOpening())), spawn(() => failure(other.join()))];
+      while ((yield* counter.call.add(0)) === 0) yield* within(2, other.ended.wait());
+      counter.lane.kill();
+      for (const call of calls) assert.match((yield* call.join()).message, /Resident "counter" has ended/);
+      assert.ok((yield* failure(counter.call.add(1))) instanceof ClosedError);
+      assert.deepEqual([counter.alive, findResident('counter')], [false, undefined]);
+    }),
+  );
 
-  it('tells its callers why it could not start', inTask(function* () {
-    const broken = resident('broken', () => 5)();
-    assert.match((yield* failure(broken.call.anything())).message, /has failed: .* must return an object/);
-  }));
+  it(
+    'tells its callers why it could not start',
+    inTask(function* () {
+      const broken = resident('broken', () => 5)();
+      assert.match((yield* failure(broken.call.anything())).message, /has failed: .* must return an object/);
+    }),
+  );
 });

@@ -25,7 +25,10 @@ function everyMoment(arena, operate) {
       return true;
     },
   });
-  const real = (operation) => (array, ...rest) => operation(array === spy ? words : array, ...rest);
+  const real =
+    (operation) =>
+    (array, ...rest) =>
+      operation(array === spy ? words : array, ...rest);
   for (const name of ['compareExchange', 'exchange', 'load']) sinon.replace(Atomics, name, real(Atomics[name]));
   try {
     operate(spy);
@@ -123,19 +126,22 @@ describe('an operation that is cut short', () => {
     }
   });
 
-  it('is undone by whoever wants the lock of the killed lane, and the main thread runs on meanwhile', inTask(function* () {
-    const [linda, news] = [new Linda(), new Linda()];
-    const holder = lane((self, linda, news) => {
-      linda.store.arena.commit = () => {
-        news.set('inside', true);
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
-      };
-      linda.trySend('x', 'never committed');
-    })(linda, news);
-    yield* news.receive('inside');
-    assert.equal(yield* within(10, linda.send('x', 'held up')), TIMEOUT);
-    holder.kill();
-    linda.trySend('x', 'after');
-    assert.deepEqual(linda.get('x', 9), ['after']);
-  }));
+  it(
+    'is undone by whoever wants the lock of the killed lane, and the main thread runs on meanwhile',
+    inTask(function* () {
+      const [linda, news] = [new Linda(), new Linda()];
+      const holder = lane((self, linda, news) => {
+        linda.store.arena.commit = () => {
+          news.set('inside', true);
+          Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+        };
+        linda.trySend('x', 'never committed');
+      })(linda, news);
+      yield* news.receive('inside');
+      assert.equal(yield* within(10, linda.send('x', 'held up')), TIMEOUT);
+      holder.kill();
+      linda.trySend('x', 'after');
+      assert.deepEqual(linda.get('x', 9), ['after']);
+    }),
+  );
 });

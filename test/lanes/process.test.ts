@@ -56,22 +56,31 @@ describe('a process with lanes', () => {
     assert.match(stderr, /stuck in a system call.*readable\(\)/);
   });
 
-  it('never runs a waiting lane', inTask(function* () {
-    const fd = eventfd();
-    const waits = lane((self, linda, channel) => self.race([linda.receive('x'), channel.receive()]))(new Linda(), new Channel());
-    const polls = lane((self, fd, linda) => self.race([self.readable(fd), linda.receive('x')]))(fd, new Linda());
-    yield* until(() => waits.status === 'waiting' && polls.status === 'waiting');
-    const switches = () => listLanes().map(({ threadId }) => {
-      const status = readFileSync(`/proc/self/task/${threadId}/status`, 'utf8');
-      return status.match(/^State:.*|.*ctxt_switches.*/gm).join();
-    }).join();
-    // The compiler and the collector have some work left after a start, so look for a stretch with none.
-    let [before, after] = ['', switches()];
-    while (before !== after || /running/.test(after)) {
-      yield* sleep(200);
-      [before, after] = [after, switches()];
-    }
-    yield* polls.cancel();
-    closeSync(fd);
-  }));
+  it(
+    'never runs a waiting lane',
+    inTask(function* () {
+      const fd = eventfd();
+      const waits = lane((self, linda, channel) => self.race([linda.receive('x'), channel.receive()]))(
+        new Linda(),
+        new Channel(),
+      );
+      const polls = lane((self, fd, linda) => self.race([self.readable(fd), linda.receive('x')]))(fd, new Linda());
+      yield* until(() => waits.status === 'waiting' && polls.status === 'waiting');
+      const switches = () =>
+        listLanes()
+          .map(({ threadId }) => {
+            const status = readFileSync(`/proc/self/task/${threadId}/status`, 'utf8');
+            return status.match(/^State:.*|.*ctxt_switches.*/gm).join();
+          })
+          .join();
+      // The compiler and the collector have some work left after a start, so look for a stretch with none.
+      let [before, after] = ['', switches()];
+      while (before !== after || /running/.test(after)) {
+        yield* sleep(200);
+        [before, after] = [after, switches()];
+      }
+      yield* polls.cancel();
+      closeSync(fd);
+    }),
+  );
 });

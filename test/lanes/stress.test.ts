@@ -10,109 +10,118 @@ import { inTask, until } from './support.js';
 const SCALE = Number(process.env.PINLANE_STRESS ?? 1);
 
 describe('lanes under stress', () => {
-  it('deliver each message once and in order, while receives time out and are killed', inTask(function* () {
-    const [producers, each] = [3, 4000 * SCALE];
-    const linda = new Linda();
-    linda.limit('work', 8);
-    const produce = lane(function* (self, linda, producer, count) {
-      for (let n = 0; n < count; n += 2) yield* linda.send('work', [producer, n], [producer, n + 1]);
-    });
-    // All turn patient in the end, so that a lost wake-up leaves the test hanging.
-    function* consume(self, linda, style) {
-      const got = [];
-      const take = function* () {
-        got.push((yield* linda.receive('work')).value);
-      };
-      function* untilCancelled(operation) {
-        try {
-          yield* operation;
-        } catch (error) {
-          if (error.name !== 'CancelledError') throw error;
-        }
-      }
-      function* takeAll() {
-        for (let turn = 0; ; turn++) {
-          if (style === 'patient' || turn > 3000) yield* take();
-          else if (style === 'hasty') yield* self.within(turn % 3 === 0 ? 1 : 0, take());
-          else {
-            const task = self.spawn(() => untilCancelled(take()));
-            yield* self.yieldNow(1 + (turn % 3));
-            task.kill();
-            yield* task.ended.wait();
+  it(
+    'deliver each message once and in order, while receives time out and are killed',
+    inTask(function* () {
+      const [producers, each] = [3, 4000 * SCALE];
+      const linda = new Linda();
+      linda.limit('work', 8);
+      const produce = lane(function* (self, linda, producer, count) {
+        for (let n = 0; n < count; n += 2) yield* linda.send('work', [producer, n], [producer, n + 1]);
+      });
+      // All turn patient in the end, so that a lost wake-up leaves the test hanging.
+      function* consume(self, linda, style) {
+        const got = [];
+        const take = function* () {
+          got.push((yield* linda.receive('work')).value);
+        };
+        function* untilCancelled(operation) {
+          try {
+            yield* operation;
+          } catch (error) {
+            if (error.name !== 'CancelledError') throw error;
           }
         }
+        function* takeAll() {
+          for (let turn = 0; ; turn++) {
+            if (style === 'patient' || turn > 3000) yield* take();
+            else if (style === 'hasty') yield* self.within(turn % 3 === 0 ? 1 : 0, take());
+            else {
+              const task = self.spawn(() => untilCancelled(take()));
+              yield* self.yieldNow(1 + (turn % 3));
+              task.kill();
+              yield* task.ended.wait();
+            }
+          }
+        }
+        yield* untilCancelled(takeAll());
+        return got;
       }
-      yield* untilCancelled(takeAll());
-      return got;
-    }
-    const consumers = ['patient', 'hasty', 'killing'].map((style) => lane(consume)(linda, style));
-    const here = spawn(() => consume({ within }, linda, 'hasty'));
-    yield* all(Array.from({ length: producers }, (_, producer) => produce(linda, producer, each).join()));
-    yield* until(() => linda.count('work') === 0);
-    linda.cancel();
-    const seen = Array.from({ length: producers }, () => new Uint8Array(each));
-    for (const got of yield* all([...consumers, here].map((consumer) => consumer.join()))) {
-      const last = Array(producers).fill(-1);
-      for (const [producer, n] of got) {
-        assert.ok(n > last[producer]);
-        last[producer] = n;
-        seen[producer][n]++;
+      const consumers = ['patient', 'hasty', 'killing'].map((style) => lane(consume)(linda, style));
+      const here = spawn(() => consume({ within }, linda, 'hasty'));
+      yield* all(Array.from({ length: producers }, (_, producer) => produce(linda, producer, each).join()));
+      yield* until(() => linda.count('work') === 0);
+      linda.cancel();
+      const seen = Array.from({ length: producers }, () => new Uint8Array(each));
+      for (const got of yield* all([...consumers, here].map((consumer) => consumer.join()))) {
+        const last = Array(producers).fill(-1);
+        for (const [producer, n] of got) {
+          assert.ok(n > last[producer]);
+          last[producer] = n;
+          seen[producer][n]++;
+        }
       }
-    }
-    assert.ok(seen.every((counts) => counts.every((count) => count === 1)));
-  }));
+      assert.ok(seen.every((counts) => counts.every((count) => count === 1)));
+    }),
+  );
 
-  it('lose no wake-up in a ring of threads that pass one token', inTask(function* () {
-    const [linda, channel] = [new Linda(), new Channel(1)];
-    lane(function* (self, linda) {
-      for (;;) yield* linda.send('second', (yield* linda.receive('first')).value + 1);
-    })(linda);
-    lane(function* (self, linda, channel) {
-      for (;;) yield* channel.send((yield* linda.receive('idle', 'second')).value + 1);
-    })(linda, channel);
-    let token = 0;
-    for (let lap = 0; lap < 500 * SCALE; lap++) {
-      // Long enough, now and then, for the others to fall into deep sleep.
-      if (lap % 50 === 0) yield* sleep(2);
-      yield* linda.send('first', token);
-      token = yield* channel.receive();
-    }
-    assert.equal(token, 1000 * SCALE);
-  }));
-
-  it('leave the data whole and the others working when they are killed at any moment', inTask(function* () {
-    const linda = new Linda({ maxBytes: 2 ** 20 });
-    const table = new SharedTable({ account: { a: 0, b: 0, note: '' } }, { maxBytes: 2 ** 17 });
-    const ready = new Linda();
-    const victim = lane(({ SharedTable }, linda, table, ready) => {
-      ready.set('ready', true);
-      for (let n = 0; ; n++) {
-        const note = 'x'.repeat(n % 3000);
-        if (linda.count('pairs') < 40) linda.trySend('pairs', { n, note }, { n, note });
-        else linda.tryReceiveBatch('pairs', 20);
-        SharedTable.update(table, 'account', ({ a, b }) => ({ a: a + 1, b: b - 1, note }));
+  it(
+    'lose no wake-up in a ring of threads that pass one token',
+    inTask(function* () {
+      const [linda, channel] = [new Linda(), new Channel(1)];
+      lane(function* (self, linda) {
+        for (;;) yield* linda.send('second', (yield* linda.receive('first')).value + 1);
+      })(linda);
+      lane(function* (self, linda, channel) {
+        for (;;) yield* channel.send((yield* linda.receive('idle', 'second')).value + 1);
+      })(linda, channel);
+      let token = 0;
+      for (let lap = 0; lap < 500 * SCALE; lap++) {
+        // Long enough, now and then, for the others to fall into deep sleep.
+        if (lap % 50 === 0) yield* sleep(2);
+        yield* linda.send('first', token);
+        token = yield* channel.receive();
       }
-    });
-    const witness = lane(function* (self, linda) {
-      for (;;) yield* linda.send('pong', (yield* linda.receive('ping')).value);
-    })(linda);
-    for (let round = 0; round < 6 * SCALE; round++) {
-      const doomed = victim(linda, table, ready);
-      yield* ready.receive('ready');
-      yield* sleep(round % 7);
-      doomed.kill();
-      // Before the event loop has told this thread of the end.
-      const pairs = linda.get('pairs', Infinity);
-      assert.equal(pairs.length % 2, 0);
-      pairs.forEach((value, i) => assert.deepEqual(value, { n: pairs[i ^ 1].n, note: 'x'.repeat(value.n % 3000) }));
-      const { a, b } = SharedTable.dump(table).account;
-      assert.equal(a + b, 0);
-      yield* linda.send('ping', round);
-      assert.equal((yield* linda.receive('pong')).value, round);
-      yield* doomed.ended.wait();
-    }
-    yield* witness.cancel();
-    linda.clear();
-    assert.equal(linda.usage().usedBytes, 96);
-  }));
+      assert.equal(token, 1000 * SCALE);
+    }),
+  );
+
+  it(
+    'leave the data whole and the others working when they are killed at any moment',
+    inTask(function* () {
+      const linda = new Linda({ maxBytes: 2 ** 20 });
+      const table = new SharedTable({ account: { a: 0, b: 0, note: '' } }, { maxBytes: 2 ** 17 });
+      const ready = new Linda();
+      const victim = lane(({ SharedTable }, linda, table, ready) => {
+        ready.set('ready', true);
+        for (let n = 0; ; n++) {
+          const note = 'x'.repeat(n % 3000);
+          if (linda.count('pairs') < 40) linda.trySend('pairs', { n, note }, { n, note });
+          else linda.tryReceiveBatch('pairs', 20);
+          SharedTable.update(table, 'account', ({ a, b }) => ({ a: a + 1, b: b - 1, note }));
+        }
+      });
+      const witness = lane(function* (self, linda) {
+        for (;;) yield* linda.send('pong', (yield* linda.receive('ping')).value);
+      })(linda);
+      for (let round = 0; round < 6 * SCALE; round++) {
+        const doomed = victim(linda, table, ready);
+        yield* ready.receive('ready');
+        yield* sleep(round % 7);
+        doomed.kill();
+        // Before the event loop has told this thread of the end.
+        const pairs = linda.get('pairs', Infinity);
+        assert.equal(pairs.length % 2, 0);
+        pairs.forEach((value, i) => assert.deepEqual(value, { n: pairs[i ^ 1].n, note: 'x'.repeat(value.n % 3000) }));
+        const { a, b } = SharedTable.dump(table).account;
+        assert.equal(a + b, 0);
+        yield* linda.send('ping', round);
+        assert.equal((yield* linda.receive('pong')).value, round);
+        yield* doomed.ended.wait();
+      }
+      yield* witness.cancel();
+      linda.clear();
+      assert.equal(linda.usage().usedBytes, 96);
+    }),
+  );
 });

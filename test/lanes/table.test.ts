@@ -24,9 +24,19 @@ describe('SharedTable', () => {
   it('agrees with a plain object, nested tables, arrays and aliases included', () => {
     const name = fc.constantFrom('a', 'b', 'c');
     const action = fc.constantFrom('set', 'set', 'delete', 'alias', 'push', 'splice', 'truncate');
-    const step = fc.tuple(action, fc.array(name, { maxLength: 2 }), name, fc.letrec((tie) => ({
-      value: fc.oneof({ maxDepth: 2 }, fc.integer(), fc.array(tie('value'), { maxLength: 3 }), fc.dictionary(name, tie('value'), { noNullPrototype: true })),
-    })).value);
+    const step = fc.tuple(
+      action,
+      fc.array(name, { maxLength: 2 }),
+      name,
+      fc.letrec((tie) => ({
+        value: fc.oneof(
+          { maxDepth: 2 },
+          fc.integer(),
+          fc.array(tie('value'), { maxLength: 3 }),
+          fc.dictionary(name, tie('value'), { noNullPrototype: true }),
+        ),
+      })).value,
+    );
     function apply(root, [action, path, key, value]) {
       const target = path.reduce((at, key) => (typeof at[key] === 'object' ? at[key] : at), root);
       if (action === 'set') target[key] = structuredClone(value);
@@ -48,30 +58,39 @@ describe('SharedTable', () => {
     fc.assert(property, { seed: 1, numRuns: 60 });
   });
 
-  it('is shared with lanes, nested tables and the global one too', inTask(function* () {
-    const table = new SharedTable({ nested: { list: [] }, own: new SharedTable(), linda: new Linda() });
-    yield* lane(function* (self, nested, table) {
-      nested.list.push('pushed');
-      table.own.n = 1;
-      self.SharedTable.global.greeting = { from: self.name };
-      yield* table.linda.send('same', table.nested === nested);
-    }, { name: 'writer' })(table.nested, table).join();
-    assert.deepEqual([table.nested.list, table.own.n, table.linda.get('same')], [['pushed'], 1, true]);
-    assert.equal(SharedTable.global.greeting.from, 'writer');
-    delete SharedTable.global.greeting;
-  }));
+  it(
+    'is shared with lanes, nested tables and the global one too',
+    inTask(function* () {
+      const table = new SharedTable({ nested: { list: [] }, own: new SharedTable(), linda: new Linda() });
+      yield* lane(
+        function* (self, nested, table) {
+          nested.list.push('pushed');
+          table.own.n = 1;
+          self.SharedTable.global.greeting = { from: self.name };
+          yield* table.linda.send('same', table.nested === nested);
+        },
+        { name: 'writer' },
+      )(table.nested, table).join();
+      assert.deepEqual([table.nested.list, table.own.n, table.linda.get('same')], [['pushed'], 1, true]);
+      assert.equal(SharedTable.global.greeting.from, 'writer');
+      delete SharedTable.global.greeting;
+    }),
+  );
 
-  it('loses no update when threads race', inTask(function* () {
-    const table = new SharedTable({ n: 0, pair: { a: 0, b: 0 } }, { maxBytes: 2 ** 20 });
-    const start = lane(({ SharedTable }, table) => {
-      for (let i = 0; i < 3000; i++) {
-        SharedTable.update(table, 'n', (n) => n + 1);
-        SharedTable.update(table, 'pair', ({ a, b }) => ({ a: a + 1, b: b - 1 }));
-      }
-    });
-    yield* all([start(table).join(), start(table).join()]);
-    assert.deepEqual(SharedTable.dump(table), { n: 6000, pair: { a: 6000, b: -6000 } });
-  }));
+  it(
+    'loses no update when threads race',
+    inTask(function* () {
+      const table = new SharedTable({ n: 0, pair: { a: 0, b: 0 } }, { maxBytes: 2 ** 20 });
+      const start = lane(({ SharedTable }, table) => {
+        for (let i = 0; i < 3000; i++) {
+          SharedTable.update(table, 'n', (n) => n + 1);
+          SharedTable.update(table, 'pair', ({ a, b }) => ({ a: a + 1, b: b - 1 }));
+        }
+      });
+      yield* all([start(table).join(), start(table).join()]);
+      assert.deepEqual(SharedTable.dump(table), { n: 6000, pair: { a: 6000, b: -6000 } });
+    }),
+  );
 
   it('reuses the memory of replaced and deleted values, cycles included', () => {
     for (const maxBytes of [16_384, undefined]) {
@@ -103,7 +122,8 @@ describe('SharedTable', () => {
 
   it('stays as it was when a value does not fit', () => {
     const table = new SharedTable({ kept: [1] }, { maxBytes: 8192 });
-    const tooMuch = (error) => error instanceof LimitError && /Delete keys, or create it with a larger/.test(error.message);
+    const tooMuch = (error) =>
+      error instanceof LimitError && /Delete keys, or create it with a larger/.test(error.message);
     assert.throws(() => (table.kept = Array(1000).fill(0)), tooMuch);
     assert.deepEqual(SharedTable.dump(table), { kept: [1] });
   });

@@ -78,61 +78,70 @@ describe('values', () => {
     assert.deepEqual(copy(value), { before: 1, during: 'value' });
   });
 
-  it('throw at the sender if they cannot travel, and disturb nothing', inTask(function* () {
-    const [linda, channel, table] = [new Linda(), new Channel(), new SharedTable({ kept: 1 })];
-    const { port1 } = new MessageChannel();
-    let deep = [];
-    for (let i = 0; i < 5000; i++) deep = [deep];
-    const cases = [
-      [{ a: [0, () => {}] }, /value\.a\[1\] is a function/],
-      [Symbol('s'), /value is a symbol/],
-      [[new WeakMap()], /value\[0\] is a WeakMap/],
-      [Promise.resolve(), /is a Promise/],
-      [port1, /is a MessagePort/],
-      [deep, /nested more than 1500 deep/],
-      [new Uint8Array(65 * 2 ** 20), /more than 67108864 bytes/],
-    ];
-    for (const [value, message] of cases) {
-      assert.match((yield* failure(linda.send('x', 'first', linda, value))).message, message);
-      assert.throws(() => channel.trySend(value), message);
-    }
-    port1.close();
-    assert.throws(() => (table.kept = { fine: linda, method() {} }), { name: 'DataCloneError' });
-    assert.throws(() => encode(deep), LimitError);
-    assert.deepEqual([linda.usage().usedBytes, channel.size, table.kept], [0, 0, 1]);
-  }));
+  it(
+    'throw at the sender if they cannot travel, and disturb nothing',
+    inTask(function* () {
+      const [linda, channel, table] = [new Linda(), new Channel(), new SharedTable({ kept: 1 })];
+      const { port1 } = new MessageChannel();
+      let deep = [];
+      for (let i = 0; i < 5000; i++) deep = [deep];
+      const cases = [
+        [{ a: [0, () => {}] }, /value\.a\[1\] is a function/],
+        [Symbol('s'), /value is a symbol/],
+        [[new WeakMap()], /value\[0\] is a WeakMap/],
+        [Promise.resolve(), /is a Promise/],
+        [port1, /is a MessagePort/],
+        [deep, /nested more than 1500 deep/],
+        [new Uint8Array(65 * 2 ** 20), /more than 67108864 bytes/],
+      ];
+      for (const [value, message] of cases) {
+        assert.match((yield* failure(linda.send('x', 'first', linda, value))).message, message);
+        assert.throws(() => channel.trySend(value), message);
+      }
+      port1.close();
+      assert.throws(() => (table.kept = { fine: linda, method() {} }), { name: 'DataCloneError' });
+      assert.throws(() => encode(deep), LimitError);
+      assert.deepEqual([linda.usage().usedBytes, channel.size, table.kept], [0, 0, 1]);
+    }),
+  );
 
-  it('carry handles and shared buffers, from a lane that has ended to one that was not yet born', inTask(function* () {
-    const linda = new Linda();
-    const blockList = new BlockList();
-    blockList.addAddress('192.0.2.1');
-    linda.set('natives', [createSecretKey(Buffer.from('key')), new Blob(['blob']), blockList]);
-    yield* lane(function* (self, linda) {
-      const counter = new Int32Array(new SharedArrayBuffer(4));
-      linda.set('handles', { reply: new self.Channel(), table: new self.SharedTable(), counter, linda });
-    })(linda).join();
-    const natives = yield* lane(function* (self, linda) {
-      const handles = linda.get('handles');
-      handles.counter[0] = handles.table.n = 5;
-      yield* handles.reply.send(handles.linda === linda);
-      return linda.get('natives');
-    })(linda).join();
-    const { reply, table, counter } = linda.get('handles');
-    assert.deepEqual([yield* reply.receive(), table.n, counter[0]], [true, 5, 5]);
-    assert.ok(natives[0] instanceof KeyObject);
-    assert.deepEqual([natives[1].size, natives[2].check('192.0.2.1')], [4, true]);
-    linda.clear();
-  }));
+  it(
+    'carry handles and shared buffers, from a lane that has ended to one that was not yet born',
+    inTask(function* () {
+      const linda = new Linda();
+      const blockList = new BlockList();
+      blockList.addAddress('192.0.2.1');
+      linda.set('natives', [createSecretKey(Buffer.from('key')), new Blob(['blob']), blockList]);
+      yield* lane(function* (self, linda) {
+        const counter = new Int32Array(new SharedArrayBuffer(4));
+        linda.set('handles', { reply: new self.Channel(), table: new self.SharedTable(), counter, linda });
+      })(linda).join();
+      const natives = yield* lane(function* (self, linda) {
+        const handles = linda.get('handles');
+        handles.counter[0] = handles.table.n = 5;
+        yield* handles.reply.send(handles.linda === linda);
+        return linda.get('natives');
+      })(linda).join();
+      const { reply, table, counter } = linda.get('handles');
+      assert.deepEqual([yield* reply.receive(), table.n, counter[0]], [true, 5, 5]);
+      assert.ok(natives[0] instanceof KeyObject);
+      assert.deepEqual([natives[1].size, natives[2].check('192.0.2.1')], [4, true]);
+      linda.clear();
+    }),
+  );
 
-  it('carry handles that are sent while the receiver is still starting, and forget them afterwards', inTask(function* () {
-    const before = takeBacklog().parcels.size;
-    const linda = new Linda();
-    lane(function* (self, linda) {
-      for (;;) yield* (yield* linda.receive('ask')).value.send('answer');
-    })(linda);
-    const channels = Array.from({ length: 20 }, () => new Channel(1, { maxBytes: 64 }));
-    yield* linda.send('ask', ...channels);
-    for (const channel of channels) assert.equal(yield* channel.receive(), 'answer');
-    assert.equal(takeBacklog().parcels.size, before);
-  }));
+  it(
+    'carry handles that are sent while the receiver is still starting, and forget them afterwards',
+    inTask(function* () {
+      const before = takeBacklog().parcels.size;
+      const linda = new Linda();
+      lane(function* (self, linda) {
+        for (;;) yield* (yield* linda.receive('ask')).value.send('answer');
+      })(linda);
+      const channels = Array.from({ length: 20 }, () => new Channel(1, { maxBytes: 64 }));
+      yield* linda.send('ask', ...channels);
+      for (const channel of channels) assert.equal(yield* channel.receive(), 'answer');
+      assert.equal(takeBacklog().parcels.size, before);
+    }),
+  );
 });

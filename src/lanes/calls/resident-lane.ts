@@ -1,6 +1,7 @@
 // What a resident lane does: it builds its object, then serves calls to it until it is cancelled.
 import type { Operation } from '../../sched/operation.js';
 import { Signal, type Connection } from '../../sched/signal.js';
+import { yieldNow } from '../../sched/sleep.js';
 import { spawn } from '../../sched/spawn.js';
 import type { AnyFunction } from '../code.js';
 import { finish } from '../life/outcome.js';
@@ -81,10 +82,17 @@ export function* serveResident(self: Self, body: AnyFunction, linda: Linda, ...a
     const { key, value } = yield* linda.receive(CALLS, LEAVERS);
     const request = value as Request<Action>;
     running++;
-    // Tasks start in order, so plain methods run in the order of the calls, and a listener leaves after it came.
+    // Every request gets its turn two steps from now, so methods begin in the order of the calls, whatever their kind,
+    // and a listener leaves after it came.
     spawn(function* () {
-      if (key === LEAVERS) service.forget(value as string);
-      else yield* answer(linda, request, () => service.perform(request));
+      if (key === LEAVERS) {
+        yield* yieldNow();
+        service.forget(value as string);
+      } else {
+        yield* answer(linda, request, function* () {
+          return yield* finish(service.perform(request));
+        });
+      }
       running--;
       answered.fire();
     });

@@ -138,4 +138,3 @@ export class View implements ProxyHandler<object> {
     return false;
   }
 }
-

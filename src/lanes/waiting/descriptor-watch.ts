@@ -35,9 +35,10 @@ function block(): void {
   const loop = eventLoop!;
   const requests = [loop.request];
   for (const watch of watches) requests.push(...watch.requests);
+  // The event loop's timeout is 0 while it thinks an immediate is pending, and `unref` makes it count them again.
+  turn = setImmediate(block).unref();
   const happened = poll(requests, loop.timeoutMs());
-  // Not before the timeout is asked for: with an immediate pending, it is 0.
-  turn = setImmediate(block);
+  turn.ref();
   let at = 1;
   for (const { requests, wake } of watches) {
     if (happened.slice(at, (at += requests.length)).some(Boolean)) wake();
