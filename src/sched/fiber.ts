@@ -7,6 +7,9 @@ import { SUSPENDED, Wait } from './wait.js';
 
 type Frame = Iterator<Suspension, unknown, unknown>;
 
+/** Every generator function has a prototype of its own, which makes looking `next` up on each frame slow. */
+const generatorNext = (function* () {})().next as unknown as (this: unknown) => IteratorResult<Suspension, unknown>;
+
 export interface FiberOwner {
   /** Asked whenever the fiber has run out of code, until it gives nothing. */
   nextCleanup(fiber: Fiber): Operation<unknown> | undefined;
@@ -21,6 +24,7 @@ const enum Flag {
   Closing = 8,
   Completed = 16,
   Took = 32,
+  InGenerator = 64,
 }
 
 /** One line of execution: the body of a task, or one branch of a `race`, `all` or `within` in it. */
@@ -134,13 +138,15 @@ export class Fiber {
   /** Runs until the next wait, or the end. */
   run(): void {
     running.fiber = this;
-    this.unwake();
+    const { flags } = this;
+    this.flags = flags & ~Flag.Ready;
     let suspended = false;
     try {
-      if (this.doomed && this.wait === undefined) {
+      if ((flags & Flag.Doomed) !== 0 && this.wait === undefined) {
         this.beginUnwinding();
       } else {
-        const step = (this.frame !== undefined ? this.frame : this.start()).next();
+        const step =
+          (flags & Flag.InGenerator) !== 0 ? generatorNext.call(this.frame) : (this.frame ?? this.start()).next();
         if (step === SUSPENDED) return (running.fiber = undefined);
         suspended = this.absorb(step);
       }
@@ -157,7 +163,9 @@ export class Fiber {
     this.value = undefined;
     const operation = typeof code === 'function' ? (code as () => unknown)() : code;
     if (!isOperation(operation)) throw notAGenerator(operation);
-    return (this.frame = operation[Symbol.iterator]());
+    this.frame = operation[Symbol.iterator]();
+    if (this.frame.next === generatorNext) this.flags |= Flag.InGenerator;
+    return this.frame;
   }
 
   /** Deals with what the current frame gave, and says whether it is suspended. */
@@ -183,7 +191,7 @@ export class Fiber {
 
   /** Ends the callers one by one, then runs the owner's cleanup. Says whether any of that waits. */
   private cleanUp(): boolean {
-    this.flags = (this.flags | Flag.Closing) & ~Flag.Doomed;
+    this.flags = (this.flags | Flag.Closing) & ~(Flag.Doomed | Flag.InGenerator);
     for (;;) {
       try {
         let step;

@@ -124,7 +124,6 @@ export class Scheduler {
       if (!this.ready.current) this.beginStep();
       for (let fiber = this.ready.shift(); fiber; fiber = this.ready.shift()) this.giveTurn(fiber);
     });
-    this.loop.rouse();
     return this.ready.first !== undefined;
   }
 
@@ -220,20 +219,21 @@ export class Scheduler {
     } finally {
       this.stepping = stepping;
       Object.assign(running, outer);
+      this.loop.rouse();
     }
   }
 
   /** @internal */
   enqueue(fiber: Fiber): void {
     this.ready.push(fiber);
-    this.loop.rouse();
+    if (this.stepping === false) this.loop.rouse();
   }
 
   /** @internal */
   beginStep(): void {
     this.stepCount++;
     this.loop.stepWanted = false;
-    this.watchers?.tell('beforeStep');
+    if (this.watchers !== undefined) this.watchers.tell('beforeStep');
     if (this.timers.heap.size > 0) this.timers.fireDue();
     const { autoSignals } = this;
     for (let i = 0; i < autoSignals.length; i++) autoSignals[i]!.poll();

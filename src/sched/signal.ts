@@ -161,7 +161,8 @@ export class Signal<T = void> {
   /** A hook that throws is reported to the scheduler's `onError`, and the others still run. */
   fire(value: T): void {
     if (this.isLocked === true) return;
-    running.scheduler?.watchers?.signalFired(this, value);
+    const { scheduler } = running;
+    if (scheduler !== undefined) scheduler.watchers?.signalFired(this, value);
     if (this.waiters.size > 0) {
       this.waiters.wakeAll(value);
       this.listenersChanged?.();

@@ -44,7 +44,7 @@ async function sleepers(count, { start, finish }) {
 
 const CASES = {
   switchTasks: () =>
-    switchRate(2_000_000, async (rounds) => {
+    switchRate(5_000_000, async (rounds) => {
       const scheduler = new Scheduler();
       const ping = new Signal();
       const pong = new Signal();
@@ -61,7 +61,7 @@ const CASES = {
     }),
 
   switchPromises: () =>
-    switchRate(2_000_000, async (rounds) => {
+    switchRate(5_000_000, async (rounds) => {
       let ping, pong;
       async function echo() {
         for (let i = 0; i < rounds; i++) {
@@ -171,12 +171,20 @@ function measure(name, size = 0) {
   return JSON.parse(execFileSync(process.execPath, command, { encoding: 'utf8' }));
 }
 
-/** For each contestant, the median of each of its figures. */
+/**
+ * For each contestant, the median of each of its figures. `relative` has the median, over the rounds, of the first
+ * contestant's figure divided by this one's, which holds even if the machine's speed changes between rounds.
+ */
 function compare(count, ...contestants) {
   const rounds = Array.from({ length: count }, () => contestants.map((contestant) => measure(...contestant)));
-  return rounds[0].map((first, index) =>
-    Object.fromEntries(Object.keys(first).map((key) => [key, median(rounds.map((round) => round[index][key]))])),
-  );
+  const medians = (figure) =>
+    Object.fromEntries(
+      Object.keys(rounds[0][0]).map((key) => [key, median(rounds.map((round) => figure(round, key)))]),
+    );
+  return contestants.map((_, index) => ({
+    ...medians((round, key) => round[index][key]),
+    relative: medians((round, key) => round[0][key] / round[index][key]),
+  }));
 }
 
 function print(label, figure, target, met) {
@@ -189,7 +197,7 @@ function reportSwitching() {
   const [tasks, promises, effection] = compare(11, ['switchTasks'], ['switchPromises'], ['switchEffection']);
   const millions = ({ rate }) => `${(rate / 1e6).toFixed(2)} M/s`;
   const against = (label, other, least) => {
-    const ratio = tasks.rate / other.rate;
+    const ratio = other.relative.rate;
     print(label, `${millions(other)}, pinlane ${ratio.toFixed(2)}x`, `${least}x`, ratio >= least);
   };
   print('pinlane', millions(tasks));
@@ -202,10 +210,14 @@ function reportSleeping() {
   const [tasks, functions] = compare(9, ['sleepTasks', 1e5], ['sleepAsync', 1e5]);
   const [million] = compare(3, ['sleepTasks', 1e6]);
   const cost = ({ bytes, microseconds }) => `${bytes.toFixed(0)} bytes, ${microseconds.toFixed(2)} µs`;
-  const good =
-    tasks.bytes <= Math.max(700, functions.bytes) && tasks.microseconds <= Math.max(4, functions.microseconds);
+  const { relative } = functions;
+  const good = (tasks.bytes <= 700 || relative.bytes <= 1) && (tasks.microseconds <= 4 || relative.microseconds <= 1);
   print('100,000 tasks', cost(tasks), '700 bytes and 4 µs, or no worse than async', good);
   print('100,000 async functions', cost(functions));
+  print(
+    'tasks against async functions',
+    `${relative.bytes.toFixed(2)}x bytes, ${relative.microseconds.toFixed(2)}x time`,
+  );
   const growth = 10 * Math.max(million.microseconds / tasks.microseconds, million.bytes / tasks.bytes);
   print('1,000,000 tasks', cost(million), `15x the total of 100,000 (is ${growth.toFixed(1)}x)`, growth <= 15);
 }
