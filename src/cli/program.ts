@@ -142,6 +142,22 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
       action(async (file: string, options: object) => (await import('./replay.js')).replay({ ...options, file })),
     );
 
+  program
+    .command('fleet')
+    .description('list the boards on an MQTT broker, or run a command on them')
+    .argument('[command...]')
+    .option('--config <file>', 'take the broker from this config')
+    .option('--url <url>', "a broker, in place of the config's")
+    .option('--prefix <prefix>', 'the first level of the topics')
+    .option('--board <name>', 'run the command on this board')
+    .option('--all', 'run the command on every board')
+    .option('--timeout <time>', 'how long to wait for answers', time)
+    .addOption(jsonOption())
+    .passThroughOptions()
+    .action(
+      action(async (words: string[], options: object) => (await import('./fleet.js')).fleet({ ...options, words })),
+    );
+
   try {
     await program.parseAsync(argv);
   } catch (error) {

@@ -74,7 +74,7 @@ export class Daemon {
         this.recording = await startRecording(core, settings.record, { limitBytes, mode: settings.mode });
       });
       await this.linux?.releaseLeftovers();
-      await this.plan?.save(planOf(core.config));
+      await Promise.all([this.plan?.save(planOf(core.config)), core.devices.feed.ready()]);
       this.log.info(`ready: ${this.summary()}`);
       await this.reportToSystemd();
     });
@@ -118,7 +118,7 @@ export class Daemon {
       throw new ConfigError(config.file, [{ key: 'board', message }]);
     }
     await this.core.apply(config);
-    await this.plan?.save(planOf(config));
+    await Promise.all([this.plan?.save(planOf(config)), this.core.devices.feed.ready()]);
   }
 
   private async shutDown(): Promise<void> {

@@ -14,6 +14,10 @@ export function createParts(host: Host, { socket, anyPort }: Settings): Map<stri
     ({ web }) => web,
     async () => (await import('../web/web.js')).createWeb(host, { anyPort }),
   );
+  const mqtt = lazyPart(
+    (config) => config.mqtt,
+    async () => (await import('../mqtt/bridge.js')).createMqtt(host),
+  );
   const rules = lazyPart(
     (config) => config.rules.length,
     async () => (await import('../commands/rules.js')).createRules(host),
@@ -27,6 +31,7 @@ export function createParts(host: Host, { socket, anyPort }: Settings): Map<stri
       socket: createRpc(host, { socket, anyPort }),
       shell: createShell(host, { anyPort, library }),
       panel,
+      mqtt,
       rules,
       scripts,
     }),

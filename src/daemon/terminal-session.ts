@@ -12,7 +12,11 @@ export function openTerminalSession({ core, parts }: Daemon, output: ProcessLog,
   const terminal = openTerminal(core, {
     quit,
     keys(listener) {
-      const attachment = core.devices.feed.attachKeys(STDIN, (key) => (key === 'ctrl-c' ? quit() : listener(key)));
+      const attachment = core.devices.feed.attachKeys(
+        STDIN,
+        (key) => (key === 'ctrl-c' ? quit() : listener(key)),
+        quit,
+      );
       return () => void attachment.detach();
     },
     addresses: {

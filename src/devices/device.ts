@@ -52,7 +52,7 @@ export class DeviceError extends Error {
 export abstract class Device<C extends DeviceConfig = DeviceConfig> {
   readonly name: string;
   readonly kind: C['kind'];
-  readonly events = new Emitter<Record<EventName, DeviceEvent>>();
+  readonly events: Emitter<Record<EventName, DeviceEvent>>;
   /** Why the hardware is out of reach, while it is. */
   fault: string | undefined;
   /** @internal */
@@ -64,6 +64,7 @@ export abstract class Device<C extends DeviceConfig = DeviceConfig> {
   constructor(config: C, around: Surroundings) {
     this.name = config.name;
     this.kind = config.kind;
+    this.events = new Emitter({ name: config.name });
     this.config = config;
     this.around = around;
   }

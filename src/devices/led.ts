@@ -27,12 +27,18 @@ interface Slot {
   content: number | Playing | undefined;
 }
 
+function isWatched({ source, initial }: LedConfig): boolean {
+  return source.type === 'onboard' && source.pollMs !== undefined && initial === 'off';
+}
+
 /** An LED on a pin, a PWM channel or the LED class. `set` and `play` act on its base layer. */
 export class Led extends WiredDevice<LedConfig, OutputDriver> {
   private readonly base: Slot = { name: 'base', priority: PRIORITY.base, content: +(this.config.initial === 'on') };
   /** Topmost first. */
   private readonly slots: Slot[] = [this.base];
   private shown = 0;
+  /** A watched LED is left to its trigger, or to other programs, until we have something to show. */
+  private onlyWatching = isWatched(this.config);
   private inKernel: Playing | undefined;
   private timer: Timer | undefined;
 
@@ -129,13 +135,15 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
 
   /** @internal */
   protected connect(): Promise<OutputDriver> {
-    return this.around.hardware.openOutput(this.name, this.config.source, this.top().content === 1 ? 1 : 0);
+    const level = this.top().content === 1 ? 1 : 0;
+    return this.around.hardware.openOutput(this.name, this.config.source, this.onlyWatching ? 'keep' : level);
   }
 
   /** @internal */
   protected connected(driver: OutputDriver): void {
     this.shown = driver.read();
-    this.render();
+    if (this.onlyWatching) this.base.content = this.shown;
+    else this.render();
   }
 
   /** @internal */
@@ -146,7 +154,7 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
 
   /** @internal */
   protected park(driver: OutputDriver): void {
-    driver.write(0);
+    if (!this.onlyWatching) driver.write(0);
   }
 
   /** @internal Something else has changed a watched LED. */
@@ -201,7 +209,8 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
 
   private show(brightness: number): void {
     const value = this.dimmable ? brightness : Math.ceil(brightness);
-    if (value === this.shown && !this.inKernel) return;
+    if (value === this.shown && !this.inKernel && !this.onlyWatching) return;
+    this.onlyWatching = false;
     this.inKernel = undefined;
     this.shown = value;
     this.attempt((driver) => driver.write(value));
@@ -215,6 +224,7 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
       this.attempt(({ triggers }) => {
         if (!triggers?.available().includes(trigger.name)) return void (playing.refused = true);
         this.inKernel = playing;
+        this.onlyWatching = false;
         const steps = trigger.steps?.map(([value, durationMs]) => ({ value, durationMs }));
         (steps ? triggers.startPattern(steps) : triggers.start(trigger.name, trigger.settings)).catch(
           (error: unknown) => {
