@@ -1,5 +1,5 @@
 import { generatorStack } from './generator-stack.js';
-import { isOperation, notAGenerator, strayYield } from './misuse.js';
+import { explainYieldStar, isOperation, notAGenerator, strayYield } from './misuse.js';
 import type { Operation, Suspension } from './operation.js';
 import { running } from './running.js';
 import type { Task } from './task.js';
@@ -119,6 +119,7 @@ export class Fiber {
 
   /** The first error is the fiber's outcome; later ones are reported, so that none is lost. */
   fail(error: unknown): void {
+    explainYieldStar(error);
     if (!this.failure) this.failure = { error };
     else if (this.failure.error !== error) this.task.scheduler.report(error, this.task);
   }
@@ -191,7 +192,8 @@ export class Fiber {
 
   /** Ends the callers one by one, then runs the owner's cleanup. Says whether any of that waits. */
   private cleanUp(): boolean {
-    this.flags = (this.flags | Flag.Closing) & ~(Flag.Doomed | Flag.InGenerator);
+    // A fiber that interrupted itself is marked ready, which would cut its cleanup's first wait short.
+    this.flags = (this.flags | Flag.Closing) & ~(Flag.Ready | Flag.Doomed | Flag.InGenerator);
     for (;;) {
       try {
         let step;

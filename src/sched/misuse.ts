@@ -96,6 +96,14 @@ export function strayYield(value: unknown): TypeError {
   return new TypeError(`A task yielded ${show(value)}, which the scheduler cannot wait for. Write ${advice}.`);
 }
 
+/** Adds advice to the engine's terse complaint about `yield*` on a promise or another value that is no operation. */
+export function explainYieldStar(error: unknown): void {
+  if (!(error instanceof TypeError) || !/^yield\* .* is not iterable$/.test(error.message)) return;
+  const message = `${error.message}: yield* needs an operation. For a promise, write yield* awaitPromise(promise).`;
+  error.stack = error.stack?.replace(error.message, message);
+  error.message = message;
+}
+
 export function outsideTask(what: string): Error {
   return new Error(`${what} works only inside a task. Start one with scheduler.spawn(function* () { ... }).`);
 }

@@ -31,6 +31,7 @@ export class RunLoop {
   stepWanted = false;
   private limit: RunLimit | undefined = undefined;
   private stopping = false;
+  private lastStep: number | undefined = undefined;
   private asleep = false;
   /** Busy time since the poller's last sure turn. A wait that was woken may have been none: promises can do that. */
   private sliceMs = 0;
@@ -83,6 +84,7 @@ export class RunLoop {
     }
     this.limit = limit;
     this.stopping = false;
+    this.lastStep = undefined;
   }
 
   private leave(): void {
@@ -113,12 +115,19 @@ export class RunLoop {
     this.sliceMs += spentMs;
     if (timeoutMs === END) return END;
     if (timeoutMs === 0 || this.sliceMs >= SLICE_MS) {
-      // Real time can run out while tasks are still busy; virtual time cannot.
-      if (!this.scheduler.clock.jumpTo && this.scheduler.now() >= limit.untilMs) this.stopping = true;
+      if (limit.untilMs !== Infinity) this.stopIfOutOfTime(limit.untilMs);
       return (this.sliceMs = 0);
     }
     this.asleep = true;
     return timeoutMs;
+  }
+
+  /** Real time can run out while tasks are still busy. One more step then serves the timers that came due in time. */
+  private stopIfOutOfTime(untilMs: number): void {
+    const { clock, steps } = this.scheduler;
+    if (clock.jumpTo || clock.now() < untilMs) return;
+    this.lastStep ??= steps + 1;
+    if (steps >= this.lastStep) this.stopping = true;
   }
 
   private steps(limit: RunLimit, startMs: number): number {

@@ -30,6 +30,12 @@ describe('a mistake', () => {
       },
       /awaitPromise/,
     ],
+    'yield* on a promise': [
+      function* () {
+        yield* Promise.resolve();
+      },
+      /needs an operation.*awaitPromise/,
+    ],
     'a function that returns a promise': [() => Promise.resolve(), /returned a promise.*function\*/],
     'a loop that forgets yield*': [
       function* () {

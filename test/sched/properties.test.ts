@@ -23,7 +23,19 @@ const { program } = fc.letrec((tie) => ({
   program: fc.oneof(
     { maxDepth: 4, depthSize: 'large' },
     fc.record({
-      kind: oneOf('sleep', 'yield', 'signal', 'fire', 'send', 'mail', 'take', 'takeWithin', 'takeMail', 'until'),
+      kind: oneOf(
+        'sleep',
+        'yield',
+        'signal',
+        'fire',
+        'send',
+        'mail',
+        'take',
+        'takeWithin',
+        'takeMail',
+        'until',
+        'suicide',
+      ),
       ms,
     }),
     fc.record({
@@ -73,6 +85,7 @@ function world() {
       if (kind === 'sleep') yield* sleep(ms);
       if (kind === 'yield') yield* yieldNow(ms + 1);
       if (kind === 'signal') yield* anySignal([w.signal]).wait();
+      if (kind === 'suicide') currentTask().kill();
       if (kind === 'fire') w.signal.fire();
       if (kind === 'until') yield* waitUntil(() => w.pipe.size > 0, { maxSteps: ms + 1 });
       if (kind === 'send') {

@@ -93,6 +93,16 @@ describe('Scheduler', () => {
     assert.ok(scheduler.load > 0 && scheduler.load <= 1);
   });
 
+  it('serves what came due in runFor, even if a slow turn used the time up', async () => {
+    const scheduler = new Scheduler();
+    const timer = scheduler.after(2, () => {});
+    scheduler.spawn(function* () {
+      for (const end = performance.now() + 5; performance.now() < end;);
+    });
+    await scheduler.runFor(3);
+    assert.equal(timer.active, false);
+  });
+
   it('finishes the step in which it is stopped, and keeps its tasks', async () => {
     const { scheduler, trace, note } = virtualScheduler();
     scheduler.spawn(function* () {

@@ -107,6 +107,15 @@ describe('a task', () => {
     assert.deepEqual([trace, pipe.size], [['0 still here', '0 a cleaned'], 1]);
   });
 
+  it('waits in full for its cleanup if it kills itself and returns', async () => {
+    scheduler.spawn(function* () {
+      defer(() => guarded('deferred', sleep(10)));
+      currentTask().kill();
+    });
+    await scheduler.run();
+    assert.deepEqual(trace, ['10 deferred went on', '10 deferred cleaned']);
+  });
+
   it('takes its descendants with it, the youngest and deepest first', async () => {
     const parent = scheduler.spawn(function* () {
       spawn(function* () {
