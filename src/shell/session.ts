@@ -38,6 +38,10 @@ export class Session {
       patience: options.patience ?? PATIENCE,
       complete: (line) => this.#interpreter.complete(line),
       onBrowser: () => options.onBrowser(),
+      onFault: (error) => {
+        host.scheduler.report(error, this.#task);
+        socket.destroy();
+      },
     });
     this.#interpreter = new Interpreter(host, this.#terminal, options.library);
     const peer = socket.remoteAddress ?? 'unknown';

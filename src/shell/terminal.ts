@@ -27,6 +27,8 @@ export interface TerminalOptions {
   readonly patience: Patience;
   complete(beforeCursor: string): Completion;
   onBrowser(): void;
+  /** A bug in what a key set off. It should cost this connection, not the daemon. */
+  onFault(error: unknown): void;
 }
 
 export class Terminal {
@@ -42,7 +44,10 @@ export class Terminal {
   #holding = false;
   #awake = false;
 
-  constructor(socket: Socket, options: TerminalOptions) {
+  constructor(
+    socket: Socket,
+    private readonly options: TerminalOptions,
+  ) {
     const wake = (): void => this.#wake();
     this.connection = new Connection(socket, {
       key: (key) => this.#receive(key),
@@ -147,15 +152,21 @@ export class Terminal {
     this.#awake = true;
     setImmediate(() => {
       this.#awake = false;
-      const deadlineMs = performance.now() + SLICE_MS;
-      while (this.#advance()) {
-        if (performance.now() < deadlineMs) continue;
-        this.#wake();
-        break;
+      try {
+        this.#takeTurn();
+      } catch (error) {
+        this.options.onFault(error);
       }
-      this.display.reportMissed();
-      if (this.#focus instanceof Prompt && this.#mayEdit) this.#focus.draw();
     });
+  }
+
+  #takeTurn(): void {
+    const deadlineMs = performance.now() + SLICE_MS;
+    let busy = true;
+    while (busy && performance.now() < deadlineMs) busy = this.#advance();
+    if (busy) this.#wake();
+    this.display.reportMissed();
+    if (this.#focus instanceof Prompt && this.#mayEdit) this.#focus.draw();
   }
 
   get #mayEdit(): boolean {

@@ -71,7 +71,7 @@ async function parseAndEdit(chunks) {
 async function enter(chunks) {
   const socket = fakeSocket();
   const patience = { firstWordMs: 60_000, answerMs: 60_000 };
-  const terminal = new Terminal(socket, { patience, complete, onBrowser() {} });
+  const terminal = new Terminal(socket, { patience, complete, onBrowser() {}, onFault: assert.ifError });
   const scheduler = new Scheduler();
   const entries = [];
   const task = scheduler.spawn(function* () {

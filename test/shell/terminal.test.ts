@@ -94,6 +94,14 @@ describe('the shell on a terminal', () => {
     assert.equal(await user.ask('= [kept, porch.value, typeof green]'), "[ 7, 0, 'undefined' ]");
   });
 
+  it('loses only the connection when a key sets off a bug', async () => {
+    const { terminal, host, errors, pipe } = await shellRig();
+    host.commands.complete = () => assert.fail('a bug');
+    await terminal().send('\t').closed();
+    assert.equal(errors.pop().message, 'a bug');
+    assert.equal(await pipe('get red\n'), 'red off\n');
+  });
+
   it('says so when the daemon stops, or its task is killed', async () => {
     const { terminal, shell, scheduler } = await shellRig();
     const first = terminal();

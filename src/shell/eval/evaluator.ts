@@ -82,7 +82,9 @@ export class Evaluator {
     if (code.hasValue || value !== undefined) {
       this.#variables._ = value;
       const columns = pretty ? this.terminal.columns : undefined;
-      this.terminal.print(withBackstop(() => showValue(value, columns)));
+      const show = (): string => showValue(value, columns);
+      // The backstop starts a thread, which a plain value is not worth.
+      this.terminal.print(typeof value === 'object' ? withBackstop(show) : show());
     }
     // Children end with their parent, so the line stays, as a background job, for the tasks that it spawned.
     if (job.task.children.length > 0) job.toBackground();

@@ -73,10 +73,14 @@ export function createScope(options: ScopeOptions): { scope: object; refresh: ()
     };
     Object.defineProperty(scope, name, { get, set, configurable: true });
   };
+  let known: string | undefined;
   const refresh = (): void => {
+    const names = host.devices.all().map(({ name }) => name);
+    if (known === names.join()) return;
+    known = names.join();
     for (const name of Object.getOwnPropertyNames(scope)) delete scope[name];
     for (const [name, value] of Object.entries(library)) define(name, () => value);
-    for (const { name } of host.devices.all()) {
+    for (const name of names) {
       define(identifier(name), () => host.devices.get(name), ` "set ${name} on" switches a device.`);
     }
     for (const [name, value] of Object.entries(own)) define(name, () => value);
