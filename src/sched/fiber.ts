@@ -8,7 +8,9 @@ import { SUSPENDED, Wait } from './wait.js';
 type Frame = Iterator<Suspension, unknown, unknown>;
 
 /** Every generator function has a prototype of its own, which makes looking `next` up on each frame slow. */
-const generatorNext = (function* () {})().next as unknown as (this: unknown) => IteratorResult<Suspension, unknown>;
+const generatorNext = Reflect.get((function* () {})(), 'next') as (
+  this: unknown,
+) => IteratorResult<Suspension, unknown>;
 
 export interface FiberOwner {
   /** Asked whenever the fiber has run out of code, until it gives nothing. */
