@@ -18,7 +18,7 @@ export class TurnBudget {
     return this.spent < WAITS_A_TURN;
   }
 
-  spend(): void {
-    this.spent++;
+  spend(waits = 1): void {
+    this.spent += waits;
   }
 }
