@@ -1,25 +1,23 @@
 import assert from 'node:assert/strict';
 import { HardwareError } from '../../hw/driver.js';
 import { eventually } from '../support/eventually.js';
-import { pinSource, startFeed, tidy } from './rig.js';
+import { pinSource, tidy } from './rig.js';
 
 /**
- * What every GPIO back end promises. `setUp(now)` gives fresh `hardware` and `wire(name, activeLow)`: the `pin` of
- * device `a` or `b`, with `drive(level)` and `level()` from the wire's side, in logical levels.
+ * What every GPIO back end promises. `setUp()` gives a running `rig`, fresh `hardware` on its clock, and
+ * `wire(name, activeLow)`: the `pin` of device `a` or `b`, with `drive(level)` and `level()`, in logical levels.
  */
 export function keepsTheDriverContract(backend, setUp) {
   describe(`the driver contract, on ${backend}`, () => {
     let rig, hardware, wire;
 
     beforeEach(async () => {
-      rig = startFeed();
-      const made = await setUp(() => rig.scheduler.now());
-      hardware = tidy(made.hardware);
-      wire = made.wire;
+      ({ rig, hardware, wire } = await setUp());
+      hardware = tidy(hardware);
     });
 
     afterEach(async () => {
-      await rig.stop();
+      await rig.detachAll();
       await hardware.close();
     });
 

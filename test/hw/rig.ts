@@ -16,6 +16,7 @@ export function startFeed() {
   const scheduler = new Scheduler();
   const logs = new Logs();
   const feed = new EdgeFeed(scheduler, logs.logger('feed'));
+  const records = [];
   const running = scheduler.runForever();
   return {
     scheduler,
@@ -31,8 +32,10 @@ export function startFeed() {
         total: () => seen.edges.length + seen.lost(),
         ...feed.attach(driver.feed, { edge: (edge) => seen.edges.push(edge), fault: (e) => seen.faults.push(e) }),
       };
+      records.push(seen);
       return seen;
     },
+    detachAll: () => Promise.all(records.splice(0).map((seen) => seen.detach())),
     async stop() {
       await feed.close();
       scheduler.stop();

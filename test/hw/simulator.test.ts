@@ -2,15 +2,18 @@ import assert from 'node:assert/strict';
 import { EDGE_QUEUE_LIMIT } from '../../hw/edge-queue.js';
 import { Simulator } from '../../hw/simulator.js';
 import { keepsTheDriverContract } from './contract.js';
+import { startFeed } from './rig.js';
 
-keepsTheDriverContract('sim', (now) => {
-  const hardware = new Simulator({ now });
-  const wire = (name) => ({
-    pin: name,
-    drive: (level) => hardware.drive(name, level),
-    level: () => hardware.value(name),
+describe('the simulated wires', () => {
+  let rig;
+  before(() => (rig = startFeed()));
+  after(() => rig.stop());
+
+  keepsTheDriverContract('sim', () => {
+    const hardware = new Simulator({ now: () => rig.scheduler.now() });
+    const wire = (pin) => ({ pin, drive: (level) => hardware.drive(pin, level), level: () => hardware.value(pin) });
+    return { rig, hardware, wire };
   });
-  return { hardware, wire };
 });
 
 describe('Simulator', () => {

@@ -1,5 +1,5 @@
 import { keepsTheDriverContract } from '../../hw/contract.js';
-import { labHardware } from '../support/linux.js';
+import { labFeed, labHardware } from '../support/linux.js';
 import { resetWires, wire } from '../support/wires.js';
 
 describe('GPIO in the kernel', () => {
@@ -12,6 +12,6 @@ describe('GPIO in the kernel', () => {
   afterEach(() => resetWires(lines.a, lines.b));
 
   for (const backend of ['sysfs', 'cdev']) {
-    keepsTheDriverContract(backend, async (now) => ({ hardware: await labHardware({ now }), wire: logical }));
+    keepsTheDriverContract(backend, async () => ({ rig: await labFeed(), hardware: await labHardware(), wire: logical }));
   }
 });

@@ -1,3 +1,4 @@
+import { closeSync, openSync } from 'node:fs';
 import { boardById } from '../../../hw/boards/profiles.js';
 import { openLinuxHardware } from '../../../hw/linux.js';
 import { startFeed, tidy } from '../../hw/rig.js';
@@ -10,22 +11,37 @@ export function labHardware(options = {}) {
   return openLinuxHardware({ ...defaults, ...options });
 }
 
+let shared;
+after(async () => (await shared)?.stop());
+
+/** One feed for all tests, with its input lane running: a thread takes seconds to start here. */
+export function labFeed() {
+  return (shared ??= (async () => {
+    const rig = startFeed();
+    const fd = openSync('/dev/null', 'r');
+    const attachment = rig.feed.attachKeys(fd, () => {});
+    await rig.feed.ready();
+    await attachment.detach();
+    closeSync(fd);
+    return rig;
+  })());
+}
+
 /** Gives each test of a suite `lab.hardware` and a running feed, and leaves no pin exported after it. */
 export function useLab(...wires) {
   const lab = {
     /** More hardware on the same state folder, as after a restart. */
     open: async (options) => {
-      const now = () => lab.scheduler.now();
-      lab.opened.push(tidy(await labHardware({ now, stateDir: lab.stateDir, ...options })));
+      lab.opened.push(tidy(await labHardware({ stateDir: lab.stateDir, ...options })));
       return lab.opened.at(-1);
     },
   };
   beforeEach(async () => {
-    Object.assign(lab, startFeed(), { stateDir: scratchFolder(), opened: [] });
+    Object.assign(lab, await labFeed(), { stateDir: scratchFolder(), opened: [] });
     lab.hardware = await lab.open();
   });
   afterEach(async () => {
-    await lab.stop();
+    await lab.detachAll();
     for (const hardware of lab.opened) await hardware.close();
     resetWires(...wires);
   });
