@@ -6,13 +6,15 @@ import { EvdevDecoder } from '../../../hw/evdev/evdev-decoder.js';
 import type { EvdevSettings } from '../../../hw/evdev/evdev-decoder.js';
 import { CdevDecoder } from '../../../hw/gpio/cdev-decoder.js';
 import { KeyDecoder } from '../../../hw/keys.js';
+import { POLLIN } from '../../../hw/libc.js';
 import { failure } from '../../../hw/system/failure.js';
 import type { Channel } from '../../lanes/channel/channel.js';
 // Loading it is what lets a Channel arrive in this thread.
 import '../../lanes/channel/channel.js';
 import { runLane } from '../../lanes/life/runtime.js';
-import { readable } from '../../lanes/waiting/descriptors.js';
+import { watchInLane } from '../../lanes/waiting/descriptor-watch.js';
 import type { Operation } from '../../sched/operation.js';
+import { Signal } from '../../sched/signal.js';
 import { yieldNow } from '../../sched/sleep.js';
 import { spawn } from '../../sched/spawn.js';
 import type { Task } from '../../sched/task.js';
@@ -38,22 +40,39 @@ function edgeReader({ id, fd, decoder: settings, resumeAt }: ReadOrder): () => N
   return () => decoder.read().map(({ level, timeMs, lost }) => [id, level, timeMs, lost]);
 }
 
-/** While `news` is full nothing is read. The kernel's buffer then fills, and what it drops is counted as lost. */
+/**
+ * Edges go straight from the descriptor's wake-up to the channel, with no turn of a task in between. The task only
+ * steps in when `news` is full. Nothing is read meanwhile, and what the kernel then drops is counted as lost.
+ */
 function* forward(order: ReadOrder, news: Channel<News>): Operation<void> {
   const isKeyboard = order.decoder.type === 'keys';
   const read = isKeyboard ? keyReader(order) : edgeReader(order);
-  try {
-    // After a crash the level is read again, whether or not anything is queued.
-    if (isKeyboard || !order.resumeAt) yield* readable(order.fd);
-    for (;;) {
-      const batch = read();
-      for (const item of batch) if (!news.trySend(item)) yield* news.send(item);
-      // A flooded line is always readable, and must let the others have their turn.
-      if (batch.length > 1) yield* yieldNow();
-      yield* readable(order.fd);
+  const stalled = new Signal<void>({ name: 'input' });
+  const unsent: News[] = [];
+  let failed = false;
+  const isStalled = (): boolean => failed || unsent.length > 0;
+  const pump = (): void => {
+    if (isStalled()) return;
+    try {
+      for (const item of read()) if (unsent.length > 0 || !news.trySend(item)) unsent.push(item);
+    } catch (error) {
+      failed = true;
+      unsent.push({ id: order.id, fault: failure(String(order.decoder.where), error).message });
     }
-  } catch (error) {
-    yield* news.send({ id: order.id, fault: failure(String(order.decoder.where), error).message });
+    if (isStalled()) stalled.fire();
+  };
+  // After a crash the level is read again, whether or not anything is queued.
+  if (order.resumeAt && !isKeyboard) pump();
+  for (;;) {
+    for (const item of unsent) yield* news.send(item);
+    unsent.length = 0;
+    if (failed) return;
+    const unwatch = watchInLane([{ fd: order.fd, events: POLLIN }], pump);
+    try {
+      yield* stalled.wait();
+    } finally {
+      unwatch();
+    }
   }
 }
 
