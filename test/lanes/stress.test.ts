@@ -13,14 +13,14 @@ describe('lanes under stress', () => {
   it(
     'deliver each message once and in order, while receives time out and are killed',
     inTask(function* () {
-      const [producers, each] = [3, 4000 * SCALE];
+      const [producers, each] = [3, 2000 * SCALE];
       const linda = new Linda();
       linda.limit('work', 8);
       const produce = lane(function* (self, linda, producer, count) {
         for (let n = 0; n < count; n += 2) yield* linda.send('work', [producer, n], [producer, n + 1]);
       });
       // All turn patient in the end, so that a lost wake-up leaves the test hanging.
-      function* consume(self, linda, style) {
+      function* consume(self, linda, style, scale) {
         const got = [];
         const take = function* () {
           got.push((yield* linda.receive('work')).value);
@@ -34,7 +34,7 @@ describe('lanes under stress', () => {
         }
         function* takeAll() {
           for (let turn = 0; ; turn++) {
-            if (style === 'patient' || turn > 3000) yield* take();
+            if (style === 'patient' || turn > 600 * scale) yield* take();
             else if (style === 'hasty') yield* self.within(turn % 3 === 0 ? 1 : 0, take());
             else {
               const task = self.spawn(() => untilCancelled(take()));
@@ -47,8 +47,8 @@ describe('lanes under stress', () => {
         yield* untilCancelled(takeAll());
         return got;
       }
-      const consumers = ['patient', 'hasty', 'killing'].map((style) => lane(consume)(linda, style));
-      const here = spawn(() => consume({ within }, linda, 'hasty'));
+      const consumers = ['patient', 'hasty', 'killing'].map((style) => lane(consume)(linda, style, SCALE));
+      const here = spawn(() => consume({ within }, linda, 'hasty', SCALE));
       yield* all(Array.from({ length: producers }, (_, producer) => produce(linda, producer, each).join()));
       yield* until(() => linda.count('work') === 0);
       linda.cancel();

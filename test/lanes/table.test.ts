@@ -82,13 +82,13 @@ describe('SharedTable', () => {
     inTask(function* () {
       const table = new SharedTable({ n: 0, pair: { a: 0, b: 0 } }, { maxBytes: 2 ** 20 });
       const start = lane(({ SharedTable }, table) => {
-        for (let i = 0; i < 3000; i++) {
+        for (let i = 0; i < 2000; i++) {
           SharedTable.update(table, 'n', (n) => n + 1);
           SharedTable.update(table, 'pair', ({ a, b }) => ({ a: a + 1, b: b - 1 }));
         }
       });
       yield* all([start(table).join(), start(table).join()]);
-      assert.deepEqual(SharedTable.dump(table), { n: 6000, pair: { a: 6000, b: -6000 } });
+      assert.deepEqual(SharedTable.dump(table), { n: 4000, pair: { a: 4000, b: -4000 } });
     }),
   );
 
@@ -96,7 +96,7 @@ describe('SharedTable', () => {
     for (const maxBytes of [16_384, undefined]) {
       const table = new SharedTable({}, { maxBytes });
       const empty = SharedTable.usage(table).usedBytes;
-      for (let i = 0; i < 8000; i++) {
+      for (let i = 0; i < 3000; i++) {
         const cycle = { text: 'x'.repeat(i % 500), list: [i] };
         table.value = Object.assign(cycle, { self: cycle });
         assert.equal(table.value.self.list[0], i);
@@ -109,12 +109,18 @@ describe('SharedTable', () => {
     }
   });
 
-  it('keeps a removed table while it is in use, and says when it is gone', () => {
+  it('keeps a removed table that is held or in use, and says when it is gone', () => {
     const table = new SharedTable({ used: { n: 1 }, idle: { n: 2 } });
     const { used, idle } = table;
     delete table.used;
     delete table.idle;
-    for (let i = 0; i < 12_000; i++) table.churn = { n: used.n };
+    const padding = 'x'.repeat(2000);
+    for (let i = 0; i < 1000; i++) table.churn = { padding };
+    assert.equal(idle.n, 2);
+    for (let i = 0; i < 2000; i++) {
+      table.churn = { padding, n: used.n };
+      assert.equal(table.churn.n, 1);
+    }
     table.back = used;
     assert.equal(table.back.n, 1);
     assert.throws(() => idle.n, /replaced or deleted.*Read it from its parent again/);

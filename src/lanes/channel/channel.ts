@@ -16,7 +16,7 @@ export interface ChannelOptions {
   readonly region?: Region;
 }
 
-const channels = new Identities<number, Channel<never>>();
+const channels = new Identities<number, object>();
 
 /**
  * A lock-free queue from one thread to another.
@@ -33,7 +33,10 @@ export class Channel<T = unknown> {
   readonly #receiving: Operation<T>;
 
   static {
-    defineHandle('Channel', (region: Region) => channels.find(region.id) ?? new Channel(1, { region }));
+    defineHandle(
+      'Channel',
+      (region: Region) => channels.find(region.id) ?? channels.add(region.id, new Channel(1, { region })),
+    );
   }
 
   /** Holds up to `capacity` messages. */
@@ -44,7 +47,6 @@ export class Channel<T = unknown> {
     this.#region = options.region ?? newRegion(createRingMemory(capacity, maxBytes));
     this.#ring = new Ring(this.#region.memory);
     this.#receiving = new Receive(this.#ring);
-    channels.add(this.#region.id, this as unknown as Channel<never>);
   }
 
   get capacity(): number {
@@ -96,6 +98,7 @@ export class Channel<T = unknown> {
   *forward(receiver: ((value: T) => unknown) | { send(value: T): unknown }): Operation<number> {
     for (let count = 0; ; count++) {
       if (!(yield* this.readable())) return count;
+      this.#ring.peek();
       const parcel = decoder.words[0]!;
       const value = unpack(0) as T;
       const delivery = typeof receiver === 'function' ? receiver(value) : receiver.send(value);
@@ -130,6 +133,7 @@ export class Channel<T = unknown> {
   /** @internal */
   [TICKET](): Ticket {
     this.#ring.letGo();
+    channels.add(this.#region.id, this);
     return { kind: 'Channel', state: this.#region };
   }
 }

@@ -77,7 +77,6 @@ export class Receive<T> extends SharedWait<T> {
   }
 }
 
-/** When it gives true, the message is in the decoder. */
 export class Readable extends SharedWait<boolean> {
   constructor(private readonly ring: Ring) {
     super();

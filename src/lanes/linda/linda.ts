@@ -32,12 +32,11 @@ export class Linda<T = unknown> {
   readonly #store: LindaStore;
 
   static {
-    defineHandle('Linda', (region: Region) => lindas.find(region.id) ?? new Linda({ region }));
+    defineHandle('Linda', (region: Region) => lindas.find(region.id) ?? lindas.add(region.id, new Linda({ region })));
   }
 
   constructor(options: LindaOptions = {}) {
     this.#store = new LindaStore(options.region ?? newRegion(createArenaMemory('Linda', options.maxBytes)));
-    lindas.add(this.#store.region.id, this);
   }
 
   /** Adds the values to the key's queue, all at once, waiting until its limit allows that. */
@@ -171,6 +170,7 @@ export class Linda<T = unknown> {
 
   /** @internal */
   [TICKET](): Ticket {
+    lindas.add(this.#store.region.id, this);
     return { kind: 'Linda', state: this.#store.region };
   }
 

@@ -10,7 +10,10 @@ export function newRegion(memory: SharedArrayBuffer): Region {
   return { id: Atomics.add(roster, Shared.lastRegionId, 1) >>> 0, memory };
 }
 
-/** Remembers objects for as long as something else does, so that a handle that arrives twice is one object. */
+/**
+ * Remembers objects for as long as something else does, so that a handle that arrives twice is one object.
+ * Add only what has travelled: a weak reference keeps its object until the next turn of the event loop.
+ */
 export class Identities<Key, Value extends object> {
   readonly #known = new Map<Key, WeakRef<Value>>();
   readonly #registry = new FinalizationRegistry<Key>((key) => {
@@ -22,6 +25,7 @@ export class Identities<Key, Value extends object> {
   }
 
   add(key: Key, value: Value): Value {
+    if (this.find(key) === value) return value;
     this.#known.set(key, new WeakRef(value));
     this.#registry.register(value, key);
     return value;

@@ -1,10 +1,12 @@
 // Mark and sweep for nested tables, which may be shared by several keys and may form cycles.
 //
-// A table that was removed from its parent is not freed at once, because another thread may be between `t.a` and
-// `.b`. It survives for as long as somebody uses it between one collection and the next.
+// A table that was removed from its parent is not freed at once, because a thread may be between `t.a` and `.b`. It
+// is spared while a thread holds it among those it was given lately, or uses it between one collection and the next.
+// When memory runs short those claims are given up, the weakest first.
 import type { Arena } from '../memory/arena.js';
 import { Entry, removeEntry } from '../memory/directory.js';
-import { Header, Table } from './layout.js';
+import { SEATS } from '../threads/roster.js';
+import { Header, Table, TOUCHED } from './layout.js';
 
 const MIN_GROWTH_CELLS = 16_384;
 
@@ -43,20 +45,31 @@ export function dropEntry(arena: Arena, entry: number): void {
   removeEntry(arena, entry);
 }
 
-export function isCollectionDue({ words, usedCells }: Arena): boolean {
-  return words[Header.suspect] !== 0 && usedCells > Math.max(words[Header.collectAtCells]!, MIN_GROWTH_CELLS);
+/** Throws if there is no room for `cells` more. Commits as it goes. `inUse` are tables that the caller needs. */
+export function makeRoom(arena: Arena, cells: number, inUse: readonly number[]): void {
+  const { words } = arena;
+  const isShort = (): boolean => cells > arena.freeCells && words[Header.suspect] !== 0;
+  const isDue = arena.usedCells > Math.max(words[Header.collectAtCells]!, MIN_GROWTH_CELLS);
+  if (isShort()) collect(arena, inUse, TOUCHED);
+  else if (isDue && words[Header.suspect] !== 0) collect(arena, inUse, ~0);
+  if (isShort()) collect(arena, inUse, 0);
+  if (isShort()) {
+    words.fill(0, Header.latest, Header.latest + SEATS);
+    collect(arena, inUse, 0);
+  }
+  if (cells > arena.freeCells) throw arena.fullError(cells, 'Delete keys');
 }
 
-/** Commits as it goes. `inUse` are tables that the caller needs whatever happens. */
-export function collect(arena: Arena, inUse: readonly number[]): void {
+/** Spares the tables whose `interest` has one of the bits of `honoured`. */
+function collect(arena: Arena, inUse: readonly number[], honoured: number): void {
   const { words } = arena;
   const reachable = markReachable(arena);
-  const touched = [...inUse];
+  const claimed = [...inUse, ...words.slice(Header.latest, Header.latest + SEATS).filter((table) => table !== 0)];
   for (let table = words[Header.tables]!; table !== 0; table = words[table + Table.nextTable]!) {
-    if (words[table + Table.touched]) touched.push(table);
-    words[table + Table.touched] = 0;
+    if (words[table + Table.interest]! & honoured) claimed.push(table);
+    words[table + Table.interest]! &= ~TOUCHED;
   }
-  const spared = mark(arena, touched);
+  const spared = mark(arena, claimed);
   const isGarbage = (table: number): boolean => words[table + Table.markedIn] !== words[Header.epoch];
 
   // All references are cut off before anything is freed, so a sweep that is killed halfway shows nobody a ruin.

@@ -11,13 +11,17 @@ export const Header = {
   /** Set when some table may have become unreachable. */
   suspect: HEADER + 4,
   collectAtCells: HEADER + 5,
+  /** A word for each seat: the table that its thread was given last. */
+  latest: HEADER + 8,
 } as const;
 
 /**
  * `stamp` is negative, which no other cell's first word is, so a reference can tell that its table is gone.
- * `length` is -1 unless the table is an array.
+ * `length` is -1 unless the table is an array. `interest` is TOUCHED, plus HELD for each thread that holds it.
  */
-export const Table = { ...Owner, stamp: 0, nextTable: 4, markedIn: 5, length: 6, touched: 7 } as const;
+export const Table = { ...Owner, stamp: 0, nextTable: 4, markedIn: 5, length: 6, interest: 7 } as const;
+export const TOUCHED = 1;
+export const HELD = 2;
 
 export interface TableRef {
   readonly address: number;

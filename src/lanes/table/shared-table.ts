@@ -1,11 +1,11 @@
 import { createArenaMemory, type MemoryUsage } from '../memory/arena.js';
 import { sharedCommons } from '../memory/commons.js';
-import { Identities, newRegion, type Region } from '../memory/identity.js';
+import { newRegion, type Region } from '../memory/identity.js';
 import { defineHandle } from '../values/handles.js';
 import { isPlain } from './blueprint.js';
 import { Table, type TableRef } from './layout.js';
 import { snapshot } from './snapshot.js';
-import { Family, VIEW, type View, type Viewed } from './view.js';
+import { families, Family, VIEW, type View, type Viewed } from './view.js';
 
 export interface SharedTableOptions {
   /** For the table and all that is nested in it. The default is 16 MiB. */
@@ -34,20 +34,17 @@ export interface SharedTableConstructor {
   usage(table: object): MemoryUsage;
 }
 
-const families = new Identities<number, Family>();
-
 function viewOf(table: object, operation: string): View {
   const view = (table as Viewed | undefined)?.[VIEW];
   if (!view) throw new TypeError(`SharedTable.${operation}() needs a SharedTable, or a table nested in one.`);
   return view;
 }
 
-function open(region: Region, ref?: TableRef): object {
-  const family = families.find(region.id) ?? families.add(region.id, new Family(region));
-  return family.proxy(ref ?? family.store.root());
+function familyOf(region: Region): Family {
+  return families.find(region.id) ?? families.add(region.id, new Family(region));
 }
 
-defineHandle('SharedTable', ([region, ref]: [Region, TableRef]) => open(region, ref));
+defineHandle('SharedTable', ([region, ref]: [Region, TableRef]) => familyOf(region).proxy(ref));
 
 let globalTable: object | undefined;
 
@@ -56,7 +53,7 @@ export const SharedTable = class SharedTable {
     if (typeof contents !== 'object' || contents === null || !isPlain(contents) || Array.isArray(contents)) {
       throw new TypeError('A SharedTable starts from a plain object. Put anything else under a key: { items: [] }.');
     }
-    const table = open(newRegion(createArenaMemory('SharedTable', maxBytes)));
+    const table = new Family(newRegion(createArenaMemory('SharedTable', maxBytes))).root;
     viewOf(table, 'constructor').fill(contents instanceof SharedTable ? SharedTable.dump(contents) : contents);
     return table;
   }
@@ -66,7 +63,7 @@ export const SharedTable = class SharedTable {
   }
 
   static get global(): object {
-    return (globalTable ??= open(sharedCommons().globalTable));
+    return (globalTable ??= familyOf(sharedCommons().globalTable).root);
   }
 
   static size(table: object): number {
@@ -85,8 +82,13 @@ export const SharedTable = class SharedTable {
     if (view.ref.isArray && name === 'length') throw new TypeError('Update an array as a whole, through its parent.');
     for (;;) {
       const reading = view.store.read(view.ref, name);
-      const value = change(view.present(reading));
-      if (view.write(name, value, reading.version)) return value;
+      try {
+        const value = change(view.present(reading));
+        if (view.write(name, value, reading.version)) return value;
+      } catch (error) {
+        // The value that `change` was given may have been replaced, and even freed, under its hands.
+        if (view.store.read(view.ref, name).version === reading.version) throw error;
+      }
     }
   }
 

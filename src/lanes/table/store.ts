@@ -1,11 +1,12 @@
 // The transactions on a family of tables that live in one arena.
 import { Arena, blobCells, type MemoryUsage } from '../memory/arena.js';
 import { addEntry, encodeKey, entriesOf, Entry, findEntry, type Key } from '../memory/directory.js';
+import { me } from '../threads/roster.js';
 import { decoder } from '../values/decode.js';
 import { unpack } from '../values/parcels.js';
 import type { Blueprint, NewTable, Part } from './blueprint.js';
-import { collect, dropEntry, dropValue, isCollectionDue, markReachable } from './collector.js';
-import { Header, Table, type TableRef } from './layout.js';
+import { dropEntry, dropValue, makeRoom, markReachable } from './collector.js';
+import { Header, HELD, Table, TOUCHED, type TableRef } from './layout.js';
 
 /** `version` changes with every write to the key, and is 0 while it is absent. */
 export interface Reading {
@@ -79,7 +80,7 @@ export class TableStore {
       const entry = findEntry(arena, table, key);
       if (version !== undefined && version !== (entry && words[entry + Entry.version])) return false;
       const inUse = [table, ...blueprint.references.map((each) => this.#resolve(each))];
-      this.#makeRoom(blueprint.cells + (entry === 0 ? 1 + blobCells(key.length) : 0), inUse);
+      makeRoom(this.arena, blueprint.cells + (entry === 0 ? 1 + blobCells(key.length) : 0), inUse);
       this.#build(blueprint);
       this.#assign(table, key, entry, blueprint.top);
       const length = words[table + Table.length]!;
@@ -91,7 +92,7 @@ export class TableStore {
   /** Makes the entries of a blueprint's top table those of a new, empty table. */
   fill(ref: TableRef, blueprint: Blueprint): void {
     this.visit(ref, (table) => {
-      this.#makeRoom(blueprint.cells, [table]);
+      makeRoom(this.arena, blueprint.cells, [table]);
       (blueprint.top as NewTable).address = table;
       this.#build(blueprint);
     });
@@ -126,6 +127,19 @@ export class TableStore {
     });
   }
 
+  /** Counts this thread among those that hold `taken`, and no longer among those that hold `dropped`. */
+  hold(taken: TableRef, dropped: TableRef | undefined): void {
+    const { words } = this.arena;
+    this.arena.transact(() => {
+      if (this.#exists(taken)) words[taken.address + Table.interest]! += HELD;
+      if (dropped && this.#exists(dropped)) words[dropped.address + Table.interest]! -= HELD;
+    });
+  }
+
+  #exists({ address, stamp }: TableRef): boolean {
+    return stamp !== 0 && this.arena.words[address + Table.stamp] === stamp;
+  }
+
   usage(): MemoryUsage {
     return this.arena.transact(() => this.arena.usage(markReachable(this.arena)));
   }
@@ -137,19 +151,21 @@ export class TableStore {
 
   #refer(address: number): TableRef {
     const { words } = this.arena;
-    words[address + Table.touched] = 1;
+    words[address + Table.interest]! |= TOUCHED;
+    words[Header.latest + me.index] = address;
     return { address, stamp: words[address + Table.stamp]!, isArray: words[address + Table.length]! >= 0 };
   }
 
-  #resolve({ address, stamp }: TableRef): number {
+  #resolve(ref: TableRef): number {
     const { words } = this.arena;
-    if (stamp === 0 || words[address + Table.stamp] !== stamp) {
+    const { address } = ref;
+    if (!this.#exists(ref)) {
       throw new ReferenceError(
         'This nested table was replaced or deleted, and its memory has been reused since. ' +
           'Read it from its parent again, or keep a copy made with SharedTable.dump().',
       );
     }
-    words[address + Table.touched] = 1;
+    words[address + Table.interest]! |= TOUCHED;
     return address;
   }
 
@@ -167,15 +183,6 @@ export class TableStore {
     arena.words[table + Table.nextTable] = arena.words[Header.tables]!;
     arena.set(Header.tables, table);
     return table;
-  }
-
-  #makeRoom(cells: number, inUse: readonly number[]): void {
-    const { arena } = this;
-    const isShort = (): boolean => cells > arena.freeCells && arena.words[Header.suspect] !== 0;
-    if (isCollectionDue(arena) || isShort()) collect(arena, inUse);
-    // The first pass spared the removed tables that had been used lately.
-    if (isShort()) collect(arena, inUse);
-    if (cells > arena.freeCells) throw arena.fullError(cells, 'Delete keys');
   }
 
   /** In many small transactions. Nothing leads to these tables until the last, so a kill only leaves garbage. */

@@ -10,21 +10,47 @@ import { arrayIndex, TableStore, type Reading } from './store.js';
 
 export const VIEW = Symbol('pinlane.view');
 
+/** Not weak references: those are let go only between turns of the event loop, which a busy lane never has. */
+const HELD_TABLES = 256;
+
+/** By their region's id, once they have travelled. */
+export const families = new Identities<number, Family>();
+
 /** An outermost table and those nested in it, as this thread knows them. */
 export class Family {
   readonly store: TableStore;
-  readonly #proxies = new Identities<number, object>();
+  readonly root: object;
+  readonly #rootStamp: number;
+  /** The nested tables that this thread was given last, by their stamp. */
+  readonly #held = new Map<number, Viewed>();
 
   constructor(readonly region: Region) {
     this.store = new TableStore(region.memory);
+    const ref = this.store.root();
+    this.#rootStamp = ref.stamp;
+    this.root = this.#newProxy(ref);
   }
 
   proxy(ref: TableRef): object {
-    const known = this.#proxies.find(ref.stamp);
+    const known = ref.stamp === this.#rootStamp ? this.root : this.#held.get(ref.stamp);
     if (known) return known;
+    const [oldest] = this.#held.size === HELD_TABLES ? this.#held.values() : [];
+    const dropped = oldest?.[VIEW]!.ref;
+    if (dropped) this.#held.delete(dropped.stamp);
+    this.store.hold(ref, dropped);
+    const proxy = this.#newProxy(ref);
+    this.#held.set(ref.stamp, proxy);
+    return proxy;
+  }
+
+  ticket(ref: TableRef): Ticket {
+    families.add(this.region.id, this);
+    return { kind: 'SharedTable', state: [this.region, ref] };
+  }
+
+  #newProxy(ref: TableRef): object {
     // `inspect` looks past the traps at the target.
-    const target = ref.isArray ? new InspectableArray() : new Inspectable();
-    return this.#proxies.add(ref.stamp, new Proxy(target, new View(this, ref)));
+    return new Proxy(ref.isArray ? new InspectableArray() : new Inspectable(), new View(this, ref));
   }
 }
 
@@ -87,7 +113,7 @@ export class View implements ProxyHandler<object> {
 
   get(_: object, name: string | symbol, proxy: object): unknown {
     if (name === VIEW) return this;
-    if (name === TICKET) return (): Ticket => ({ kind: 'SharedTable', state: [this.family.region, this.ref] });
+    if (name === TICKET) return (): Ticket => this.family.ticket(this.ref);
     if (this.#isLength(name)) return this.store.field(this.ref, Table.length);
     const reading = typeof name === 'string' && this.store.read(this.ref, name);
     return reading && reading.version !== 0 ? this.present(reading) : Reflect.get(this.getPrototypeOf(), name, proxy);

@@ -5,7 +5,7 @@ import { running } from '../../sched/running.js';
 import { PENDING, suspend, type Pending, type WaitSource } from '../../sched/suspend.js';
 import { Wait } from '../../sched/wait.js';
 import { isAlone } from '../threads/roster.js';
-import { notePauses, pause, pausesAllowed } from '../threads/spin.js';
+import { noteSpin, pause, spinDeadlineMs } from '../threads/spin.js';
 import type { Condition } from './condition.js';
 import { checkOrders, enterLine, leaveLine, type Waiter } from './lines.js';
 import { stayFor } from './stay.js';
@@ -126,15 +126,12 @@ export abstract class SharedWait<T> implements Operation<T> {
 
   private spin(fiber: Fiber): T | Pending {
     const { ready } = fiber.task.scheduler;
-    const pauses =
-      ready.first === undefined && ready.current === undefined && this.isCheap() && !isAlone() ? pausesAllowed() : 0;
-    if (pauses === 0) return PENDING;
+    if (ready.first !== undefined || ready.current !== undefined || isAlone() || !this.isCheap()) return PENDING;
+    const deadlineMs = spinDeadlineMs();
+    if (deadlineMs === 0) return PENDING;
     let value: T | Pending = PENDING;
-    for (let i = 0; i < pauses && value === PENDING; i++) {
-      pause();
-      value = this.tryAtOnce();
-    }
-    notePauses(value !== PENDING);
+    while (value === PENDING && pause() < deadlineMs) value = this.tryAtOnce();
+    noteSpin(value !== PENDING);
     // Time has passed, so the turn should end sooner.
     running.budget -= 8;
     return value;
