@@ -18,7 +18,7 @@ function everyMoment(arena, operate) {
   const { words } = arena;
   const moments = [];
   const spy = new Proxy(words, {
-    get: (_, key) => words[key],
+    get: (_, key) => words[key]?.bind?.(words) ?? words[key],
     set(_, key, value) {
       moments.push(words.slice());
       words[key] = value;

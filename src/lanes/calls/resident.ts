@@ -98,7 +98,7 @@ export class Resident<T = Record<string, (...args: unknown[]) => unknown>> {
     } finally {
       if (!listening) leave();
     }
-    const { ended } = spawn(() => this.#repeat(key, signal as Signal<unknown>), { name: signal.name });
+    const { ended } = spawn(() => this.#repeat(key, signal), { name: signal.name });
     withOwner(undefined, () => ended.once(leave));
     return signal;
   }

@@ -30,7 +30,7 @@ function tagOf(value: unknown): unknown {
 /** Sees a call to its end, whether the function was plain, a generator or async. */
 export function* finish(returned: unknown): Operation<unknown> {
   if (isWait(returned)) return yield* returned;
-  return returned instanceof Promise ? yield* awaitPromise(returned) : returned;
+  return returned instanceof Promise ? yield* awaitPromise<unknown>(returned) : returned;
 }
 
 /** Something that was thrown must arrive, if only as text. */

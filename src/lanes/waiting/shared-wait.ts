@@ -10,6 +10,8 @@ import type { Condition } from './condition.js';
 import { checkOrders, enterLine, leaveLine, type Waiter } from './lines.js';
 import { stayFor } from './stay.js';
 
+/** A spin takes time, so it counts as this many of the waits that a task may do in one turn. */
+const SPIN_COST = 8;
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** One run of an operation on shared memory. */
@@ -125,31 +127,31 @@ export abstract class SharedWait<T> implements Operation<T> {
   }
 
   private spin(fiber: Fiber): T | Pending {
-    const { ready } = fiber.task.scheduler;
+    const { ready, budget } = fiber.task.scheduler;
     if (ready.first !== undefined || ready.current !== undefined || isAlone() || !this.isCheap()) return PENDING;
     const deadlineMs = spinDeadlineMs();
     if (deadlineMs === 0) return PENDING;
     let value: T | Pending = PENDING;
     while (value === PENDING && pause() < deadlineMs) value = this.tryAtOnce();
     noteSpin(value !== PENDING);
-    // Time has passed, so the turn should end sooner.
-    running.budget -= 8;
+    if (value !== PENDING) for (let i = 0; i < SPIN_COST; i++) budget.spend();
     return value;
   }
 
   [Symbol.iterator](): Iterator<Suspension, T, unknown> {
     checkOrders();
     const { fiber } = running;
-    const mayGoOn = fiber !== undefined && !fiber.doomed && running.budget > 0;
-    let value = mayGoOn ? this.tryAtOnce() : PENDING;
+    if (fiber === undefined || fiber.doomed || !fiber.task.scheduler.budget.allows(fiber.task)) return this.wait(false);
+    let value = this.tryAtOnce();
     // The type test spares V8 a generic comparison.
-    if (typeof value === 'symbol') {
-      if (mayGoOn) value = this.spin(fiber);
-      if (value === PENDING) return suspend(new Run(this.errand(), mayGoOn && running.budget > 0))[Symbol.iterator]();
-    }
-    running.budget--;
-    fiber!.noteTaking();
-    return new Finished(value as T);
+    if (typeof value === 'symbol' && (value = this.spin(fiber)) === PENDING) return this.wait(true);
+    fiber.task.scheduler.budget.spend();
+    fiber.noteTaking();
+    return new Finished(value);
+  }
+
+  private wait(justTried: boolean): Iterator<Suspension, T, unknown> {
+    return suspend(new Run(this.errand(), justTried))[Symbol.iterator]();
   }
 
   /** As with the scheduler's own operations, `await` is a mistake that should not pass unnoticed. */
