@@ -5,6 +5,7 @@ import type { Scheduler } from '../sched/scheduler.js';
 import { errorMessage } from '../text/error-message.js';
 
 const STACK_FRAMES = 4;
+const WARNING_SPACING_MS = 10_000;
 
 /** The variable is inherited by whatever a service starts, so only the match with the real stream counts. */
 function goesToJournal(): boolean {
@@ -23,7 +24,13 @@ export class ProcessLog {
     const sink = (goesToJournal() ? journaldSink : consoleSink)(process.stdout);
     this.logs.addSink((entry) => this.muted || sink(entry));
     scheduler.onError = (error, task) => this.report(task ? `Task ${task.name} failed` : 'A callback failed', error);
-    scheduler.onWarning = (message) => this.logs.logger('scheduler').warn(message);
+    let quietUntilMs = 0;
+    scheduler.onWarning = (message) => {
+      // On a busy board every turn can be slow, and the journal is on an SD card.
+      const isNews = scheduler.now() >= quietUntilMs;
+      if (isNews) quietUntilMs = scheduler.now() + WARNING_SPACING_MS;
+      this.logs.logger('scheduler')[isNews ? 'warn' : 'debug'](message);
+    };
   }
 
   /** For errors that nothing expected, whose place in the code matters. */
