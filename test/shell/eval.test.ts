@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { eventually } from '../support/eventually.js';
 import { DEVICES, shellConfig, shellRig } from './support/shell-rig.js';
 
-const INTERRUPTED = /^error: InterruptedError: The code ran for 1000 ms without waiting/;
+const INTERRUPTED = /^error: InterruptedError: The code ran for \d000 ms without waiting/;
 
 async function answers(...lines) {
   const { pipe } = await shellRig();

@@ -4,6 +4,7 @@ import { running } from '../../sched/running.js';
 import { errorCode } from '../../text/error-message.js';
 
 const LIMIT_MS = 1000;
+const BACKSTOP_MS = 3000;
 /** After an interruption, time for `finally` blocks and for the code of other lines. */
 const GRACE_MS = 100;
 /** Reading the clock costs more than a quick turn of a loop, so up to this many go by unchecked. */
@@ -12,8 +13,8 @@ const MAX_STRIDE = 32;
 class InterruptedError extends Error {
   override readonly name = 'InterruptedError';
 
-  constructor() {
-    super(`The code ran for ${LIMIT_MS} ms without waiting, and was interrupted. In a long loop, yield* sleep(1).`);
+  constructor(ms: number) {
+    super(`The code ran for ${ms} ms without waiting, and was interrupted. In a long loop, yield* sleep(1).`);
   }
 }
 
@@ -44,7 +45,7 @@ export class TimeLimit {
       this.#deadlineMs = nowMs + GRACE_MS;
       this.onInterrupt();
     }
-    throw new InterruptedError();
+    throw new InterruptedError(LIMIT_MS);
   }
 
   #reset(): void {
@@ -64,14 +65,29 @@ const callWork = new Script(`globalThis[Symbol.for('${WORK.description}')]()`);
  */
 export function withBackstop<T>(work: () => T): T {
   const before = { ...running };
-  Reflect.set(globalThis, WORK, work);
-  try {
-    return callWork.runInThisContext({ timeout: 2 * LIMIT_MS, displayErrors: false }) as T;
-  } catch (error) {
-    if (errorCode(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-    Object.assign(running, before);
-    throw new InterruptedError();
-  } finally {
-    Reflect.set(globalThis, WORK, undefined);
+  let started = false;
+  let finish: (() => T) | undefined;
+  Reflect.set(globalThis, WORK, () => {
+    started = true;
+    try {
+      const value = work();
+      finish = () => value;
+    } catch (error) {
+      finish = () => {
+        throw error;
+      };
+    }
+  });
+  // On a starved machine the engine's timer can run out before the work has begun, or after it is done.
+  while (!started) {
+    try {
+      callWork.runInThisContext({ timeout: BACKSTOP_MS });
+    } catch (error) {
+      if (errorCode(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    }
   }
+  Reflect.set(globalThis, WORK, undefined);
+  if (finish) return finish();
+  Object.assign(running, before);
+  throw new InterruptedError(BACKSTOP_MS);
 }

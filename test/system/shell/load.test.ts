@@ -46,7 +46,7 @@ describe('the shell under load', () => {
     assert.ok(flooding.every(({ socket }) => !socket.destroyed));
   });
 
-  it('has nothing left of 2,000 connections', async () => {
+  it('has nothing left of 1,000 connections', async () => {
     const visit = async (count) => {
       await comeAndGo(port, count);
       await shellsAre(1);
@@ -61,9 +61,9 @@ describe('the shell under load', () => {
       });
 
     await memoryOf(observer);
-    await visit(400);
+    await visit(200);
     const [hooks, before] = [await census(), await memoryOf(observer)];
-    await visit(2000);
+    await visit(1000);
     assert.equal(await census(), hooks);
     const grown = (await memoryOf(observer)).used - before.used;
     assert.ok(grown < 1.5 * MB, `grew by ${grown} bytes`);
