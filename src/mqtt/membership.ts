@@ -9,7 +9,7 @@ import { Session, type Board } from './session.js';
 import { boardTopic, OFFLINE, type Place } from './topics.js';
 
 const FIRST_RETRY_MS = 250;
-export const LONGEST_RETRY_MS = 10_000;
+const LONGEST_RETRY_MS = 10_000;
 
 export class Membership {
   session: Session | undefined;
@@ -38,7 +38,7 @@ export class Membership {
       const wasOnline = this.problem === undefined;
       if (problem !== this.problem) {
         const what = wasOnline ? 'Lost the broker' : 'Cannot join the broker';
-        this.board.complain(`${what} at ${this.login.shownUrl}. ${problem} Local work goes on, and so does trying.`);
+        this.log.warn(`${what} at ${this.login.shownUrl}. ${problem} Local work goes on, and so does trying.`);
       }
       this.problem = problem;
       if (wasOnline && scheduler.now() - startMs > PING_MS) retryMs = FIRST_RETRY_MS;

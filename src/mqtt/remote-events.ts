@@ -2,7 +2,7 @@
 import type { Host } from '../commands/host.js';
 import type { Connection, Message } from './broker/connection.js';
 import type { Complain } from './complaints.js';
-import { jsonObject } from './json-object.js';
+import { readEvent } from './event-payload.js';
 import { deviceTopic } from './topics.js';
 
 export class RemoteEvents {
@@ -33,11 +33,11 @@ export class RemoteEvents {
   private heard(board: string, name: string, { topic, payload, retained }: Message): void {
     if (payload === '') return;
     if (retained) return this.complain(`An event on ${topic} was ignored. It is retained, so it may be old.`);
-    const { event_type: event, value: given } = jsonObject(payload) ?? {};
-    if (typeof event !== 'string') {
+    const happening = readEvent(payload);
+    if (!happening) {
       return this.complain(`A message on ${topic} was ignored. An event looks like {"event_type":"press"}.`);
     }
-    const value = typeof given === 'number' ? given : Number(event === 'press' || event === 'hold');
+    const { event, value } = happening;
     const { remoteEvents } = this.host;
     if (event === 'press' || event === 'release') remoteEvents.fire({ board, name, event: 'change', value });
     remoteEvents.fire({ board, name, event, value });

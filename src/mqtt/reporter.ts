@@ -4,13 +4,14 @@ import type { DeviceEvent } from '../devices/device.js';
 import type { Connection as Hook } from '../sched/signal.js';
 import type { Connection } from './broker/connection.js';
 import { stateOf } from './device-state.js';
+import { writeEvent } from './event-payload.js';
 import { NO_EFFECT } from './lights.js';
 import { boardTopic, deviceTopic, type Place } from './topics.js';
 
 /** A device reports this many changes as they come, and then one every `GAP_MS`. */
 export const BURST = 20;
 export const GAP_MS = 200;
-/** State follows its event by this much, which keeps it off the way from a press to another board's output. */
+/** A button's state follows its event by this much, which keeps it off the way to another board's output. */
 const STATE_DELAY_MS = 10;
 
 interface Reported {
@@ -85,9 +86,10 @@ export class Reporter {
   }
 
   private happened({ name, event, value }: DeviceEvent): void {
-    if (event !== 'change') return this.sendEvent(name, event, value);
-    if (this.host.devices.find(name)?.kind === 'button') this.lookAt([name]);
-    else this.report(name);
+    if (event !== 'change') {
+      this.sendEvent(name, event, value);
+      this.lookAt([name]);
+    } else if (this.host.devices.find(name)?.kind !== 'button') this.report(name);
   }
 
   private report(name: string, { rationed = true } = {}): void {
@@ -114,7 +116,7 @@ export class Reporter {
   }
 
   private sendEvent(name: string, event: string, value: number): void {
-    this.connection.send(deviceTopic(this.place, name, 'event'), `{"event_type":"${event}","value":${value}}`);
+    this.connection.send(deviceTopic(this.place, name, 'event'), writeEvent(event, value));
   }
 
   private reportSimon(): void {

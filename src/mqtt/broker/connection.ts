@@ -5,6 +5,7 @@ import type { Scheduler } from '../../sched/scheduler.js';
 import { Signal } from '../../sched/signal.js';
 import type { Timer } from '../../sched/timers.js';
 import { errorMessage } from '../../text/error-message.js';
+import { briefPacket } from './brief-packet.js';
 import { codeOf } from './explain.js';
 
 export const PING_MS = 5000;
@@ -59,12 +60,14 @@ export class Connection {
   /** Sends at once, and says whether the connection took it. */
   send(topic: string, payload: string, retain = false): boolean {
     if (!this.usable()) return false;
-    const { stream } = this.client;
+    const { stream, options } = this.client;
     if (stream.writableLength > MAX_BACKLOG_BYTES) {
       this.drop('It does not read what we send: 1 MiB is waiting.');
       return false;
     }
-    this.client.publish(topic, payload, { retain });
+    const packet = retain ? undefined : briefPacket(topic, payload, options.protocolVersion);
+    if (packet) stream.write(packet);
+    else this.client.publish(topic, payload, { retain });
     // The package would hold it back until all else in this turn of the event loop is done.
     stream.uncork();
     return true;

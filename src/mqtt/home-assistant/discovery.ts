@@ -1,11 +1,10 @@
 // The messages from which Home Assistant makes its entities.
 import type { Host } from '../../commands/host.js';
+import { GESTURES } from '../event-payload.js';
 import type { BoardInfo } from '../info.js';
 import { dims, effectsOf, isLight, NO_EFFECT } from '../lights.js';
 import { boardTopic, deviceTopic, type Place } from '../topics.js';
 import { discoveryTopic, entitiesOf, type Entity } from './entities.js';
-
-const GESTURES: readonly string[] = ['press', 'release', 'click', 'double_click', 'hold'];
 
 const UNLESS_AT_FAULT = "{{ 'offline' if value_json.fault is defined else 'online' }}";
 

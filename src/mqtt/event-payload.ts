@@ -1,0 +1,26 @@
+// The payload of an `event` topic. `event_type` is the name that Home Assistant reads.
+import { jsonObject } from './json-object.js';
+
+export interface Happening {
+  readonly event: string;
+  readonly value: number;
+}
+
+export const GESTURES: readonly string[] = ['press', 'release', 'click', 'double_click', 'hold'];
+
+export function writeEvent(event: string, value: number): string {
+  return `{"event_type":"${event}","value":${value}}`;
+}
+
+/** What boards send nearly always. Looking it up is quicker than parsing, on the way from a press to an output. */
+const USUAL = new Map<string, Happening>(
+  [...GESTURES, 'change'].flatMap((event) => [0, 1].map((value) => [writeEvent(event, value), { event, value }])),
+);
+
+export function readEvent(payload: string): Happening | undefined {
+  const usual = USUAL.get(payload);
+  if (usual) return usual;
+  const { event_type: event, value } = jsonObject(payload) ?? {};
+  if (typeof event !== 'string') return undefined;
+  return { event, value: typeof value === 'number' ? value : Number(event === 'press' || event === 'hold') };
+}
