@@ -97,4 +97,19 @@ describe('MQTT reports', () => {
     await board.pass(2500);
     assert.deepEqual(world.broker.json('pinlane/porch/simon'), { state: 'waiting', round: 1, score: 0, best: 0 });
   });
+
+  it('sends as many messages as the manual counts on for 1,000 boards', async () => {
+    const four = (make) => [1, 2, 3, 4].map(make).join('');
+    const pads = four((n) => `{ led = "led${n}", button = "button${n}" },`);
+    const devices = `${four((n) => `[leds.led${n}]\n[buttons.button${n}]\n`)}[outputs.relay]\n[simon]\npads = [${pads}]`;
+    const board = await world.board({ devices });
+    const { messages } = world.broker;
+    const bytes = (some) => some.reduce((sum, { topic, payload }) => sum + topic.length + payload.length, 0);
+    const own = messages.filter(({ topic }) => topic.startsWith('pinlane/'));
+    assert.deepEqual([messages.length, own.length], [28, 12]);
+    assert.deepEqual([Math.round(bytes(messages) / 1000), Math.round(bytes(own) / 1000)], [9, 1]);
+    await board.run('press button1');
+    await board.pass(1000);
+    assert.equal(messages.length, 28 + 5);
+  });
 });
