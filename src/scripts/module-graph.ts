@@ -1,20 +1,13 @@
 // Loads a script and the files that it imports by path, in a form that is freed once nothing refers to it.
-import Module from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { errorMessage } from '../text/error-message.js';
 import { didYouMean } from '../text/suggest.js';
+import { compile, type Compiled } from './compile.js';
 import { IMPORT_META, LINK, type Dependency, type ModuleSource } from './module-source.js';
 import { locate, parseEntry, parseSource, readSource, ScriptError } from './script-file.js';
 
 export type Exports = Record<string, unknown>;
-
-interface Compiled {
-  /** `with` gives the body its imports as live bindings, without any change to its text. */
-  bind(scope: object): () => Promise<void>;
-  /** Node's own `import()`, from the file's folder. */
-  load(specifier: string): Promise<Exports>;
-}
 
 /** These give the daemon's own copy wherever the script lies. Another copy would not know the daemon's scheduler. */
 const LIBRARY = /^pinlane(\/lanes|\/client)?$/;
@@ -96,14 +89,6 @@ export class ModuleGraph {
       throw new ScriptError(`${file} is not JSON: ${errorMessage(error)}`);
     }
   }
-}
-
-/** Only code compiled as a CommonJS file gets an `import()` that starts at its own folder on Node.js 18. */
-function compile(file: string, body: string): Compiled {
-  const holder = new Module(file) as Module & { _compile(code: string, file: string): Compiled };
-  const hidden = 'exports, require, module, __filename, __dirname';
-  const bind = `bind($scope, ${hidden}) { with ($scope) return async function () { ${body} } }`;
-  return holder._compile(`return { load: (specifier) => import(specifier), ${bind} }`, file);
 }
 
 function link(

@@ -4,6 +4,7 @@ import { decodeText } from '../config/decode.js';
 import type { ConfigProblem } from '../config/config-error.js';
 import type { ScriptConfig } from '../config/types.js';
 import { errorCode, errorMessage } from '../text/error-message.js';
+import { nameInStacks } from './compile.js';
 import { rewriteModule, type ModuleSource } from './module-source.js';
 
 const MAX_FILE_BYTES = 1024 * 1024;
@@ -56,7 +57,7 @@ export function locate(error: unknown, files: readonly string[]): string {
     ? error.message
     : `${error.name}: ${error.message}`;
   for (const frame of error.stack?.split('\n') ?? []) {
-    const file = files.find((name) => frame.includes(`${name}:`));
+    const file = files.find((name) => frame.includes(`${nameInStacks(name)}:`));
     const line = file && /^\s+at .*:(\d+):\d+\)?$/.exec(frame)?.[1];
     if (line) return `${file}:${line}: ${what}`;
   }

@@ -6,7 +6,7 @@ import { ModuleGraph } from '../../src/scripts/module-graph.js';
 import { scratchFolder } from '../support/paths.js';
 
 function folderWith(files) {
-  const folder = scratchFolder();
+  const folder = path.join(scratchFolder(), "Ann's scripts é");
   for (const [name, text] of Object.entries(files)) {
     mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
     writeFileSync(path.join(folder, name), text);

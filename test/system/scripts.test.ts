@@ -10,6 +10,7 @@ import { BIN, ROOT, scratchFolder } from '../support/paths.js';
 
 describe('scripts in a real daemon', () => {
   const versionOf = (n) => `const ballast = Array.from({ length: 5000 }, (_, i) => i + ${n});
+    // ${'padding '.repeat(1250)}
     export const version = () => ballast[0];
     export async function heapUsed() {
       // V8 drops the code that it has cached only after several collections.
@@ -53,8 +54,8 @@ describe('scripts in a real daemon', () => {
     }
     const grown = (await script.heapUsed()) - before;
     assert.equal(await script.version(), 1200);
-    // One module kept alive holds 20 kB or more, so a leak would be 20 MB.
-    assert.ok(grown < 1_500_000, `the heap grew by ${grown} bytes`);
+    // The text of each module alone would come to 10 MB. The JIT's own code accounts for up to one.
+    assert.ok(grown < 3_000_000, `the heap grew by ${grown} bytes`);
     await client.press('bell', 1);
     assert.equal((await client.get('lamp')).value, 1);
     assert.equal((await client.run('ps')).data.filter(({ name }) => name === 'script s').length, 1);
