@@ -4,6 +4,8 @@ import { startDaemon } from '../support/daemon.js';
 import { comeAndGo, CROWD_CONFIG, firstFlashMs, floods, memoryOf, resetters } from '../system/shell/crowd.js';
 
 const FLASHES = 10;
+/** The mean of "status on" and "status off", with their line ends. */
+const ANSWER_BYTES = 10.5;
 const megabytes = (bytes) => `${(bytes / 2 ** 20).toFixed(1)} MB`;
 
 const daemon = await startDaemon({ config: CROWD_CONFIG, nodeArgs: ['--expose-gc'] });
@@ -32,7 +34,9 @@ const resetting = resetters(port);
 await timing('full house');
 await memory('full house');
 const resets = resetting.reduce((sum, { count }) => sum + count(), 0);
-console.log(`meanwhile: ${megabytes(flooding[0].received())} of answers to the flood, ${resets} resets`);
+console.log(
+  `meanwhile: ${Math.round(flooding[0].received() / ANSWER_BYTES)} commands answered in the flood, ${resets} resets`,
+);
 await Promise.all([...flooding, ...resetting].map(({ stop }) => stop()));
 
 await comeAndGo(port, 1000);
