@@ -98,9 +98,10 @@ function describeEnding({ ending, brokenLine }: Trace): string[] {
   return ending === 'stopped' ? [] : [`Recording stopped before the daemon did (${ending}).`];
 }
 
-function describe({ difference, matched, notes, durationMs, elapsedMs }: ReplayReport): string[] {
+function describe({ difference, matched, overtakes, notes, durationMs, elapsedMs }: ReplayReport): string[] {
   const speed = `Replayed ${formatDuration(Math.round(durationMs))} in ${formatDuration(Math.ceil(elapsedMs))}.`;
-  const same = `Same outputs in the same order: ${matched} of ${matched}.`;
+  const order = overtakes > 0 ? `, ${overtakes} of them just ahead of an unrelated one` : ' in the same order';
+  const same = `Same outputs${order}: ${matched} of ${matched}.`;
   return [...notes.map((note) => `Note: ${note}`), speed, ...(difference ? describeDifference(difference) : [same])];
 }
 

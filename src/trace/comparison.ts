@@ -13,57 +13,93 @@ export interface Difference {
 
 interface Expected {
   readonly output: Output;
+  readonly number: number;
   /** When the daemon would have made it, had it not been late. */
   readonly soonestMs: number;
+  /** When the turn that made it ended, which is when a replay makes it. */
+  readonly latestMs: number;
 }
 
-/** Holds a replay's outputs against the trace's, one by one, up to the first that differs. */
+/** How many outputs one may overtake. */
+const LOOK_AHEAD = 64;
+
+/**
+ * Holds a replay's outputs against the trace's, up to the first that differs.
+ *
+ * Two timers that were due at nearly the same moment raced on the board, and may finish the other way round here. So
+ * outputs may change places within the tolerance, unless they are of one device or of one turn of a task.
+ */
 export class Comparison {
-  matched = 0;
+  /** How many outputs have come ahead of another. */
+  overtakes = 0;
   difference: Difference | undefined;
   /** Set once the replay is past the last step that the trace has in full. */
   pastTheEnd = false;
   private readonly rest: Iterator<Expected, undefined>;
-  private next: Expected | undefined;
+  private readonly ahead: Expected[] = [];
   private readonly counts = countsOnce();
+  private taken = 0;
 
   constructor(
     trace: Trace,
     private readonly toleranceMs: number,
   ) {
     this.rest = expectations(trace);
-    this.next = this.rest.next().value;
+    this.refill();
+  }
+
+  /** How many of the trace's outputs, from the first on, the replay has made. */
+  get matched(): number {
+    return this.ahead[0] ? this.ahead[0].number - 1 : this.taken;
   }
 
   /** Gives the recorded output that `replayed` matches, if it does. */
   check(replayed: Output): Output | undefined {
-    const { next, toleranceMs } = this;
-    if (this.difference || !this.counts(replayed) || (!next && this.pastTheEnd)) return undefined;
-    if (!next) return this.differ('extra', replayed);
-    if (describeOutput(next.output) !== describeOutput(replayed)) return this.differ('other', replayed);
-    if (replayed.t < next.soonestMs - toleranceMs || replayed.t > next.output.t + toleranceMs) {
+    const { ahead } = this;
+    if (this.difference || !this.counts(replayed)) return undefined;
+    const place = ahead.findIndex(({ output }) => output.name === replayed.name);
+    const expected = ahead[place];
+    if (!expected && this.pastTheEnd) return undefined;
+    if (!ahead[0]) return this.differ('extra', replayed);
+    if (!expected || describeOutput(expected.output) !== describeOutput(replayed))
+      return this.differ('other', replayed);
+    const inTime = ({ soonestMs, latestMs }: Expected): boolean =>
+      replayed.t >= soonestMs - this.toleranceMs && replayed.t <= latestMs + this.toleranceMs;
+    if (place > 0) {
+      const overtakesItsTurn = expected.output.sameTurn && ahead[place - 1]?.number === expected.number - 1;
+      if (overtakesItsTurn || !inTime(expected) || !inTime(ahead[0])) return this.differ('other', replayed);
+      this.overtakes++;
+    } else if (!inTime(expected)) {
       return this.differ('time', replayed);
     }
-    this.matched++;
-    this.next = this.rest.next().value;
-    return next.output;
+    ahead.splice(place, 1);
+    this.taken++;
+    this.refill();
+    return expected.output;
   }
 
   finish(): void {
-    if (this.next && !this.difference) this.differ('missing', undefined);
+    if (this.ahead[0] && !this.difference) this.differ('missing', undefined);
+  }
+
+  private refill(): void {
+    for (let next; this.ahead.length <= LOOK_AHEAD && (next = this.rest.next().value);) this.ahead.push(next);
   }
 
   private differ(kind: Difference['kind'], replayed: Output | undefined): undefined {
-    this.difference = { number: this.matched + 1, kind, recorded: this.next?.output, replayed };
+    this.difference = { number: this.matched + 1, kind, recorded: this.ahead[0]?.output, replayed };
   }
 }
 
 function* expectations(trace: Trace): Generator<Expected, undefined> {
   const counts = countsOnce();
-  let soonestMs = trace.header.t;
-  for (const entry of trace.entries()) {
-    if (entry.type === 'step') soonestMs = Math.min(entry.t, entry.due ?? Infinity);
-    else if (entry.type === 'output' && counts(entry)) yield { output: entry, soonestMs };
+  let number = 0;
+  for (const { step, outputs, slowTurns } of trace.steps()) {
+    const soonestMs = Math.min(step.t, step.due ?? Infinity);
+    for (const output of outputs.filter(counts)) {
+      const latestMs = slowTurns.find(({ t }) => t >= output.t)?.t ?? output.t;
+      yield { output, number: ++number, soonestMs, latestMs };
+    }
   }
 }
 

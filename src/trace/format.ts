@@ -51,6 +51,8 @@ export interface Output {
   readonly hz?: number;
   /** The fade that this is one frame of. */
   readonly ramp?: string;
+  /** One task made this and the output before it, without a wait in between. */
+  readonly sameTurn?: boolean;
 }
 
 /** What came from outside, and so must be fed to a replay. */
@@ -65,11 +67,34 @@ export type Stimulus = { readonly t: number } & (
   | ({ readonly type: 'reload' } & Setup)
 );
 
+/** A repeating timer began. Each of its ticks is counted from here, so any error in this would last. */
+export interface Repeat {
+  readonly type: 'every';
+  readonly t: number;
+  readonly periodMs: number;
+}
+
+/** A task's turn ended well after its step began, so its next sleep began that much later. */
+export interface SlowTurn {
+  readonly type: 'turn';
+  readonly t: number;
+  readonly task: string;
+}
+
+/** What a command's task is called in a trace and in a replay, whichever front end ran it. */
+export const COMMAND_TASK = 'recorded command';
+
 export type Ending = 'stopped' | 'size limit' | 'slow disk';
 
 export type Entry =
   | Step
   | Stimulus
   | Output
+  | Repeat
+  | SlowTurn
   | { readonly type: 'seed'; readonly t: number; readonly seed: number }
   | { readonly type: 'end'; readonly t: number; readonly reason: Ending };
+
+export function isStimulus(entry: Entry): entry is Stimulus {
+  return !['step', 'output', 'every', 'turn', 'seed', 'end'].includes(entry.type);
+}

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { realClock, VirtualClock } from '../sched/clock.js';
 import { Scheduler } from '../sched/scheduler.js';
-import type { Step } from './format.js';
+import type { Repeat, SlowTurn, Step } from './format.js';
 
 /** Work takes no time in a replay, so its timers are due a little before the daemon's were. This much is put right. */
 const SKEW_MS = 20;
@@ -15,10 +15,29 @@ export class Pacer {
   private readonly clock = new VirtualClock();
   readonly scheduler = new Scheduler({ clock: this.clock });
   /** The time of the next recorded step, which nothing before it may pass. */
-  private horizonMs = 0;
+  horizonMs = 0;
+  private slowTurns: SlowTurn[] = [];
 
-  constructor(startMs: number) {
-    this.clock.jumpTo(Math.max(startMs, 0));
+  constructor(startMs: number, repeats: Repeat[]) {
+    const { scheduler, clock } = this;
+    this.jumpTo(startMs);
+    scheduler.watch({
+      taskResumed: ({ name }) => {
+        const index = this.slowTurns.findIndex(({ task }) => task === name);
+        if (index >= 0) this.catchUp(this.slowTurns.splice(index, 1)[0]!.t);
+      },
+    });
+    const every = scheduler.every.bind(scheduler);
+    scheduler.every = (periodMs, callback) => {
+      while (repeats[0] && repeats[0].t < clock.now() - SKEW_MS) repeats.shift();
+      const index = repeats.findIndex((repeat) => repeat.periodMs === periodMs || repeat.t > this.horizonMs);
+      const startedMs = repeats[index]?.t ?? Infinity;
+      if (startedMs <= this.horizonMs) {
+        repeats.splice(index, 1);
+        this.jumpTo(startedMs);
+      }
+      return every(periodMs, callback);
+    };
   }
 
   /** Moves on to when the daemon did what the replay has just done, so that what follows is timed from there. */
@@ -26,10 +45,11 @@ export class Pacer {
     this.jumpTo(Math.min(timeMs, this.horizonMs));
   }
 
-  /** Runs one recorded step, whose edges and commands have been fed in. */
-  step(nextStepMs: number): void {
-    this.horizonMs = nextStepMs;
+  /** Runs a recorded step, whose edges and commands have been fed in. */
+  step(slowTurns: SlowTurn[]): void {
+    this.slowTurns = slowTurns;
     this.scheduler.step();
+    this.slowTurns = [];
   }
 
   /** Runs what comes before a recorded step, and leaves the clock at it. */

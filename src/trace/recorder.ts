@@ -3,12 +3,15 @@ import type { Host } from '../commands/host.js';
 import type { Config, Mode } from '../config/types.js';
 import type { AnyDevice } from '../devices/devices.js';
 import type { Task } from '../sched/task.js';
-import { FORMAT, VERSION, type Entry, type Found, type Setup, type Step } from './format.js';
+import { COMMAND_TASK, FORMAT, isStimulus, VERSION, type Entry, type Found, type Setup, type Step } from './format.js';
 import { watchOutputs } from './outputs.js';
 import { DEFAULT_LIMIT_BYTES, TraceWriter } from './trace-writer.js';
 
 /** Commands that move no output. `reload` and `kill` do, and have entries of their own. */
 const LEFT_OUT = /^(help|list|get|watch|sleep|ps|lanes|stats|log|publish|reload)\b|^simon( status| scores| play.*)?$/i;
+
+/** A turn that ends sooner than this after its step began is not worth an entry. */
+const SLOW_TURN_MS = 5;
 
 export interface RecordingOptions {
   readonly limitBytes?: number | undefined;
@@ -36,10 +39,13 @@ class Recorder {
   /** The tasks that have run a recorded command. */
   private readonly commandTasks = new WeakSet<Task>();
   private commandCount = 0;
+  /** The task whose turn it is, and the same once it has made an output in this turn. */
   private task: Task | undefined;
+  private lastOutputBy: Task | undefined;
   /** The step in progress, while nothing of it has been written. */
   private unwritten: Step | undefined;
   private skipped = 0;
+  private stepBeganMs = 0;
 
   constructor(
     private readonly host: Host,
@@ -54,9 +60,13 @@ class Recorder {
     const unwatch = scheduler.watch({
       beforeStep: () => this.beginStep(),
       taskResumed: (task) => (this.task = task),
+      taskSuspended: (task) => this.endTurn(task),
     });
     const connections = [
-      watchOutputs(devices, (output) => this.write(output)),
+      watchOutputs(devices, (output) => {
+        this.write({ ...output, sameTurn: this.lastOutputBy && true });
+        this.lastOutputBy = this.task;
+      }),
       devices.rawEdges.connect(({ name, edge: { timeMs, level, lost } }) =>
         this.write({ type: 'edge', t: timeMs, name, level, lost: lost || undefined }),
       ),
@@ -70,7 +80,15 @@ class Recorder {
       simon.changed.connect(() => this.noteReload()),
       remoteEvents.connect((event) => this.write({ type: 'remote', t: now(), event })),
     ];
+    const every = scheduler.every.bind(scheduler);
+    scheduler.every = (periodMs, callback) => {
+      const t = now();
+      const timer = every(periodMs, callback);
+      this.write({ type: 'every', t, periodMs });
+      return timer;
+    };
     writer.onEnd = () => {
+      scheduler.every = every;
       unwatch();
       for (const connection of connections) connection.disconnect();
     };
@@ -85,7 +103,16 @@ class Recorder {
   private beginStep(): void {
     if (this.unwritten) this.skipped++;
     const step = (this.unwritten = this.describeStep());
+    this.stepBeganMs = step.t;
     if (step.due !== undefined && step.due <= step.t) this.writeStep(step);
+  }
+
+  private endTurn(task: Task): void {
+    const t = this.host.scheduler.now();
+    this.task = this.lastOutputBy = undefined;
+    if (t - this.stepBeganMs < SLOW_TURN_MS) return;
+    if (this.unwritten) this.writeStep(this.unwritten);
+    this.write({ type: 'turn', t, task: this.commandTasks.has(task) ? COMMAND_TASK : task.name });
   }
 
   private describeStep(): Step {
@@ -101,8 +128,8 @@ class Recorder {
 
   private write(entry: Entry): void {
     if (entry.type !== 'reload') this.noteReload();
-    // An output only follows from what is on record already, so it needs no step of its own.
-    if (entry.type !== 'output' && entry.type !== 'seed') {
+    // The rest only follows from what is on record already, so it needs no step of its own.
+    if (isStimulus(entry)) {
       const step = this.host.scheduler.stepping ? this.unwritten : this.describeStep();
       if (step) this.writeStep(step);
     }

@@ -9,7 +9,7 @@ import type { Scheduler } from '../sched/scheduler.js';
 import type { Task } from '../sched/task.js';
 import { errorMessage } from '../text/error-message.js';
 import { Comparison, type Difference } from './comparison.js';
-import type { Output, Setup, Step, Stimulus } from './format.js';
+import { COMMAND_TASK, type Output, type Setup, type Stimulus } from './format.js';
 import { watchOutputs } from './outputs.js';
 import { Pacer } from './pacer.js';
 import { RecordedHardware } from './recorded-hardware.js';
@@ -45,6 +45,8 @@ export interface ReplayOptions {
 export interface ReplayResult {
   /** How many outputs agreed before the first difference. */
   readonly matched: number;
+  /** How many came ahead of an unrelated one, within the tolerance. */
+  readonly overtakes: number;
   readonly difference: Difference | undefined;
   /** What could not be replayed, and what went wrong on the way. */
   readonly notes: readonly string[];
@@ -67,35 +69,40 @@ class Replayer {
     private readonly trace: Trace,
     private readonly options: ReplayOptions,
   ) {
-    this.pacer = new Pacer(trace.header.t);
+    this.pacer = new Pacer(trace.header.t, [...trace.only('every')]);
     const { scheduler } = this.pacer;
     const logs = new Logs({ level: 'warn', sinks: [({ module, message }) => this.note(`${module}: ${message}`)] });
     scheduler.onError = (error, task) => this.note(`${task?.name ?? 'A timer'} failed: ${errorMessage(error)}`);
     scheduler.onWarning = (message) => this.note(message);
     const hardware = (this.hardware = new RecordedHardware({ now: () => scheduler.now() }));
     this.comparison = new Comparison(trace, options.toleranceMs ?? DEFAULT_TOLERANCE_MS);
-    const seeds = seedsOf(trace);
+    const seeds = trace.only('seed');
     const config = this.prepare(trace.header);
-    this.core = options.build({ scheduler, hardware, logs, config, seed: () => seeds.next().value ?? 0 });
+    this.core = options.build({ scheduler, hardware, logs, config, seed: () => seeds.next().value?.seed ?? 0 });
     this.core.simon.highScores.all = trace.header.scores;
   }
 
   async run(): Promise<ReplayResult> {
     const { core, pacer, comparison, trace } = this;
     let watching = true;
+    pacer.horizonMs = trace.only('step').next().value?.t ?? trace.endMs;
     await core.apply(core.config, () => watchOutputs(core.devices, (output) => watching && this.observe(output)));
     try {
-      for (const { step, stimuli, nextStepMs } of stepsOf(trace)) {
+      let isStart = true;
+      for (const { step, stimuli, slowTurns, nextStepMs } of trace.steps()) {
         await pacer.approach(step);
         // The last step is either the daemon's stop or may be incomplete.
         comparison.pastTheEnd = nextStepMs === undefined;
+        pacer.horizonMs = nextStepMs ?? trace.endMs;
         for (const stimulus of stimuli) await this.feed(stimulus);
-        pacer.step(nextStepMs ?? trace.endMs);
+        if (!isStart) pacer.step(slowTurns);
+        isStart = false;
       }
       comparison.pastTheEnd = true;
       await pacer.runUntil(trace.endMs + DEFAULT_TOLERANCE_MS);
       comparison.finish();
-      return { matched: comparison.matched, difference: comparison.difference, notes: [...this.notes] };
+      const { matched, overtakes, difference } = comparison;
+      return { matched, overtakes, difference, notes: [...this.notes] };
     } finally {
       watching = false;
       void pacer.scheduler.runForever();
@@ -118,7 +125,7 @@ class Replayer {
         return;
       }
       case 'command': {
-        const task = core.scheduler.spawn(() => this.runCommand(stimulus.words, stimulus.t), { name: 'replay' });
+        const task = core.scheduler.spawn(() => this.runCommand(stimulus.words, stimulus.t), { name: COMMAND_TASK });
         this.commands.set(stimulus.id, task);
         task.ended.once(() => this.commands.delete(stimulus.id));
         return;
@@ -173,23 +180,4 @@ class Replayer {
   private note(text: string): void {
     if (this.notes.size < MAX_NOTES) this.notes.add(text);
   }
-}
-
-function* seedsOf(trace: Trace): Generator<number, undefined> {
-  for (const entry of trace.entries()) if (entry.type === 'seed') yield entry.seed;
-}
-
-function* stepsOf(trace: Trace): Generator<{ step: Step; stimuli: Stimulus[]; nextStepMs?: number }> {
-  let step: Step | undefined;
-  let stimuli: Stimulus[] = [];
-  for (const entry of trace.entries()) {
-    if (entry.type === 'step') {
-      if (step) yield { step, stimuli, nextStepMs: entry.t };
-      step = entry;
-      stimuli = [];
-    } else if (entry.type !== 'output' && entry.type !== 'seed' && entry.type !== 'end') {
-      stimuli.push(entry);
-    }
-  }
-  if (step) yield { step, stimuli };
 }

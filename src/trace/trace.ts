@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import * as v from 'valibot';
 import { readScores } from '../simon/high-scores.js';
 import { errorMessage } from '../text/error-message.js';
-import { FORMAT, VERSION, type Ending, type Entry, type Header } from './format.js';
+import { FORMAT, isStimulus, VERSION } from './format.js';
+import type { Ending, Entry, Header, Output, SlowTurn, Step, Stimulus } from './format.js';
 
 const NEWLINE = 10;
 
@@ -31,10 +32,21 @@ const ENTRIES = new Map<unknown, v.GenericSchema>(
     kill: v.object({ t, task: v.string() }),
     remote: v.object({ t, event: v.object({ board: v.string(), name: v.string(), event: v.string() }) }),
     reload: v.object({ t, ...setup }),
+    every: v.object({ t, periodMs: t }),
+    turn: v.object({ t, task: v.string() }),
     seed: v.object({ t, seed: count }),
     end: v.object({ t, reason: v.string() }),
   }),
 );
+
+/** A step, and what happened from its start up to the next recorded one. */
+export interface Episode {
+  readonly step: Step;
+  readonly stimuli: Stimulus[];
+  readonly slowTurns: SlowTurn[];
+  readonly outputs: Output[];
+  readonly nextStepMs?: number;
+}
 
 /** A trace file, as far as it is whole. Entries are parsed as they are needed, which keeps a long one small. */
 export class Trace {
@@ -82,6 +94,25 @@ export class Trace {
 
   *entries(): Generator<Entry, undefined> {
     for (const [value] of this.lines(this.span.end)) yield value as Entry;
+  }
+
+  *only<T extends Entry['type']>(type: T): Generator<Entry & { type: T }, undefined> {
+    for (const entry of this.entries()) if (entry.type === type) yield entry as Entry & { type: T };
+  }
+
+  /** The first is the start itself. */
+  *steps(): Generator<Episode> {
+    const begin = (step: Step): Episode => ({ step, stimuli: [], slowTurns: [], outputs: [] });
+    let episode = begin({ type: 'step', t: this.header.t, skipped: 0 });
+    for (const entry of this.entries()) {
+      if (entry.type === 'step') {
+        yield { ...episode, nextStepMs: entry.t };
+        episode = begin(entry);
+      } else if (entry.type === 'turn') episode.slowTurns.push(entry);
+      else if (entry.type === 'output') episode.outputs.push(entry);
+      else if (isStimulus(entry)) episode.stimuli.push(entry);
+    }
+    yield episode;
   }
 
   /** Each whole line's value, and where the next begins. */

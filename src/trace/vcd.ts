@@ -3,9 +3,8 @@ import type { Output, Setup } from './format.js';
 import type { Trace } from './trace.js';
 
 interface Channel {
-  readonly type: 'wire' | 'real';
   readonly id: string;
-  initial: number;
+  readonly initial: number;
 }
 
 interface Change {
@@ -15,8 +14,8 @@ interface Change {
 }
 
 /**
- * Each device is a one-bit wire: an input's raw edges, or whether an output is on. A dimmed LED adds `NAME.level`
- * and a buzzer `NAME.hz`. The outputs of a replay, if given, are added as `replay.NAME`. Time 0 is the trace's start.
+ * Each device is a one-bit wire: an input's raw edges, or whether an output is on. There are no brightnesses or
+ * pitches, as sigrok 0.5 stops reading at a wider value. The outputs of a replay, if given, are added as `replay.NAME`.
  */
 export function formatVcd(trace: Trace, replayed: readonly Output[] = []): string {
   const { header } = trace;
@@ -24,58 +23,41 @@ export function formatVcd(trace: Trace, replayed: readonly Output[] = []): strin
   const changes: Change[] = [];
   const microseconds = (timeMs: number): number => Math.max(0, Math.round((timeMs - header.t) * 1000));
 
-  function channel(name: string, type: Channel['type'] = 'wire', initial = 0): Channel {
-    if (!channels.has(name)) channels.set(name, { type, id: identifier(channels.size), initial });
+  function channel(name: string, initial = 0): Channel {
+    if (!channels.has(name)) channels.set(name, { id: identifier(channels.size), initial });
     return channels.get(name)!;
   }
-  function change(name: string, timeMs: number, value: number, type?: Channel['type'], initial?: number): void {
-    changes.push({ timeUs: microseconds(timeMs), channel: channel(name, type, initial), value });
-  }
-  function addOutputs(outputs: readonly Output[], prefix: string): void {
-    const dimmed = new Set(outputs.filter(({ value }) => value % 1 !== 0).map(({ name }) => name));
-    for (const { t, name, value, hz } of outputs) {
-      const initial = header.found[name]?.value ?? 0;
-      change(prefix + name, t, Math.ceil(value), 'wire', Math.ceil(initial));
-      if (hz !== undefined) change(`${prefix}${name}.hz`, t, hz, 'real');
-      if (dimmed.has(name)) change(`${prefix}${name}.level`, t, value, 'real', initial);
-    }
+  function change(name: string, timeMs: number, value: number, initial?: number): void {
+    changes.push({ timeUs: microseconds(timeMs), channel: channel(name, initial), value: Math.ceil(value) });
   }
   const levels = ({ found }: Setup): [string, number][] =>
     Object.entries(found).map(([name, { value }]) => [name, Math.ceil(value)]);
 
-  for (const [name, level] of levels(header)) channel(name, 'wire', level);
-  const recorded: Output[] = [];
+  for (const [name, level] of levels(header)) channel(name, level);
   for (const entry of trace.entries()) {
     if (entry.type === 'edge') change(entry.name, entry.t, entry.level);
-    else if (entry.type === 'output') recorded.push(entry);
+    else if (entry.type === 'output') change(entry.name, entry.t, entry.value);
     else if (entry.type === 'reload') for (const [name, level] of levels(entry)) change(name, entry.t, level);
   }
-  addOutputs(recorded, '');
-  addOutputs(replayed, 'replay.');
+  for (const { name, t, value } of replayed) change(`replay.${name}`, t, value, channels.get(name)?.initial);
   // An edge is written when it is delivered, which is after it happened.
   changes.sort((a, b) => a.timeUs - b.timeUs);
 
   const lines = ['$version pinlane $end', '$timescale 1 us $end', '$scope module pinlane $end'];
-  for (const [name, { type, id }] of channels) {
-    lines.push(`$var ${type} ${type === 'wire' ? 1 : 64} ${id} ${name.replace(/[^\w.-]/g, '_')} $end`);
-  }
+  for (const [name, { id }] of channels) lines.push(`$var wire 1 ${id} ${name.replace(/[^\w.-]/g, '_')} $end`);
   lines.push('$upscope $end', '$enddefinitions $end', '#0');
-  for (const each of channels.values()) lines.push(assignment(each, each.initial));
+  for (const { id, initial } of channels.values()) lines.push(`${initial}${id}`);
   let atUs = 0;
   const lastChangeUs = new Map<Channel, number>();
   for (const { timeUs, channel, value } of changes) {
     // Viewers show only the last value of an instant, so a pulse of no length is given a microsecond.
-    const shownUs = Math.max(atUs, timeUs, (lastChangeUs.get(channel) ?? -1) + 1);
+    const shownUs = Math.max(atUs, timeUs, (lastChangeUs.get(channel) ?? 0) + 1);
     if (shownUs > atUs) lines.push(`#${(atUs = shownUs)}`);
     lastChangeUs.set(channel, atUs);
-    lines.push(assignment(channel, value));
+    lines.push(`${value}${channel.id}`);
   }
   lines.push(`#${Math.max(atUs + 1, microseconds(trace.endMs))}`, '');
   return lines.join('\n');
-}
-
-function assignment({ type, id }: Channel, value: number): string {
-  return type === 'wire' ? `${value}${id}` : `r${value} ${id}`;
 }
 
 /** Letters only: some readers trip over `$` and `#`. */
