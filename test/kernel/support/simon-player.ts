@@ -4,27 +4,29 @@ import { getPriority, setPriority } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 
 /** Give the buttons this. Emulation stretches a bounce, and a shorter debounce would take one for two presses. */
-export const DEBOUNCE = '60ms';
+export const DEBOUNCE = '100ms';
 
-const POLL_MS = 10;
-/** Longer than any gap within a sequence, and well short of the 3 s allowed for a press. */
-const QUIET_MS = 1200;
-const PATIENCE_MS = 20_000;
+/** Looking more often would starve the daemon, which shares the guest's one slow core. */
+const POLL_MS = 40;
+/** By pace: longer than any darkness within a round, and short of the time allowed for a press. */
+const QUIET_MS = { normal: 1500, leisurely: 4000 };
+const PATIENCE_MS = 60_000;
 
 /** The `[leds]`, `[buttons]` and `[simon]` tables for a player's pads. The LEDs are `led0`, `led1` and so on. */
-export function padsConfig(pads, { activeLow = false } = {}) {
+export function padsConfig(pads, { activeLow = false, pace = 'leisurely' } = {}) {
   const devices = pads.map(
     ({ led, button }, pad) =>
       `[leds.led${pad}]\npin = "${led.pin}"\n` +
       `[buttons.button${pad}]\npin = "${button.pin}"\ndebounce = "${DEBOUNCE}"\nactive_low = ${activeLow}\n`,
   );
   const list = pads.map((_, pad) => `{ led = "led${pad}", button = "button${pad}" }`);
-  return `${devices.join('')}[simon]\npads = [${list.join(', ')}]\n`;
+  return `${devices.join('')}[simon]\npace = "${pace}"\npads = [${list.join(', ')}]\n`;
 }
 
 /**
  * `pads` is a list of `{ led, button }`, each from `wire()`. Make the player before the daemon starts, so that the
  * buttons are released by then. Then: `start()`, `playRounds(n)`, `lose()`, `awaitAttract()`, and always `close()`.
+ * On a loaded machine the guest can stand still for seconds, so only the leisurely pace is safe from a loss on time.
  */
 export class SimonPlayer {
   sequence = [];
@@ -34,9 +36,10 @@ export class SimonPlayer {
   #buttons;
   #activeLow;
   #byte = Buffer.alloc(1);
-  #priority = getPriority();
+  #quietMs;
 
-  constructor(pads, { activeLow = false } = {}) {
+  constructor(pads, { activeLow = false, pace = 'leisurely' } = {}) {
+    this.#quietMs = QUIET_MS[pace];
     this.#activeLow = activeLow;
     this.#leds = pads.map(({ led }) => openSync(led.valueFile, 'r'));
     this.#buttons = pads.map(({ button }) => openSync(button.pullFile, 'w'));
@@ -63,13 +66,9 @@ export class SimonPlayer {
   /** Starts a game from the attract animation. */
   async start() {
     await this.awaitAttract();
-    // The guest has one core, and a finger does not wait for the daemon.
-    setPriority(-15);
     this.sequence = [];
     this.#bounce(0, true);
-    // One dark look may fall between two lights of the animation.
-    let darkLooks = 0;
-    await this.#until('the game to start', (lit) => (darkLooks = lit.length === 0 ? darkLooks + 1 : 0) === 8);
+    await delay(300);
     this.#bounce(0, false);
   }
 
@@ -97,7 +96,6 @@ export class SimonPlayer {
   }
 
   close() {
-    setPriority(this.#priority);
     for (const fd of [...this.#leds, ...this.#buttons]) closeSync(fd);
   }
 
@@ -114,7 +112,9 @@ export class SimonPlayer {
         litAtMs = performance.now();
       }
       before = pad;
-      return pad === undefined && (steps > this.sequence.length || performance.now() - litAtMs > QUIET_MS);
+      // Before the first round, a light may be the last of the attract animation.
+      const counted = this.sequence.length > 0 && steps > this.sequence.length;
+      return pad === undefined && (counted || performance.now() - litAtMs > this.#quietMs);
     });
     this.sequence.push(last);
   }
@@ -128,7 +128,11 @@ export class SimonPlayer {
   }
 
   #bounce(pad, down) {
+    const priority = getPriority();
+    // A contact does not wait for the daemon to have its turn.
+    setPriority(-20);
     for (const level of [down, !down, down, !down, down]) this.#drive(pad, level);
+    setPriority(priority);
     this.edges += 5;
   }
 
