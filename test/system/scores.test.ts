@@ -13,7 +13,7 @@ const AT_ONCE = 4;
 
 /** Kills a saver `afterUs` after its first save, and gives the scores that it reported as saved. */
 async function saveUntilKilled(folder, afterUs) {
-  const child = spawn(process.execPath, [SAVER, folder], { stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(process.execPath, [SAVER, folder], { stdio: ['ignore', 'pipe', 'inherit'], env: {} });
   let log = '';
   child.stdout.setEncoding('utf8').on('data', (text) => (log += text));
   child.stdout.once('data', () => {

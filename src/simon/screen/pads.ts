@@ -18,9 +18,12 @@ export function keyName(key: string): string {
 /** The pads side by side, or in more rows where the screen is narrow, within `columns` by `rows`. */
 export function drawPads(pads: readonly PadView[], columns: number, rows: number, color: boolean): Line[] {
   let across = pads.length;
-  // Folding is only worth it while each row of pads keeps a line of its own.
-  while (columns / across < 11 && across > 2 && 2 * Math.ceil(pads.length / Math.ceil(across / 2)) - 1 <= rows) {
-    across = Math.ceil(across / 2);
+  while (columns / across < 11 && across > 2) {
+    const folded = Math.ceil(across / 2);
+    // A narrow pad looks better than a flat one, as long as its key fits.
+    const leastHeight = columns / across < 4 ? 1 : 3;
+    if ((leastHeight + 1) * Math.ceil(pads.length / folded) - 1 > rows) break;
+    across = folded;
   }
   const down = Math.ceil(pads.length / across);
   const gap = columns / across >= 11 ? 2 : columns / across >= 4 ? 1 : 0;

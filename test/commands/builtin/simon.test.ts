@@ -1,8 +1,11 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import { checkCommand } from '../../../src/commands/commands.js';
 import { tables } from '../../simon/table.js';
 import { FakeScreen } from '../../terminal/fake-screen.js';
 import { eventually } from '../../support/eventually.js';
+import { ROOT } from '../../support/paths.js';
 
 describe('the simon and mode commands', () => {
   const table = tables();
@@ -57,6 +60,15 @@ describe('the simon and mode commands', () => {
     await apply('[leds.green]');
     for (const line of ['mode simon', 'simon start']) await assert.rejects(run(line), /Add a \[simon\] section/);
     assert.equal((await run('simon status')).data.state, 'off');
+  });
+
+  it('answer as the manual shows', async () => {
+    const { run } = await table();
+    const [, transcript] = /```console\n([^`]*)```/.exec(readFileSync(path.join(ROOT, 'docs/simon.md'), 'utf8'));
+    let session = '';
+    for (const [, line] of transcript.matchAll(/^pinlane> (.*)/gm))
+      session += `pinlane> ${line}\n${(await run(line)).text}\n`;
+    assert.equal(session, transcript);
   });
 
   it('complete their words', async () => {
