@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { ConfigError } from '../config/config-error.js';
 import { errorMessage } from '../text/error-message.js';
 import { printable } from '../text/printable.js';
@@ -11,14 +10,14 @@ const BAD_CONFIG = 78;
 // A reader that has gone, such as `head`, is no reason to crash.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
-let status: number;
-try {
-  status = await runProgram(process.argv);
-} catch (error) {
+function report(error: unknown): number {
   for (const line of errorMessage(error).split('\n')) console.error(printable(line));
-  status = error instanceof ConfigError ? BAD_CONFIG : FAILURE;
+  return error instanceof ConfigError ? BAD_CONFIG : FAILURE;
 }
 
-// Whatever a script has left running must not keep the process, but what was printed must get out.
-const exit = (): never => process.exit(status);
-process.stdout.write('', () => process.stderr.write('', exit));
+/** Whatever a script has left running must not keep the process, but what was printed must get out. */
+function exit(status: number): void {
+  process.stdout.write('', () => process.stderr.write('', () => process.exit(status)));
+}
+
+void runProgram(process.argv).catch(report).then(exit);

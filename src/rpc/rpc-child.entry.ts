@@ -24,16 +24,19 @@ async function load(url: string): Promise<Service> {
   };
 }
 
-const url = process.argv[2] ?? '';
-const socket = new Socket({ fd: 3 }).on('error', () => {});
-try {
-  const scheduler = new Scheduler();
-  const service = await load(url);
-  const { task } = new Session(scheduler, 'parent', new Wire(socket, MAX_RESPONSE_BYTES), service, new Set());
-  // Whatever timers or servers the module has made, they must not outlive the parent.
-  task.ended.once(() => process.exit());
-  void scheduler.runForever();
-} catch (error) {
-  socket.on('close', () => process.exit(1));
-  hangUp(socket, new RpcError(ErrorCode.failed, `it cannot load ${url}: ${errorMessage(error)}`));
+async function serve(url: string): Promise<void> {
+  const socket = new Socket({ fd: 3 }).on('error', () => {});
+  try {
+    const scheduler = new Scheduler();
+    const service = await load(url);
+    const { task } = new Session(scheduler, 'parent', new Wire(socket, MAX_RESPONSE_BYTES), service, new Set());
+    // Whatever timers or servers the module has made, they must not outlive the parent.
+    task.ended.once(() => process.exit());
+    void scheduler.runForever();
+  } catch (error) {
+    socket.on('close', () => process.exit(1));
+    hangUp(socket, new RpcError(ErrorCode.failed, `it cannot load ${url}: ${errorMessage(error)}`));
+  }
 }
+
+void serve(process.argv[2] ?? '');

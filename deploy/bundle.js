@@ -1,0 +1,116 @@
+// Builds the code in dist/. Most of a small board's start-up time would go to Node.js's loader of ES modules, so the
+// code is a few CommonJS chunks, in which a module runs only once it is imported. An entry point is a few lines that
+// ask a chunk for its module, so the command and the library share one instance of each.
+//
+// dist/ is flat, so `new URL('./x.entry.js', import.meta.url)` finds a sibling `x.entry.ts` here as in the source.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { build } from 'esbuild';
+import { planChunks, resolveModule } from './chunks.js';
+
+const COMMAND = 'src/cli/main.ts';
+const LIBRARY = {
+  index: 'src/index.ts',
+  lanes: 'src/lanes/index.ts',
+  client: 'src/rpc/index.ts',
+  scripts: 'src/daemon/scripting.ts',
+};
+/** It runs no code of the user's, so it needs no shared instance, and its thread is smaller without the rest. */
+const INPUT_LANE = 'src/devices/feed/input-lane.entry.ts';
+/** Every start needs these packages. The others are loaded from node_modules when they are first used. */
+const INCLUDED = ['commander', 'smol-toml'];
+
+const manifest = readFileSync(new URL('../package.json', import.meta.url), 'utf8');
+const { dependencies, optionalDependencies } = JSON.parse(manifest);
+
+/** commander loads node:child_process for a feature that is not used here. */
+const lateChildProcess = {
+  name: 'late-child-process',
+  setup(builder) {
+    builder.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+      importer.includes('/commander/') ? { path: 'child_process', namespace: 'late' } : undefined,
+    );
+    builder.onLoad({ filter: /./, namespace: 'late' }, () => ({
+      contents: 'exports.spawn = (...args) => require("node:child_process").spawn(...args);',
+    }));
+  },
+};
+
+const options = {
+  bundle: true,
+  platform: 'node',
+  target: 'node18.19',
+  format: 'cjs',
+  logLevel: 'warning',
+  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !INCLUDED.includes(name)),
+  define: { 'import.meta.url': 'chunkUrl' },
+  banner: { js: '"use strict";\nconst chunkUrl = require("node:url").pathToFileURL(__filename).href;' },
+  // Less to read at start. Names stay, for stack traces.
+  minifyWhitespace: true,
+  lineLimit: 160,
+};
+
+const write = (name, text, mode) => writeFileSync(path.join('dist', name), `${text}\n`, { mode });
+
+function licenceOf(name) {
+  const folder = path.join('node_modules', name);
+  const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
+  return `This folder includes ${name}:\n\n${readFileSync(path.join(folder, file), 'utf8')}`;
+}
+
+/** `modules` is from planChunks(). */
+function linker(modules) {
+  const load = (file) => `require('./${modules.get(file).chunk}')['${file}']()`;
+  const reexport = (file) => `export const { ${modules.get(file).exports.join(', ')} } = ${load(file)};`;
+
+  /** Stands in for the modules of other chunks. */
+  const plugin = (chunk) => ({
+    name: 'other-chunks',
+    setup(builder) {
+      builder.onResolve({ filter: /\.chunk\.js$/ }, () => ({ external: true }));
+      builder.onResolve({ filter: /^\..*\.js$/ }, ({ importer, path: specifier, kind }) => {
+        const file = resolveModule(path.relative('.', importer), specifier);
+        if (!modules.has(file) || modules.get(file).chunk === chunk) return undefined;
+        // Copied exports are the faster to use, but would miss a later assignment.
+        const live = kind === 'dynamic-import' || /^export let /m.test(readFileSync(file, 'utf8'));
+        return { path: file.replace(/\.ts$/, ''), namespace: live ? 'live' : 'copied' };
+      });
+      const standIn = (namespace, text) =>
+        builder.onLoad({ filter: /./, namespace }, (found) => ({ contents: text(`${found.path}.ts`) }));
+      standIn('live', (file) => `module.exports = ${load(file)};`);
+      standIn('copied', reexport);
+    },
+  });
+  return { load, reexport, plugin };
+}
+
+/** Builds `files`, the source of the package. */
+export async function bundle(files) {
+  const modules = await planChunks(files);
+  const { load, reexport, plugin } = linker(modules);
+  const loadedByUrl = files.filter((file) => file.endsWith('.entry.ts') && file !== INPUT_LANE);
+
+  const offered = new Set([COMMAND, ...loadedByUrl, ...Object.values(LIBRARY)]);
+  for (const { chunk, imports } of modules.values()) {
+    for (const { file } of imports) if (modules.get(file).chunk !== chunk) offered.add(file);
+  }
+  const buildChunk = (chunk) => {
+    const contents = [...offered]
+      .filter((file) => modules.get(file).chunk === chunk)
+      .map((file) => `exports['${file}'] = () => require('./${file}');`)
+      .join('\n');
+    const plugins = [plugin(chunk), lateChildProcess];
+    return build({ ...options, plugins, stdin: { contents, resolveDir: '.' }, outfile: path.join('dist', chunk) });
+  };
+  const chunks = new Set([...offered].map((file) => modules.get(file).chunk));
+  await Promise.all([...[...chunks].map(buildChunk), build({ ...options, entryPoints: [INPUT_LANE], outdir: 'dist' })]);
+
+  write('pinlane.js', `#!/usr/bin/env node\n${load(COMMAND)};`, 0o755);
+  for (const file of loadedByUrl) write(`${path.basename(file, '.ts')}.js`, `${load(file)};`);
+  for (const [name, file] of Object.entries(LIBRARY)) {
+    const head = "import { createRequire } from 'node:module';\nconst require = createRequire(import.meta.url);";
+    write(`${name}.mjs`, `${head}\n${reexport(file)}`);
+  }
+  write('package.json', '{ "type": "commonjs" }');
+  write('LICENSES.txt', INCLUDED.map(licenceOf).join('\n'));
+}
