@@ -10,8 +10,9 @@ const ROUNDS = 5;
 const LANES = 2;
 const only = process.env.ONLY ? new RegExp(process.env.ONLY) : /./;
 
+const scheduler = new Scheduler();
+
 async function inTask(body) {
-  const scheduler = new Scheduler();
   const result = scheduler.spawn(body).toPromise();
   await scheduler.run();
   return result;
@@ -19,7 +20,6 @@ async function inTask(body) {
 
 /** `round` handles `count` things. Gives how many a second. */
 async function rate(count, round) {
-  globalThis.gc();
   const startMs = performance.now();
   await round(count);
   return (count * 1000) / (performance.now() - startMs);
@@ -156,7 +156,7 @@ function piscinaJobs(atOnce) {
 
 await compare('Pool, 5,000 jobs at once', 3, [20_000, poolJobs(5000)], 'piscina', [5000, piscinaJobs(5000)]);
 await compare('Pool, 100 jobs at once', 3, [20_000, poolJobs(100)], 'piscina', [5000, piscinaJobs(100)]);
-await compare('Pool, one job at a time', 1, [3000, poolJobs(1)], 'piscina', [3000, piscinaJobs(1)]);
+await compare('Pool, one job at a time', 3, [3000, poolJobs(1)], 'piscina', [3000, piscinaJobs(1)]);
 await Promise.all([inTask(() => pool.close()), piscina.destroy(), worker.terminate()]);
 
 if (only.test('SharedTable')) {

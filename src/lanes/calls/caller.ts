@@ -11,7 +11,7 @@ import { Receiving, type LindaKey } from '../linda/errands.js';
 import type { Linda } from '../linda/linda.js';
 import { me } from '../threads/roster.js';
 import { sharedWait } from '../waiting/shared-wait.js';
-import { withdrawal, type Reply, type Request } from './messages.js';
+import { withdraw, withdrawal, type Reply, type Request } from './messages.js';
 
 const BATCH = 256;
 
@@ -41,14 +41,17 @@ interface Desk {
 }
 
 export class Caller {
+  readonly #replyName: { name: string };
   readonly #desks = new WeakMap<Scheduler, Desk>();
 
   /** `whyOver` gives an error once no reply can come any more. It is asked again whenever a lane has ended. */
   constructor(
     readonly linda: Linda,
-    readonly label: string,
+    label: string,
     readonly whyOver: () => Error | undefined,
-  ) {}
+  ) {
+    this.#replyName = { name: `reply from ${label}` };
+  }
 
   *call(key: LindaKey, what: unknown): Operation<unknown> {
     const { linda } = this;
@@ -56,9 +59,9 @@ export class Caller {
     let desk = this.#desks.get(scheduler);
     if (!desk) this.#desks.set(scheduler, (desk = { replyKey: `${me.id}.${++lastId}`, waiting: new Map() }));
     const request: Request = { thread: me.id, replyKey: desk.replyKey, id: ++lastId, what };
-    const answered = new Latch<Reply>({ name: `reply from ${this.label}` });
+    const answered = new Latch<Reply>(this.#replyName);
     desk.waiting.set(request.id, answered);
-    desk.reader ??= scheduler.spawn(() => this.#read(desk), { name: `replies from ${this.label}` });
+    desk.reader ??= scheduler.spawn(() => this.#read(desk), this.#replyName);
     let sent = false;
     try {
       try {
@@ -71,8 +74,7 @@ export class Caller {
       if (reply.failed) throw reply.value;
       return reply.value;
     } finally {
-      // If there is no room to say so, the call runs after all, and its reply is dropped.
-      if (desk.waiting.delete(request.id) && sent) linda.trySend(withdrawal(request), true);
+      if (desk.waiting.delete(request.id) && sent) withdraw(linda, request);
       if (desk.waiting.size === 0) desk.reader = void desk.reader?.kill();
     }
   }
@@ -84,15 +86,14 @@ export class Caller {
       if (desk.waiting.delete(reply.id)) answered!.fire(reply);
       else linda.clear(withdrawal({ replyKey: desk.replyKey, id: reply.id }));
     };
-    for (;;) {
+    while (desk.waiting.size > 0) {
       const replies = yield* sharedWait(() => new Replies(linda, desk.replyKey, this.whyOver));
       if (Array.isArray(replies)) replies.forEach(answer);
       else {
         linda.cancel('send');
         for (const id of [...desk.waiting.keys()]) answer({ id, failed: true, value: replies });
-        desk.reader = undefined;
-        return;
       }
     }
+    desk.reader = undefined;
   }
 }

@@ -17,15 +17,24 @@ export interface Reply {
   readonly value: unknown;
 }
 
+/** Set at the first withdrawal, so that most pools never have to look for one. */
+const ANY_WITHDRAWN = 'withdrawals';
+
 /** The key that is set when the caller has stopped waiting. */
 export function withdrawal({ replyKey, id }: Pick<Request, 'replyKey' | 'id'>): string {
   return `${replyKey}-${id}`;
 }
 
+/** If there is no room to say so, the call runs after all, and its reply is dropped. */
+export function withdraw(linda: Linda, request: Request): void {
+  if (linda.count(ANY_WITHDRAWN) > 0 || linda.trySend(ANY_WITHDRAWN, true)) linda.trySend(withdrawal(request), true);
+}
+
 /** Does the work of a request, unless it was withdrawn, and replies with the outcome. */
 export function* answer(linda: Linda, request: Request, work: () => unknown): Operation<void> {
   const { id, replyKey } = request;
-  const isWithdrawn = (): boolean => linda.tryReceive(withdrawal(request)) !== undefined;
+  const isWithdrawn = (): boolean =>
+    linda.count(ANY_WITHDRAWN) > 0 && linda.tryReceive(withdrawal(request)) !== undefined;
   if (isWithdrawn()) return;
   let reply: Reply;
   try {

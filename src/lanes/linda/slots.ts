@@ -3,7 +3,7 @@ import { Blob, blobCells, HEADER, type Arena } from '../memory/arena.js';
 import { addEntry, entriesOf, Entry, findEntry, removeEntry, type Key } from '../memory/directory.js';
 import { sharedNowMs } from '../threads/roster.js';
 import { decoder } from '../values/decode.js';
-import { encodeApart } from '../values/encode.js';
+import { numberPacket } from '../values/encode.js';
 import { float, floatHalves, type Packet } from '../values/format.js';
 
 const KEYS = HEADER;
@@ -193,7 +193,7 @@ export class Slots {
     if (arena.freeCells === 0) return;
     const periodMs = this.getFloat(timer + Timer.periodMs);
     const sinceMs = periodMs === 0 ? overdueMs : overdueMs % periodMs;
-    this.insert(slot, this.chain([encodeApart(Math.round(Date.now() - sinceMs))]), 1);
+    this.insert(slot, this.chain([numberPacket(Math.round(Date.now() - sinceMs))]), 1);
     if (periodMs === 0) this.setTimer(slot, undefined);
     else {
       // From its first firing on, a timer that was set for a date keeps to the monotonic clock.

@@ -137,22 +137,35 @@ export class Arena {
 
   #save(address: number): void {
     const { words } = this;
-    const at = JOURNAL + words[JOURNAL_LENGTH]!;
-    if (at + 2 > JOURNAL_END) throw new Error('A transaction outgrew its journal. This is a bug in pinlane.');
+    const at = this.#journalRoom(1);
     words[at] = address;
     words[at + 1] = words[address]!;
-    words[JOURNAL_LENGTH]! += 2;
+    words[JOURNAL_LENGTH] = at + 2 - JOURNAL;
+  }
+
+  #journalRoom(entries: number): number {
+    const at = JOURNAL + this.words[JOURNAL_LENGTH]!;
+    if (at + entries * 2 > JOURNAL_END) throw new Error('A transaction outgrew its journal. This is a bug in pinlane.');
+    return at;
   }
 
   #account(cells: number): void {
     if (cells > this.freeCells) throw this.fullError(cells);
-    if (!this.#allocatorSaved) {
-      this.#save(FREE);
-      this.#save(CARVED);
-      this.#save(USED);
-      this.#allocatorSaved = true;
-    }
+    if (!this.#allocatorSaved) this.#saveAllocator();
     this.words[USED]! += cells;
+  }
+
+  #saveAllocator(): void {
+    const { words } = this;
+    const at = this.#journalRoom(3);
+    words[at] = FREE;
+    words[at + 1] = words[FREE]!;
+    words[at + 2] = CARVED;
+    words[at + 3] = words[CARVED]!;
+    words[at + 4] = USED;
+    words[at + 5] = words[USED]!;
+    words[JOURNAL_LENGTH] = at + 6 - JOURNAL;
+    this.#allocatorSaved = true;
   }
 
   fullError(cells: number, advice = 'Remove something'): LimitError {

@@ -28,6 +28,7 @@ class Decoder extends Scratch {
 
   /** Decodes the value that starts at word `start`. */
   run(start: number, attachments?: readonly unknown[]): unknown {
+    if (this.words[start + 1] === Tag.float) return this.#loneNumber(start + 2);
     this.#at = start + 1;
     this.#attachments = attachments;
     try {
@@ -35,6 +36,14 @@ class Decoder extends Scratch {
     } finally {
       this.#met = this.#attachments = undefined;
     }
+  }
+
+  #loneNumber(at: number): number {
+    floatHalves[0] = this.words[at]!;
+    floatHalves[1] = this.words[at + 1]!;
+    const value = float[0]!;
+    // So that V8 keeps whole numbers as such, and unboxed.
+    return Object.is(value | 0, value) ? value | 0 : value;
   }
 
   #item(): unknown {

@@ -187,21 +187,29 @@ class Encoder extends Scratch implements Packet {
 }
 
 const encoder = new Encoder();
-let spare: Encoder | undefined;
+const lone = numberPacket(0);
+
+/** A number by itself is the most common message, and needs none of the encoder. */
+function encodeNumber(value: number): Packet {
+  float[0] = value;
+  lone.words[2] = floatHalves[0]!;
+  lone.words[3] = floatHalves[1]!;
+  return lone;
+}
+
+/** Unlike what `encode` gives, this is the caller's to keep. */
+export function numberPacket(value: number): Packet {
+  float[0] = value;
+  return { words: Int32Array.of(0, Tag.float, ...floatHalves), length: 4, attachments: undefined };
+}
 
 /** The packet is good until the next call: `keep` it for longer. Throws if the value cannot travel. */
 export function encode(value: unknown): Packet {
+  if (typeof value === 'number') return encodeNumber(value);
   // A getter of the value being encoded may itself use a lane's data.
   const free = encoder.busy ? new Encoder() : encoder;
   free.run(value);
   return free;
-}
-
-/** Leaves the last packet of `encode` as it is. */
-export function encodeApart(value: unknown): Packet {
-  const apart = (spare ??= new Encoder());
-  apart.run(value);
-  return apart;
 }
 
 export function keep({ words, length, attachments }: Packet): Packet {

@@ -2,8 +2,9 @@ import { currentScheduler } from '../../sched/current.js';
 import type { Fiber } from '../../sched/fiber.js';
 import type { Operation, Suspension } from '../../sched/operation.js';
 import { running } from '../../sched/running.js';
+import { yieldNow } from '../../sched/sleep.js';
 import { PENDING, suspend, type Pending, type WaitSource } from '../../sched/suspend.js';
-import { Wait } from '../../sched/wait.js';
+import { finished, Wait } from '../../sched/wait.js';
 import { isAlone } from '../threads/roster.js';
 import { noteSpin, pause, spinDeadlineMs } from '../threads/spin.js';
 import type { Condition } from './condition.js';
@@ -38,10 +39,7 @@ class Run<T> implements WaitSource<T>, Waiter {
   private release: (() => void) | undefined = undefined;
   private timeout: NodeJS.Timeout | undefined = undefined;
 
-  constructor(
-    private readonly errand: Errand<T>,
-    private justTried: boolean,
-  ) {}
+  constructor(private readonly errand: Errand<T>) {}
 
   get waitingFor(): string {
     return this.errand.describe();
@@ -49,8 +47,8 @@ class Run<T> implements WaitSource<T>, Waiter {
 
   attempt(): T | Pending {
     try {
-      const result = this.justTried ? PENDING : this.errand.attempt();
-      this.justTried = false;
+      // The first time, `tryAtOnce` has just failed.
+      const result = this.wakeTask ? this.errand.attempt() : PENDING;
       return result === PENDING ? this.armAndRetry() : result;
     } catch (error) {
       if (!this.wakeTask) this.errand.end?.();
@@ -103,16 +101,9 @@ class Run<T> implements WaitSource<T>, Waiter {
   }
 }
 
-/** The iterator of an operation that did not have to wait. */
-class Finished<T> implements IteratorReturnResult<T> {
-  readonly done = true;
-
-  constructor(readonly value: T) {}
-
-  next(): this {
-    return this;
-  }
-}
+const FINISHED = finished<unknown>(undefined);
+/** The iterator of every operation that did not have to wait. */
+const AT_ONCE = { next: () => FINISHED };
 
 /** A wait on shared memory. It takes things only in the task's own turn, so a killed wait consumes nothing. */
 export abstract class SharedWait<T> implements Operation<T> {
@@ -134,24 +125,30 @@ export abstract class SharedWait<T> implements Operation<T> {
     let value: T | Pending = PENDING;
     while (value === PENDING && pause() < deadlineMs) value = this.tryAtOnce();
     noteSpin(value !== PENDING);
-    if (value !== PENDING) for (let i = 0; i < SPIN_COST; i++) budget.spend();
+    if (value !== PENDING) budget.spend(SPIN_COST);
     return value;
   }
 
   [Symbol.iterator](): Iterator<Suspension, T, unknown> {
     checkOrders();
     const { fiber } = running;
-    if (fiber === undefined || fiber.doomed || !fiber.task.scheduler.budget.allows(fiber.task)) return this.wait(false);
+    if (fiber === undefined || fiber.doomed || !fiber.task.scheduler.budget.allows(fiber.task)) return this.nextTurn();
     let value = this.tryAtOnce();
     // The type test spares V8 a generic comparison.
-    if (typeof value === 'symbol' && (value = this.spin(fiber)) === PENDING) return this.wait(true);
+    if (typeof value === 'symbol' && (value = this.spin(fiber)) === PENDING) return this.wait();
     fiber.task.scheduler.budget.spend();
     fiber.noteTaking();
-    return new Finished(value);
+    finished(value);
+    return AT_ONCE as Iterator<Suspension, T, unknown>;
   }
 
-  private wait(justTried: boolean): Iterator<Suspension, T, unknown> {
-    return suspend(new Run(this.errand(), justTried))[Symbol.iterator]();
+  private *nextTurn(): Generator<Suspension, T, unknown> {
+    yield* yieldNow();
+    return yield* this;
+  }
+
+  private wait(): Iterator<Suspension, T, unknown> {
+    return suspend(new Run(this.errand()))[Symbol.iterator]();
   }
 
   /** As with the scheduler's own operations, `await` is a mistake that should not pass unnoticed. */
