@@ -1,10 +1,7 @@
 // A lock in one shared word: 0, or the holder's id shifted left, with the low bit set when somebody sleeps on it.
 import { hasEnded, me } from '../threads/roster.js';
-import { MAY_SPIN, pause } from '../threads/spin.js';
+import { MAY_SPIN, pause, SPIN_MS } from '../threads/spin.js';
 
-const SPINS = MAY_SPIN ? 5 : 0;
-/** Handing the data to another core costs as much as many operations, so the holder gets time for many more. */
-const PAUSES_A_SPIN = 3;
 const NAP_MS = 1;
 
 /** Takes the lock, from a dead holder if need be. False if it is still held after about `patienceMs`. */
@@ -14,8 +11,7 @@ export function acquire(words: Int32Array, at: number, patienceMs: number): bool
 
 function contend(words: Int32Array, at: number, patienceMs: number): boolean {
   const mine = me.id << 1;
-  for (let spin = 0; spin < SPINS; spin++) {
-    for (let i = 0; i < PAUSES_A_SPIN; i++) pause();
+  for (const endMs = performance.now() + SPIN_MS; MAY_SPIN && pause() < endMs;) {
     if (Atomics.load(words, at) === 0 && Atomics.compareExchange(words, at, 0, mine) === 0) return true;
   }
   const deadline = performance.now() + patienceMs;

@@ -5,16 +5,25 @@ import { performance } from 'node:perf_hooks';
 
 export const MAY_SPIN = availableParallelism() > 1;
 
-/** Long enough for the other side to get through many operations before their data has to move to this core. */
-const PAUSE_MS = 0.004;
-
 /** About what it costs to fall asleep and be woken. */
-const SPIN_MS = 0.06;
+export const SPIN_MS = 0.06;
 const MOST_SKIPPED = 32;
+const LONGEST_PAUSE_US = 25;
 
-/** Passes a few microseconds without touching shared memory, and gives the time. */
+/** How many operations this thread has done since one had to wait. */
+const streak = { length: 0 };
+
+export function countOperation(): void {
+  if (streak.length < LONGEST_PAUSE_US) streak.length++;
+}
+
+/**
+ * Passes some microseconds without touching shared memory, and gives the time. Moving data to another core costs as
+ * much as many operations, so in a stream the pause is long and the other side gets through a batch. Between a
+ * question and its answer it is short.
+ */
 export function pause(): number {
-  const endMs = performance.now() + PAUSE_MS;
+  const endMs = performance.now() + (1 + streak.length) / 1000;
   while (performance.now() < endMs);
   return endMs;
 }
@@ -30,5 +39,6 @@ export function spinDeadlineMs(): number {
 }
 
 export function noteSpin(paidOff: boolean): void {
+  streak.length = 0;
   toSkip = skipped = paidOff ? 0 : Math.min(skipped * 2 + 1, MOST_SKIPPED);
 }

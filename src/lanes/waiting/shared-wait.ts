@@ -6,7 +6,7 @@ import { yieldNow } from '../../sched/sleep.js';
 import { PENDING, suspend, type Pending, type WaitSource } from '../../sched/suspend.js';
 import { finished, Wait } from '../../sched/wait.js';
 import { isAlone } from '../threads/roster.js';
-import { noteSpin, pause, spinDeadlineMs } from '../threads/spin.js';
+import { countOperation, noteSpin, pause, spinDeadlineMs } from '../threads/spin.js';
 import type { Condition } from './condition.js';
 import { checkOrders, enterLine, leaveLine, type Waiter } from './lines.js';
 import { stayFor } from './stay.js';
@@ -138,6 +138,7 @@ export abstract class SharedWait<T> implements Operation<T> {
     if (typeof value === 'symbol' && (value = this.spin(fiber)) === PENDING) return this.wait();
     fiber.task.scheduler.budget.spend();
     fiber.noteTaking();
+    countOperation();
     finished(value);
     return AT_ONCE as Iterator<Suspension, T, unknown>;
   }
