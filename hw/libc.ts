@@ -107,17 +107,29 @@ export interface PollRequest {
   readonly events: number;
 }
 
-/**
- * Blocks until a descriptor is ready, or for `timeoutMs` (-1: for ever), or until a signal arrives.
- * Returns what happened to each request, 0 for nothing.
- */
+/** Descriptors to poll again and again. */
+export class PollSet {
+  /** struct pollfd is an int and two shorts on 32 and 64 bits; every supported processor is little-endian. */
+  private readonly entries: Int32Array;
+
+  constructor(requests: readonly PollRequest[]) {
+    this.entries = Int32Array.from(requests.flatMap(({ fd, events }) => [fd, events]));
+  }
+
+  /** Blocks until one is ready, or for `timeoutMs` (-1: for ever), and gives how many are. A signal gives -1. */
+  wait(timeoutMs: number): number {
+    return nativePoll(this.entries, this.entries.length >> 1, timeoutMs);
+  }
+
+  /** What the last wait found for a request, 0 for nothing. */
+  happened(index: number): number {
+    return this.entries[index * 2 + 1]! >>> 16;
+  }
+}
+
+/** Waits once, and gives what happened to each request. */
 export function poll(requests: readonly PollRequest[], timeoutMs: number): number[] {
-  // struct pollfd is an int and two shorts on 32 and 64 bits; every supported processor is little-endian.
-  const entries = new Int32Array(requests.length * 2);
-  requests.forEach(({ fd, events }, index) => {
-    entries[index * 2] = fd;
-    entries[index * 2 + 1] = events;
-  });
-  nativePoll(entries, requests.length, timeoutMs);
-  return requests.map((_, index) => entries[index * 2 + 1]! >>> 16);
+  const set = new PollSet(requests);
+  set.wait(timeoutMs);
+  return requests.map((_, index) => set.happened(index));
 }

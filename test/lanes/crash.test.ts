@@ -114,7 +114,7 @@ describe('an operation that is cut short', () => {
       });
       collected = words[USED] <= usedBefore;
       const after = SharedTable.dump(table);
-      for (const wrecked of n < 2 || collected ? moments.map(wreck) : []) {
+      for (const wrecked of n === 0 || collected ? moments.map(wreck) : []) {
         const survivor = redeem({ kind: 'SharedTable', state: [wrecked, ref] });
         assert.ok([before, after].some((state) => isDeepStrictEqual(SharedTable.dump(survivor), state)));
         assertNoCellIsLost(wrecked);

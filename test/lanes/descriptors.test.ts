@@ -72,6 +72,31 @@ describe('waiting on descriptors', () => {
   );
 
   it(
+    'runs a self-contained watch over and over, and still hears timers and a cancel',
+    inTask(function* () {
+      const [from, to] = fifo();
+      const out = new Channel();
+      const handle = lane(async (self, url, fd, out) => {
+        const { watchInLane } = await import(url);
+        const { readSync } = self.require('node:fs');
+        const relay = () => {
+          const length = readSync(fd, Buffer.alloc(9));
+          if (length === 1) return void out.trySend('at once');
+          setTimeout(() => out.trySend('later'), 2);
+          return true;
+        };
+        watchInLane([{ fd, events: 1 }], relay, true);
+        await new Promise(() => {});
+      })(new URL('../../src/lanes/waiting/descriptor-watch.js', import.meta.url).href, from, out);
+      for (const text of ['a', 'b', 'cc', 'd']) {
+        writeSync(to, text);
+        assert.equal(yield* out.receive(), text.length === 1 ? 'at once' : 'later');
+      }
+      assert.equal(yield* handle.cancel(), 'cancelled');
+    }),
+  );
+
+  it(
     'works in the main thread, without blocking it',
     inTask(function* () {
       const [from, to] = fifo();

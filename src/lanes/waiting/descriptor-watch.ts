@@ -4,15 +4,17 @@
 // the thread. So timers, sockets, the bell, a forced end and process.exit() all interrupt the call. The main thread
 // must not block, and has its event loop watch instead; koffi's handles for that do not survive the end of a lane.
 import { closeSync } from 'node:fs';
-import { dup, loadLibc, poll, POLLIN, setUp, type PollRequest } from '../../../hw/libc.js';
+import { dup, loadLibc, POLLIN, PollSet, setUp, type PollRequest } from '../../../hw/libc.js';
 
 interface Watch {
   readonly requests: readonly PollRequest[];
-  readonly wake: () => void;
+  readonly wake: () => unknown;
+  readonly selfContained: boolean;
 }
 
 const watches = new Set<Watch>();
 let turn: NodeJS.Immediate | undefined;
+let changed = false;
 let eventLoop: { readonly request: PollRequest; timeoutMs(): number } | undefined;
 
 function findEventLoop(): NonNullable<typeof eventLoop> {
@@ -33,15 +35,27 @@ function findEventLoop(): NonNullable<typeof eventLoop> {
 
 function block(): void {
   const loop = eventLoop!;
-  const requests = [loop.request];
-  for (const watch of watches) requests.push(...watch.requests);
+  const owners = [...watches].flatMap((watch) => watch.requests.map(() => watch));
+  const set = new PollSet([...[...watches].flatMap((watch) => watch.requests), loop.request]);
   // The event loop's timeout is 0 while it thinks an immediate is pending, and `unref` makes it count them again.
-  turn = setImmediate(block).unref();
-  const happened = poll(requests, loop.timeoutMs());
-  turn.ref();
-  let at = 1;
-  for (const { requests, wake } of watches) {
-    if (happened.slice(at, (at += requests.length)).some(Boolean)) wake();
+  const next = (turn = setImmediate(block).unref());
+  let timeoutMs = loop.timeoutMs();
+  const deadlineMs = timeoutMs < 0 ? Infinity : performance.now() + timeoutMs;
+  changed = false;
+  try {
+    while (set.wait(timeoutMs) > 0) {
+      let needsTurn = set.happened(owners.length) !== 0;
+      for (let i = 0, woken; i < owners.length; i++) {
+        const watch = owners[i]!;
+        if (set.happened(i) === 0 || watch === woken || !watches.has(watch)) continue;
+        woken = watch;
+        if (watch.wake() === true || !watch.selfContained) needsTurn = true;
+      }
+      if (needsTurn || changed) return;
+      if (timeoutMs >= 0 && (timeoutMs = Math.ceil(deadlineMs - performance.now())) <= 0) return;
+    }
+  } finally {
+    if (turn === next) next.ref();
   }
 }
 
@@ -49,13 +63,19 @@ export function isWatching(): boolean {
   return watches.size > 0;
 }
 
-export function watchInLane(requests: readonly PollRequest[], wake: () => void): () => void {
+/**
+ * Calls `wake` whenever one of the descriptors is ready. A `selfContained` one starts no timer, promise or task, or
+ * else returns true; so the lane can go straight back to sleep, without a turn of its event loop.
+ */
+export function watchInLane(requests: readonly PollRequest[], wake: () => unknown, selfContained = false): () => void {
   eventLoop ??= setUp.guard(findEventLoop);
-  const watch = { requests, wake };
+  const watch = { requests, wake, selfContained };
   watches.add(watch);
+  changed = true;
   turn ??= setImmediate(block);
   return () => {
     watches.delete(watch);
+    changed = true;
     if (watches.size === 0) turn = void clearImmediate(turn);
   };
 }
