@@ -1,4 +1,4 @@
-import { realpathSync } from 'node:fs';
+import { lstatSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import type { Chip } from '../boards/board.js';
 import { listFolder, readAttribute } from '../system/attributes.js';
@@ -22,8 +22,21 @@ interface Bank {
 
 const CHIP_NAME = /^gpiochip\d+$/;
 
+let last: { readonly key: string; readonly chips: GpioChip[] } | undefined;
+
 /** The kernel's GPIO chips, as they are now. The character device is asked only for what sysfs does not tell. */
 export function listChips({ root = '', lineNames = false } = {}): GpioChip[] {
+  // A chip that leaves and returns has new inodes. Comparing those is far quicker than reading all again for each pin.
+  const inodes = [`${root}/sys/bus/gpio/devices`, `${root}/sys/class/gpio`].flatMap((folder) =>
+    listFolder(folder, CHIP_NAME).map((name) => lstatSync(`${folder}/${name}`, { throwIfNoEntry: false })?.ino),
+  );
+  const key = JSON.stringify([root, lineNames, inodes]);
+  if (last?.key !== key || last.chips.some((chip) => chip.unreadable))
+    last = { key, chips: readChips(root, lineNames) };
+  return last.chips;
+}
+
+function readChips(root: string, lineNames: boolean): GpioChip[] {
   const bus = `${root}/sys/bus/gpio/devices`;
   const banks = listBanks(root);
   const found: { name: string; device: string }[] = [];

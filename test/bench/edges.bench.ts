@@ -15,11 +15,11 @@ if (!process.env.KERNEL_LAB) {
   process.exit(spawnSync(`${ROOT}/test/kernel/run`, command, { stdio: 'inherit' }).status ?? 1);
 }
 
-const WARM_UP_EDGES = 1000;
+const WARM_UP_EDGES = 600;
 const ROUNDS = 10;
-const EDGES_A_ROUND = 100;
+const EDGES_A_ROUND = 60;
 const PAUSE_US = 3000;
-const WRITES = 20_000;
+const WRITES = 5000;
 
 /** Source text that times `write(level)` and prints the rate. */
 const timeWrites = (write) => `
