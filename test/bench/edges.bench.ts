@@ -31,21 +31,21 @@ const timeWrites = (write) => `
   }
   console.log('writes ' + best);`;
 
-async function bareOnoff(input, output) {
+async function bareOnoff({ input, output, env }) {
   const script = `
     const { Gpio } = require('onoff');
     const input = new Gpio(${input.number}, 'in', 'both'), output = new Gpio(${output.number}, 'out');
     input.watch((error, level) => output.writeSync(level));
     process.on('SIGUSR2', () => { ${timeWrites('output.writeSync')} });
     console.log('ready');`;
-  const child = spawn(process.execPath, ['-e', script], { cwd: ROOT, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(process.execPath, ['-e', script], { cwd: ROOT, env, stdio: ['ignore', 'pipe', 'inherit'] });
   let printed = '';
   child.stdout.on('data', (text) => (printed += text));
   await once(child.stdout, 'data');
   return { process: child, output: () => printed, stop: () => child.kill() };
 }
 
-function daemon(backend, input, output) {
+function daemon(backend, { input, output, env }) {
   const script = `${scratchFolder()}/writes.mjs`;
   writeFileSync(
     script,
@@ -60,44 +60,49 @@ function daemon(backend, input, output) {
     '[rules]': { when: 'in.change', do: ['toggle out'] },
     'scripts.writes': { file: script },
   });
-  return startBoard({ config });
+  return startBoard({ config, env });
 }
 
-async function latenciesMs({ input, output }, edges) {
-  const args = [input.pullFile, output.valueFile, String(edges), String(PAUSE_US)];
+/** For each edge: the milliseconds until the write, and until the program slept again. */
+async function timeEdges({ input, output, env }, edges) {
+  const args = [input.pullFile, output.valueFile, env.STAMP_FILE, String(edges), String(PAUSE_US)];
   const { stdout } = await promisify(execFile)(tool('latency'), args);
-  return stdout
-    .trim()
-    .split('\n')
-    .map((us) => us / 1000);
+  const lines = stdout.trim().split('\n');
+  return lines.map((line) => line.split(' ').map((us) => us / 1000));
 }
 
 const subjects = [
   { name: 'bare onoff', start: bareOnoff },
-  { name: 'pinlane, sysfs', target: 1.25, start: (...wires) => daemon('sysfs', ...wires) },
-  { name: 'pinlane, cdev', target: 1.5, start: (...wires) => daemon('cdev', ...wires) },
-].map((subject, chip) => ({ ...subject, input: wire(chip, 0), output: wire(chip, 1), samples: [] }));
+  { name: 'pinlane, sysfs', target: 1.25, start: (subject) => daemon('sysfs', subject) },
+  { name: 'pinlane, cdev', target: 1.5, start: (subject) => daemon('cdev', subject) },
+].map((subject, chip) => {
+  const env = { ...process.env, LD_PRELOAD: tool('stamp'), STAMP_FILE: `${scratchFolder()}/stamp` };
+  writeFileSync(env.STAMP_FILE, Buffer.alloc(16));
+  return { ...subject, env, input: wire(chip, 0), output: wire(chip, 1), samples: [] };
+});
 
 for (const subject of subjects) {
-  subject.program = await subject.start(subject.input, subject.output);
-  await latenciesMs(subject, WARM_UP_EDGES);
+  subject.program = await subject.start(subject);
+  await timeEdges(subject, WARM_UP_EDGES);
 }
 for (let round = 0; round < ROUNDS; round++) {
-  for (const subject of subjects) subject.samples.push(...(await latenciesMs(subject, EDGES_A_ROUND)));
+  for (const subject of subjects) subject.samples.push(...(await timeEdges(subject, EDGES_A_ROUND)));
 }
 
-const percentile = ({ samples }, share) => samples.sort((a, b) => a - b)[Math.floor(samples.length * share)];
+function percentile({ samples }, share, column = 0) {
+  return samples.map((sample) => sample[column]).sort((a, b) => a - b)[Math.floor(samples.length * share)];
+}
+
 for (const subject of subjects) {
-  const { name, target, program } = subject;
+  const { name, target } = subject;
+  const [median, p99, asleep] = [[0.5], [0.99], [0.5, 1]].map((which) => percentile(subject, ...which).toFixed(2));
+  const ratio = percentile(subject, 0.5) / percentile(subjects[0], 0.5);
+  console.log(`${name}: edge to output ${median} ms (median), ${p99} ms (99th percentile); asleep after ${asleep} ms`);
+  if (target) console.log(`  ${ratio.toFixed(2)} times onoff; target ${target}: ${ratio <= target ? 'met' : 'MISSED'}`);
+}
+for (const { name, program } of subjects) {
   program.process.kill('SIGUSR2');
   const [, writes] = await eventually(() => /writes (\d+)/.exec(program.output()), 'the writes', 120_000);
   await program.stop();
-  const [median, p99] = [percentile(subject, 0.5), percentile(subject, 0.99)];
-  const ratio = median / percentile(subjects[0], 0.5);
-  const verdict = target
-    ? `; ${ratio.toFixed(2)} times onoff's median, target ${target}: ${ratio <= target ? 'met' : 'MISSED'}`
-    : '';
-  console.log(
-    `${name}: median ${median.toFixed(2)} ms, 99th percentile ${p99.toFixed(2)} ms, ${writes} writes/s${verdict}`,
-  );
+  console.log(`${name}: ${writes} writes a second`);
 }
