@@ -52,6 +52,8 @@ describe('faults of the hardware', () => {
     mkdirSync('/run/udev/rules.d', { recursive: true });
     writeFileSync(rules, `SUBSYSTEM=="gpio", ACTION=="add", RUN+="${handOver}"\n`);
     execFileSync('udevadm', ['control', '--reload']);
+    // Events of earlier tests must not stand in line before ours.
+    execFileSync('udevadm', ['settle']);
     cleanUps.push(() => (rmSync(rules), execFileSync('udevadm', ['control', '--reload'])));
     letMakerExport();
     const board = await startBoard({ config, stateDir: makersFolder(), launcher: AS_MAKER });
