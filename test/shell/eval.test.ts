@@ -180,7 +180,7 @@ describe('endless JavaScript', () => {
     const now = performance.now.bind(performance);
     skewMs = 0;
     globalThis.spin = () => void (skewMs += 5);
-    performance.now = () => now() + skewMs;
+    Object.defineProperty(performance, 'now', { value: () => now() + skewMs, configurable: true });
   });
   afterEach(() => {
     delete performance.now;
