@@ -1,3 +1,5 @@
+import { performance } from 'node:perf_hooks';
+
 /** How a scheduler waits between steps. */
 export interface Poller {
   /**
@@ -11,10 +13,14 @@ export interface Poller {
 }
 
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+/** Well below what Node's timers can tell apart. */
+const SAME_DEADLINE_MS = 0.25;
 
 /** Waits in Node's event loop. A wake resumes the scheduler in a microtask, straight after the callback that woke it. */
 export class EventLoopPoller implements Poller {
   private timeout: NodeJS.Timeout | undefined;
+  /** When `timeout` is meant to fire; NaN once it has. */
+  private deadlineMs = NaN;
   private resolve: (() => void) | undefined;
 
   wait(timeoutMs: number): Promise<void> {
@@ -22,13 +28,28 @@ export class EventLoopPoller implements Poller {
       // No wake may cut this one short: it is the event loop's turn.
       if (timeoutMs <= 0) return void setImmediate(resolve);
       this.resolve = resolve;
-      // An endless wait has a timeout too, which is what keeps the process alive.
-      this.timeout = setTimeout(resolve, Math.min(Math.ceil(timeoutMs), LONGEST_TIMEOUT_MS));
+      this.arm(timeoutMs);
     });
   }
 
   wake(): void {
-    clearTimeout(this.timeout);
+    // Most waits that are woken are followed by one with the same deadline, and Node's timers are slow to replace.
+    this.timeout?.unref();
     this.resolve?.();
   }
+
+  private arm(timeoutMs: number): void {
+    const deadlineMs = timeoutMs === Infinity ? Infinity : performance.now() + timeoutMs;
+    const same = deadlineMs === this.deadlineMs || Math.abs(deadlineMs - this.deadlineMs) < SAME_DEADLINE_MS;
+    if (same) return void this.timeout!.ref();
+    clearTimeout(this.timeout);
+    this.deadlineMs = deadlineMs;
+    // An endless wait has a timeout too, which is what keeps the process alive.
+    this.timeout = setTimeout(this.expire, Math.min(Math.ceil(timeoutMs), LONGEST_TIMEOUT_MS));
+  }
+
+  private readonly expire = (): void => {
+    this.deadlineMs = NaN;
+    this.resolve?.();
+  };
 }

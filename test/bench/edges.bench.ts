@@ -83,6 +83,7 @@ const subjects = [
 
 for (const subject of subjects) {
   subject.program = await subject.start(subject);
+  console.error(`Warming up ${subject.name}.`);
   await timeEdges(subject, WARM_UP_EDGES);
 }
 for (let round = 0; round < ROUNDS; round++) {

@@ -51,8 +51,9 @@ function* forward(order: ReadOrder, news: Channel<News>): Operation<void> {
   const unsent: News[] = [];
   let failed = false;
   const isStalled = (): boolean => failed || unsent.length > 0;
-  const pump = (): void => {
-    if (isStalled()) return;
+  /** Says whether the task has been woken. */
+  const pump = (): boolean => {
+    if (isStalled()) return true;
     try {
       for (const item of read()) if (unsent.length > 0 || !news.trySend(item)) unsent.push(item);
     } catch (error) {
@@ -60,6 +61,7 @@ function* forward(order: ReadOrder, news: Channel<News>): Operation<void> {
       unsent.push({ id: order.id, fault: failure(String(order.decoder.where), error).message });
     }
     if (isStalled()) stalled.fire();
+    return isStalled();
   };
   // After a crash the level is read again, whether or not anything is queued.
   if (order.resumeAt && !isKeyboard) pump();
@@ -67,7 +69,7 @@ function* forward(order: ReadOrder, news: Channel<News>): Operation<void> {
     for (const item of unsent) yield* news.send(item);
     unsent.length = 0;
     if (failed) return;
-    const unwatch = watchInLane([{ fd: order.fd, events: POLLIN }], pump);
+    const unwatch = watchInLane([{ fd: order.fd, events: POLLIN }], pump, true);
     try {
       yield* stalled.wait();
     } finally {
