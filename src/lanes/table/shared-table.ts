@@ -48,6 +48,9 @@ defineHandle('SharedTable', ([region, ref]: [Region, TableRef]) => familyOf(regi
 
 let globalTable: object | undefined;
 
+/** A table is used as the object that it holds. */
+export type SharedTable<T extends object = Record<string, unknown>> = T;
+
 export const SharedTable = class SharedTable {
   constructor(contents: object = {}, { maxBytes }: SharedTableOptions = {}) {
     if (typeof contents !== 'object' || contents === null || !isPlain(contents) || Array.isArray(contents)) {
