@@ -1,12 +1,12 @@
 // Builds the code in dist/. Most of a small board's start-up time would go to Node.js's loader of ES modules, so the
-// code is a few CommonJS chunks, in which a module runs only once it is imported. An entry point is a few lines that
-// ask a chunk for its module, so the command and the library share one instance of each.
+// code is a few CommonJS chunks. An entry point asks the chunks for its modules, so the command and the library share
+// one instance of each.
 //
 // dist/ is flat, so `new URL('./x.entry.js', import.meta.url)` finds a sibling `x.entry.ts` here as in the source.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
-import { planChunks, resolveModule } from './chunks.js';
+import { EAGER, planChunks, resolveModule } from './chunks.js';
 
 const COMMAND = 'src/cli/main.ts';
 const LIBRARY = {
@@ -61,55 +61,69 @@ function licenceOf(name) {
 /** `modules` is from planChunks(). */
 function linker(modules) {
   const load = (file) => `require('./${modules.get(file).chunk}')['${file}']()`;
-  const reexport = (file) => `export const { ${modules.get(file).exports.join(', ')} } = ${load(file)};`;
+  const copy = (file, names = modules.get(file).exports) => `export const { ${names.join(', ')} } = ${load(file)};`;
+
+  /** A copy is the fastest to use, but would miss a later assignment to an `export let`. */
+  function standIn(file) {
+    const changing = [...readFileSync(file, 'utf8').matchAll(/^export let (\w+)/gm)].map(([, name]) => name);
+    const constant = modules.get(file).exports.filter((name) => !changing.includes(name));
+    const live = changing.length > 0 ? `export { ${changing.join(', ')} } from 'live:${file}';` : '';
+    return copy(file, constant) + live;
+  }
 
   /** Stands in for the modules of other chunks. */
   const plugin = (chunk) => ({
     name: 'other-chunks',
     setup(builder) {
       builder.onResolve({ filter: /\.chunk\.js$/ }, () => ({ external: true }));
+      builder.onResolve({ filter: /^live:/ }, ({ path: name }) => ({ namespace: 'live', path: name.slice(5) }));
       builder.onResolve({ filter: /^\..*\.js$/ }, ({ importer, path: specifier, kind }) => {
         const file = resolveModule(path.relative('.', importer), specifier);
         if (!modules.has(file) || modules.get(file).chunk === chunk) return undefined;
-        // Copied exports are the faster to use, but would miss a later assignment.
-        const live = kind === 'dynamic-import' || /^export let /m.test(readFileSync(file, 'utf8'));
-        return { path: file.replace(/\.ts$/, ''), namespace: live ? 'live' : 'copied' };
+        return { namespace: kind === 'dynamic-import' ? 'live' : 'copy', path: file };
       });
-      const standIn = (namespace, text) =>
-        builder.onLoad({ filter: /./, namespace }, (found) => ({ contents: text(`${found.path}.ts`) }));
-      standIn('live', (file) => `module.exports = ${load(file)};`);
-      standIn('copied', reexport);
+      builder.onLoad({ filter: /./, namespace: 'live' }, (to) => ({ contents: `module.exports = ${load(to.path)};` }));
+      builder.onLoad({ filter: /./, namespace: 'copy' }, (to) => ({ contents: standIn(to.path) }));
     },
   });
-  return { load, reexport, plugin };
+  return { load, copy, plugin };
 }
 
 /** Builds `files`, the source of the package. */
 export async function bundle(files) {
   const modules = await planChunks(files);
-  const { load, reexport, plugin } = linker(modules);
-  const loadedByUrl = files.filter((file) => file.endsWith('.entry.ts') && file !== INPUT_LANE);
-
-  const offered = new Set([COMMAND, ...loadedByUrl, ...Object.values(LIBRARY)]);
+  const { load, copy, plugin } = linker(modules);
+  const offered = new Set([COMMAND, ...Object.values(LIBRARY)]);
   for (const { chunk, imports } of modules.values()) {
     for (const { file } of imports) if (modules.get(file).chunk !== chunk) offered.add(file);
   }
-  const buildChunk = (chunk) => {
+
+  function buildChunk(chunk) {
+    const offer = (file, i) =>
+      EAGER.includes(chunk)
+        ? `import * as m${i} from './${file}'; module.exports['${file}'] = () => m${i};`
+        : `module.exports['${file}'] = () => require('./${file}');`;
     const contents = [...offered]
       .filter((file) => modules.get(file).chunk === chunk)
-      .map((file) => `exports['${file}'] = () => require('./${file}');`)
+      .map(offer)
       .join('\n');
     const plugins = [plugin(chunk), lateChildProcess];
     return build({ ...options, plugins, stdin: { contents, resolveDir: '.' }, outfile: path.join('dist', chunk) });
-  };
+  }
+
+  function buildEntry(file) {
+    const plugins = file === INPUT_LANE ? [] : [plugin(modules.get(file).chunk)];
+    return build({ ...options, plugins, entryPoints: [file], outdir: 'dist' });
+  }
+
   const chunks = new Set([...offered].map((file) => modules.get(file).chunk));
-  await Promise.all([...[...chunks].map(buildChunk), build({ ...options, entryPoints: [INPUT_LANE], outdir: 'dist' })]);
+  const entries = files.filter((file) => file.endsWith('.entry.ts'));
+  await Promise.all([...[...chunks].map(buildChunk), ...entries.map(buildEntry)]);
 
   write('pinlane.js', `#!/usr/bin/env node\n${load(COMMAND)};`, 0o755);
-  for (const file of loadedByUrl) write(`${path.basename(file, '.ts')}.js`, `${load(file)};`);
   for (const [name, file] of Object.entries(LIBRARY)) {
     const head = "import { createRequire } from 'node:module';\nconst require = createRequire(import.meta.url);";
-    write(`${name}.mjs`, `${head}\n${reexport(file)}`);
+    write(`${name}.mjs`, `${head}\n${copy(file)}`);
   }
   write('package.json', '{ "type": "commonjs" }');
   write('LICENSES.txt', INCLUDED.map(licenceOf).join('\n'));

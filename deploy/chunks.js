@@ -10,13 +10,20 @@ const OCCASIONS = {
   cli: ['src/cli/main.ts'],
   daemon: ['src/cli/run.ts'],
   linux: ['hw/linux.ts', ...DRIVERS, 'src/daemon/notifier.ts'],
-  lanes: ['src/lanes/index.ts', 'src/lanes/lane.entry.ts', 'src/devices/feed/input-lane.ts'],
+  threads: ['src/devices/feed/input-lane.ts'],
+  lanes: ['src/lanes/index.ts', 'src/lanes/lane.entry.ts'],
   library: ['src/index.ts'],
   rules: ['src/commands/rules.ts'],
   rpc: ['src/rpc/daemon-service.ts'],
   ctl: ['src/cli/ctl.ts'],
   shell: ['src/shell/session.ts'],
 };
+
+/**
+ * These run all their modules when they are loaded; the others run each when it is first imported. That would turn
+ * constants into variables, which V8 optimises less well, and the hot paths are here.
+ */
+export const EAGER = ['base', 'daemon', 'threads', 'lanes', 'library'].map((name) => `${name}.chunk.js`);
 
 /** The module that a relative `specifier` in `importer` means. */
 export const resolveModule = (importer, specifier) =>
@@ -45,7 +52,7 @@ export async function planChunks(files) {
   const needs = Object.entries(OCCASIONS).map(([name, roots]) => [name, reachable(modules, roots)]);
   for (const [file, module] of modules) {
     const occasions = needs.filter(([, needed]) => needed.has(file)).map(([name]) => name);
-    module.chunk = `${chunkFor(occasions)}.chunk.js`;
+    module.chunk = file.endsWith('.entry.ts') ? `${path.basename(file, '.ts')}.js` : `${chunkFor(occasions)}.chunk.js`;
   }
   return modules;
 }
@@ -53,7 +60,7 @@ export async function planChunks(files) {
 /** The first occasion names the file, except that lanes and `ctl` are spared the daemon, and it is spared them. */
 function chunkFor(occasions) {
   const [first = 'rest'] = occasions;
-  const others = occasions.filter((name) => name !== 'lanes' && name !== 'library');
+  const others = occasions.filter((name) => !['threads', 'lanes', 'library'].includes(name));
   if (others.length > 0 && others.length < occasions.length) return others[0] === 'linux' ? 'libc' : 'base';
   return first === 'daemon' && occasions.includes('ctl') ? 'cli' : first;
 }
