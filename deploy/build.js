@@ -29,7 +29,9 @@ await bundle(sources('src', 'hw').filter((file) => !file.startsWith(`${PAGE}/`))
 await buildPage('dist/page');
 
 if (process.argv.includes('--types')) {
-  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+  // Checking is the job of `npm run typecheck`, and would triple the time of an install from git.
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
   writeFileSync('dist/types/package.json', '{ "type": "module" }\n');
 }
 

@@ -9,6 +9,7 @@ import { build } from 'esbuild';
 import { EAGER, planChunks, resolveModule } from './chunks.js';
 
 const COMMAND = 'src/cli/main.ts';
+const CODE_CACHE = 'src/cli/code-cache.ts';
 const LIBRARY = {
   index: 'src/index.ts',
   lanes: 'src/lanes/index.ts',
@@ -17,7 +18,7 @@ const LIBRARY = {
 };
 /** It runs no code of the user's, so it needs no shared instance, and its thread is smaller without the rest. */
 const INPUT_LANE = 'src/devices/feed/input-lane.entry.ts';
-/** Every start needs these packages. The others are loaded from node_modules when they are first used. */
+/** Every start needs these packages, so they are built in. `dependencies` are loaded when they are first used. */
 const INCLUDED = ['commander', 'smol-toml'];
 
 const manifest = readFileSync(new URL('../package.json', import.meta.url), 'utf8');
@@ -42,7 +43,7 @@ const options = {
   target: 'node18.19',
   format: 'cjs',
   logLevel: 'warning',
-  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !INCLUDED.includes(name)),
+  external: Object.keys({ ...dependencies, ...optionalDependencies }),
   define: { 'import.meta.url': 'chunkUrl' },
   banner: { js: '"use strict";\nconst chunkUrl = require("node:url").pathToFileURL(__filename).href;' },
   // Less to read at start. Names stay, for stack traces.
@@ -60,7 +61,7 @@ function licenceOf(name) {
 
 /** `modules` is from planChunks(). */
 function linker(modules) {
-  const load = (file) => `require('./${modules.get(file).chunk}')['${file}']()`;
+  const load = (file, loader = 'require') => `${loader}('./${modules.get(file).chunk}')['${file}']()`;
   const copy = (file, names = modules.get(file).exports) => `export const { ${names.join(', ')} } = ${load(file)};`;
 
   /** A copy is the fastest to use, but would miss a later assignment to an `export let`. */
@@ -76,6 +77,10 @@ function linker(modules) {
     name: 'other-chunks',
     setup(builder) {
       builder.onResolve({ filter: /\.chunk\.js$/ }, () => ({ external: true }));
+      // This spares the start of the loader of ES modules.
+      builder.onResolve({ filter: /^node:/ }, ({ path: name, kind }) =>
+        kind === 'dynamic-import' ? { namespace: 'built-in', path: name } : undefined,
+      );
       builder.onResolve({ filter: /^live:/ }, ({ path: name }) => ({ namespace: 'live', path: name.slice(5) }));
       builder.onResolve({ filter: /^\..*\.js$/ }, ({ importer, path: specifier, kind }) => {
         const file = resolveModule(path.relative('.', importer), specifier);
@@ -83,6 +88,9 @@ function linker(modules) {
         return { namespace: kind === 'dynamic-import' ? 'live' : 'copy', path: file };
       });
       builder.onLoad({ filter: /./, namespace: 'live' }, (to) => ({ contents: `module.exports = ${load(to.path)};` }));
+      builder.onLoad({ filter: /./, namespace: 'built-in' }, (to) => ({
+        contents: `module.exports = require('${to.path}');`,
+      }));
       builder.onLoad({ filter: /./, namespace: 'copy' }, (to) => ({ contents: standIn(to.path) }));
     },
   });
@@ -107,7 +115,7 @@ export async function bundle(files) {
       .filter((file) => modules.get(file).chunk === chunk)
       .map(offer)
       .join('\n');
-    const plugins = [plugin(chunk), lateChildProcess];
+    const plugins = [lateChildProcess, plugin(chunk)];
     return build({ ...options, plugins, stdin: { contents, resolveDir: '.' }, outfile: path.join('dist', chunk) });
   }
 
@@ -120,7 +128,7 @@ export async function bundle(files) {
   const entries = files.filter((file) => file.endsWith('.entry.ts'));
   await Promise.all([...[...chunks].map(buildChunk), ...entries.map(buildEntry)]);
 
-  write('pinlane.js', `#!/usr/bin/env node\n${load(COMMAND)};`, 0o755);
+  write('pinlane.js', `#!/usr/bin/env node\n${load(COMMAND, `${load(CODE_CACHE)}.chunkLoader()`)};`, 0o755);
   for (const [name, file] of Object.entries(LIBRARY)) {
     const head = "import { createRequire } from 'node:module';\nconst require = createRequire(import.meta.url);";
     write(`${name}.mjs`, `${head}\n${copy(file)}`);

@@ -7,6 +7,7 @@ const DRIVERS = ['gpio/sysfs', 'gpio/cdev', 'led/led-class', 'pwm', 'evdev/evdev
 
 /** An occasion needs these modules and all that they import statically. What none needs goes into `rest`. */
 const OCCASIONS = {
+  boot: ['src/cli/code-cache.ts'],
   cli: ['src/cli/main.ts'],
   daemon: ['src/cli/run.ts'],
   linux: ['hw/linux.ts', ...DRIVERS, 'src/daemon/notifier.ts'],

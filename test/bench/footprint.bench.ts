@@ -1,14 +1,14 @@
 // The built daemon with a Simon config and the shell, beside a bare Node.js: time to ready, and resident memory.
 // In the kernel lab it also measures both GPIO back ends: test/kernel/run --exec node build/test/bench/footprint.bench.js
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { BIN, scratchFolder } from '../support/paths.js';
+import { ROOT, scratchFolder } from '../support/paths.js';
 
 const IN_LAB = Boolean(process.env.KERNEL_LAB);
-const ROUNDS = IN_LAB ? 3 : 21;
+const ROUNDS = Number(process.argv[2] ?? (IN_LAB ? 5 : 21));
 const MEMORY_ROUNDS = IN_LAB ? 1 : 3;
 const SETTLE_MS = 1000;
 const COLORS = ['green', 'red', 'yellow', 'blue'];
@@ -27,12 +27,22 @@ function simonConfig(backend) {
   return `board = "generic"\nbackend = "${backend}"\nmode = "simon"\n${devices.join('')}${rest}`;
 }
 
-function daemon(label, backend, flags, targetMb) {
+/** A copy of the package, as npm leaves it or, `precompiled`, as the installer does. Gives its command. */
+function install({ precompiled }) {
+  const folder = scratchFolder();
+  for (const name of ['package.json', 'dist', 'config'])
+    cpSync(path.join(ROOT, name), path.join(folder, name), { recursive: true });
+  symlinkSync(realpathSync(path.join(ROOT, 'node_modules')), path.join(folder, 'node_modules'));
+  if (precompiled) execFileSync(process.execPath, [path.join(folder, 'dist/precompile.entry.js')]);
+  return path.join(folder, 'dist/pinlane.js');
+}
+
+function daemon(label, bin, backend, flags, targetMb) {
   const folder = scratchFolder();
   const config = path.join(folder, 'pinlane.toml');
   writeFileSync(config, simonConfig(backend));
   const places = ['--config', config, '--state-dir', folder, '--socket', path.join(folder, 'control.sock')];
-  return { label, args: [BIN, 'run', ...places, ...flags], targetMb, timesMs: [], sizesMb: [] };
+  return { label, args: [bin, 'run', ...places, ...flags], targetMb, timesMs: [], sizesMb: [] };
 }
 
 /** Runs Node.js until it prints "ready". */
@@ -53,13 +63,13 @@ async function measure({ args, timesMs, sizesMb }) {
   await closed;
 }
 
-const daemons = IN_LAB
-  ? [
-      daemon('simulator', 'auto', ['--sim'], 15),
-      daemon('sysfs', 'sysfs', [], 15),
-      daemon('cdev, input lane', 'cdev', [], 25),
-    ]
-  : [daemon('simulator', 'auto', ['--sim'], 15)];
+const [plain, installed] = [install({ precompiled: false }), install({ precompiled: true })];
+const daemons = [
+  daemon('simulator, not precompiled', plain, 'auto', ['--sim'], 15),
+  daemon('simulator', installed, 'auto', ['--sim'], 15),
+];
+if (IN_LAB)
+  daemons.push(daemon('sysfs', installed, 'sysfs', [], 15), daemon('cdev, input lane', installed, 'cdev', [], 25));
 // `node -e 0` is gone before its memory can be read. This one waits, and loads nothing to say so.
 const waiting = { args: ['-e', 'fs.writeSync(1, "ready"); setInterval(() => {}, 1e9)'], timesMs: [], sizesMb: [] };
 const bareTimesMs = [];
@@ -78,7 +88,7 @@ console.log(`node -e 0 (${process.version}): ${bareMs.toFixed(0)} ms, ${bareMb.t
 for (const { label, timesMs, sizesMb, targetMb } of daemons) {
   const [ms, mb] = [median(timesMs), median(sizesMb)];
   console.log(
-    `${label}: ready in ${ms.toFixed(0)} ms, ${(ms / bareMs).toFixed(2)} times as long (target: 2.5; the first start took ` +
-      `${timesMs[0].toFixed(0)} ms); ${(mb - bareMb).toFixed(1)} MB more (target: ${targetMb})`,
+    `${label}: ready in ${ms.toFixed(0)} ms, ${(ms / bareMs).toFixed(2)} times as long (target: 2.5); ` +
+      `${(mb - bareMb).toFixed(1)} MB more (target: ${targetMb})`,
   );
 }

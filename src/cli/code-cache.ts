@@ -1,0 +1,32 @@
+// Loads the chunks of dist/ with the bytecode that precompile.entry.ts has left beside them, if there is any.
+// Compiling is otherwise half of what the daemon adds to Node.js's own start.
+import { existsSync, readFileSync } from 'node:fs';
+import Module, { createRequire } from 'node:module';
+import { Script } from 'node:vm';
+
+type Chunk = Record<string, () => unknown>;
+type Wrapper = (require: (id: string) => unknown, module: Module, filename: string) => void;
+
+const nodeRequire = createRequire(import.meta.url);
+
+/** Bytecode is good for one build of Node.js. After an upgrade the chunks are compiled at each start again. */
+export const cacheOf = (file: string): string => `${file}.${process.arch}-${process.version}.bytecode`;
+
+/** A `require` for dist/. With `compiled`, it uses no cache, and collects there what could have one. */
+export function chunkLoader(compiled?: Map<string, Script>): (id: string) => Chunk {
+  return function load(id: string): Chunk {
+    const file = id.endsWith('.chunk.js') ? nodeRequire.resolve(id) : undefined;
+    if (!file || nodeRequire.cache[file] || !(compiled || existsSync(cacheOf(file)))) return nodeRequire(id) as Chunk;
+    const source = readFileSync(file, 'utf8');
+    // Only code that Node.js itself has compiled can import.
+    if (compiled && source.includes('import(')) return nodeRequire(id) as Chunk;
+    const cachedData = compiled ? undefined : readFileSync(cacheOf(file));
+    const script = new Script(`(function (require, module, __filename) {${source}\n})`, { filename: file, cachedData });
+    compiled?.set(file, script);
+    // This is where a later `import 'pinlane'` finds the same instance.
+    const module = (nodeRequire.cache[file] = new Module(file));
+    (script.runInThisContext() as Wrapper)(load, module, file);
+    module.loaded = true;
+    return module.exports as Chunk;
+  };
+}

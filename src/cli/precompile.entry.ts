@@ -1,0 +1,31 @@
+// The installer runs this. It starts a simulated daemon, stops it, and saves the bytecode that V8 made meanwhile.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Script } from 'node:vm';
+import { cacheOf, chunkLoader } from './code-cache.js';
+
+const compiled = new Map<string, Script>();
+const load = chunkLoader(compiled);
+const folder = mkdtempSync(path.join(tmpdir(), 'pinlane-'));
+
+process.on('exit', (status) => {
+  rmSync(folder, { recursive: true, force: true });
+  if (status === 0) for (const [file, script] of compiled) writeFileSync(cacheOf(file), script.createCachedData());
+});
+
+process.stdout.write = (text: string | Uint8Array, done?: unknown): boolean => {
+  if (String(text).includes('ready: ')) setImmediate(() => process.emit('SIGTERM'));
+  if (typeof done === 'function') (done as () => void)();
+  return true;
+};
+
+const config = fileURLToPath(new URL('../config/beaglebone.toml', import.meta.url));
+const places = ['--state-dir', folder, '--socket', path.join(folder, 'control.sock'), '--telnet', '127.0.0.1:0'];
+process.argv.splice(2, Infinity, 'run', '--sim', '--no-terminal', '--config', config, ...places);
+delete process.env.NOTIFY_SOCKET;
+
+// A simulated daemon has no use for the drivers, but the real one has.
+for (const run of Object.values(load('./linux.chunk.js'))) run();
+load('./cli.chunk.js')['src/cli/main.ts']!();
