@@ -57,6 +57,8 @@ stage_package() {
   else
     fetch_dependencies
   fi
+  # Only makes the start faster, so the install goes on without it.
+  "$node" "$staging/dist/precompile.entry.js" || true
   chmod -R a+rX "$staging"
 }
 
