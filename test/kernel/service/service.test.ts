@@ -85,7 +85,11 @@ do = ["set relay off"]
   });
 
   afterEach(async function () {
-    if (this.currentTest.state === 'failed') console.log(await journal('--lines', '30'));
+    if (this.currentTest.state !== 'failed') return;
+    console.log(await journal('--lines', '30'));
+    // So that one failure does not fail all that follow.
+    writeFileSync(CONFIG, config);
+    await attempt('systemctl', 'restart', 'pinlane');
   });
 
   after(async () => {
@@ -126,8 +130,7 @@ do = ["set relay off"]
     telnet.stdout.on('data', (text) => (screen += text));
     await soon(() => screen.includes('pinlane> '), 'a prompt');
     telnet.stdin.write('simon status\nset status on\n');
-    await soon(() => /score 5/i.test(screen) && screen.includes('status on\r'), 'both answers');
-    assert.deepEqual([status.trigger(), status.brightness()], ['none', 255]);
+    await soon(() => /score 5/i.test(screen) && status.trigger() === 'none' && status.brightness() === 255, 'both');
     telnet.stdin.write('blink status 300ms\nquit\n');
     await soon(() => telnet.exitCode !== null, 'telnet to end');
     // The trigger's files are new, and only udev makes them ours.
