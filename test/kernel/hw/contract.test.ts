@@ -12,6 +12,10 @@ describe('GPIO in the kernel', () => {
   afterEach(() => resetWires(lines.a, lines.b));
 
   for (const backend of ['sysfs', 'cdev']) {
-    keepsTheDriverContract(backend, async () => ({ rig: await labFeed(), hardware: await labHardware(), wire: logical }));
+    keepsTheDriverContract(backend, async () => ({
+      rig: await labFeed(),
+      hardware: await labHardware(),
+      wire: logical,
+    }));
   }
 });
