@@ -8,7 +8,7 @@ import { Signal, type Connection } from '../../sched/signal.js';
 import { PENDING, suspend } from '../../sched/suspend.js';
 import { errorCode } from '../../text/error-message.js';
 import { CancelledError, checkDelay } from '../errors.js';
-import { activityAt, Order, roster, Seat, type LaneStatus } from '../threads/roster.js';
+import { activityAt, Order, me, Seat, type LaneStatus } from '../threads/roster.js';
 import { decode } from '../values/decode.js';
 import { encode, keep } from '../values/encode.js';
 import { TICKET } from '../values/handles.js';
@@ -51,7 +51,7 @@ export class Lane<T = unknown> {
       message: (message) => {
         const value = 'packet' in message ? decode(message.packet) : undefined;
         if (message.type !== 'progress') return void (this.#told = { status: message.type, value });
-        Atomics.sub(roster, this.#thread.seat + Seat.unreadReports, 1);
+        Atomics.sub(me.roster, this.#thread.seat + Seat.unreadReports, 1);
         this.progress.fire(value);
       },
       ended: (exitCode, crash) => this.#end(this.#told ?? this.#explain(exitCode, crash, options)),

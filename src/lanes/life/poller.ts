@@ -1,6 +1,6 @@
 import { EventLoopPoller, type Poller } from '../../sched/poller.js';
 import { blockOnBell } from '../threads/bell.js';
-import { Activity, me, roster, Seat } from '../threads/roster.js';
+import { Activity, me, Seat } from '../threads/roster.js';
 import { isWatching } from '../waiting/descriptor-watch.js';
 import { hasWaiters, review } from '../waiting/lines.js';
 
@@ -21,15 +21,15 @@ export class LanePoller implements Poller {
     const startMs = performance.now();
     const leftMs = this.lastTurnMs + BLOCK_MS - startMs;
     this.woken = false;
-    if (timeoutMs > 0) roster[me.seat + Seat.activity] = Activity.waiting;
+    if (timeoutMs > 0) me.roster[me.seat + Seat.activity] = Activity.waiting;
     if (this.brisk && timeoutMs > 0 && leftMs > 0 && hasWaiters() && !isWatching()) {
       this.brisk = blockOnBell(Math.min(timeoutMs, leftMs), review);
       if (!this.woken) review();
-      roster[me.seat + Seat.activity] = Activity.running;
+      me.roster[me.seat + Seat.activity] = Activity.running;
       return undefined;
     }
     return this.eventLoop.wait(timeoutMs).then(() => {
-      roster[me.seat + Seat.activity] = Activity.running;
+      me.roster[me.seat + Seat.activity] = Activity.running;
       this.lastTurnMs = performance.now();
       if (timeoutMs > 0) this.brisk = this.lastTurnMs - startMs < BLOCK_MS / 4;
     });

@@ -8,7 +8,7 @@ import { Scheduler } from '../../sched/scheduler.js';
 import type { Task } from '../../sched/task.js';
 import { CancelledError } from '../errors.js';
 import { adoptCommons } from '../memory/commons.js';
-import { Activity, me, Order, roster, Seat, takeSeat } from '../threads/roster.js';
+import { Activity, me, Order, Seat, takeSeat } from '../threads/roster.js';
 import { doom, shielded } from '../threads/shield.js';
 import { decode } from '../values/decode.js';
 import { encode, keep } from '../values/encode.js';
@@ -102,11 +102,11 @@ class Life {
   #obey(orders: number): void {
     let now = orders;
     if (now === Order.pause) {
-      const activity = Atomics.exchange(roster, me.seat + Seat.activity, Activity.paused);
-      while ((now = Atomics.load(roster, me.seat + Seat.orders)) === Order.pause) {
-        Atomics.wait(roster, me.seat + Seat.orders, Order.pause);
+      const activity = Atomics.exchange(me.roster, me.seat + Seat.activity, Activity.paused);
+      while ((now = Atomics.load(me.roster, me.seat + Seat.orders)) === Order.pause) {
+        Atomics.wait(me.roster, me.seat + Seat.orders, Order.pause);
       }
-      Atomics.store(roster, me.seat + Seat.activity, activity);
+      Atomics.store(me.roster, me.seat + Seat.activity, activity);
     }
     if (!(now & Order.cancel) || this.#cancellation) return;
     this.#cancellation = new CancelledError(`Lane "${this.birth.name}" was cancelled.`);
@@ -117,17 +117,17 @@ class Life {
   #report(value: unknown): void {
     const packet = keep(encode(value));
     // A parent that does not keep up misses reports, but never the last.
-    const behind = Atomics.load(roster, me.seat + Seat.unreadReports) >= MAX_UNREAD_REPORTS;
+    const behind = Atomics.load(me.roster, me.seat + Seat.unreadReports) >= MAX_UNREAD_REPORTS;
     this.#heldReport = behind ? packet : undefined;
     if (behind) return;
-    Atomics.add(roster, me.seat + Seat.unreadReports, 1);
+    Atomics.add(me.roster, me.seat + Seat.unreadReports, 1);
     tell({ type: 'progress', packet });
   }
 
   #context(): LaneContext {
     const cancellation = (): CancelledError | undefined => {
       // An atomic read, which the compiler cannot move out of the caller's loop.
-      if (Atomics.load(roster, me.seat + Seat.orders) !== 0) checkOrders();
+      if (Atomics.load(me.roster, me.seat + Seat.orders) !== 0) checkOrders();
       return this.#cancellation;
     };
     const signal = (): AbortSignal => {
@@ -170,7 +170,7 @@ export async function runLane(body: Body): Promise<never> {
   adoptCommons(birth.commons);
   setUp.guard = shielded;
   await catchUp(birth.backlog, askForBacklog);
-  Atomics.store(roster, me.seat + Seat.activity, Activity.running);
+  Atomics.store(me.roster, me.seat + Seat.activity, Activity.running);
   await new Life(birth).live(body);
   logUnseenErrors();
   await flush(process.stdout);

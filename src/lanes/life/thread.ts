@@ -10,7 +10,6 @@ import {
   me,
   ownLanes,
   reserveSeat,
-  roster,
   Seat,
   seatAt,
   vacateSeat,
@@ -58,11 +57,19 @@ export class Thread {
   constructor(entry: URL, name: string, options: LaneOptions, given: Birth['given'], events: ThreadEvents) {
     const index = reserveSeat(name);
     this.seat = seatAt(index);
-    this.id = roster[this.seat + Seat.id]!;
+    this.id = me.roster[this.seat + Seat.id]!;
     this.#events = events;
     const { priority } = options;
     try {
-      const birth = { roster, index, name, priority, given, commons: sharedCommons(), backlog: takeBacklog() };
+      const birth = {
+        roster: me.roster,
+        index,
+        name,
+        priority,
+        given,
+        commons: sharedCommons(),
+        backlog: takeBacklog(),
+      };
       this.#worker = startWorker(entry, birth, options);
     } catch (error) {
       vacateSeat(this.seat);
@@ -90,8 +97,8 @@ export class Thread {
   order(change: (orders: number) => number): void {
     if (this.#ended) return;
     const word = this.seat + Seat.orders;
-    Atomics.store(roster, word, change(Atomics.load(roster, word)));
-    Atomics.notify(roster, word);
+    Atomics.store(me.roster, word, change(Atomics.load(me.roster, word)));
+    Atomics.notify(me.roster, word);
     ring(this.seat);
   }
 

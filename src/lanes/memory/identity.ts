@@ -1,4 +1,4 @@
-import { roster, Shared } from '../threads/roster.js';
+import { me, Shared } from '../threads/roster.js';
 
 /** Shared memory with a number that is the same in every thread, as the wrappers around it are not. */
 export interface Region {
@@ -7,7 +7,7 @@ export interface Region {
 }
 
 export function newRegion(memory: SharedArrayBuffer): Region {
-  return { id: Atomics.add(roster, Shared.lastRegionId, 1) >>> 0, memory };
+  return { id: Atomics.add(me.roster, Shared.lastRegionId, 1) >>> 0, memory };
 }
 
 /**

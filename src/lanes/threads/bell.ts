@@ -1,21 +1,21 @@
 // Each thread has one bell: a shared word that is 1 while the thread wants to be woken. Whatever it waits for in other
 // threads rings this one word, and ringing a thread that is already awake costs no system call.
-import { me, roster, Seat, seatAt, SEATS } from './roster.js';
+import { me, Seat, seatAt, SEATS } from './roster.js';
 import { isDoomed } from './shield.js';
 
 type WaitAsync = (words: Int32Array, at: number, value: number) => { value: string | Promise<string> };
 const { waitAsync } = Atomics as unknown as { waitAsync: WaitAsync };
 
 export function ring(seat: number, evenIfRung = false): void {
-  const asleep = Atomics.exchange(roster, seat + Seat.bell, 0) === 1;
-  if ((asleep || evenIfRung) && !isDoomed(seat)) Atomics.notify(roster, seat + Seat.bell);
+  const asleep = Atomics.exchange(me.roster, seat + Seat.bell, 0) === 1;
+  if ((asleep || evenIfRung) && !isDoomed(seat)) Atomics.notify(me.roster, seat + Seat.bell);
 }
 
 /** After a lane has ended, perhaps halfway through ringing somebody. */
 export function ringEveryone(): void {
   for (let index = 0; index < SEATS; index++) {
     const seat = seatAt(index);
-    if (index === 0 || Atomics.load(roster, seat + Seat.id) !== 0) ring(seat, true);
+    if (index === 0 || Atomics.load(me.roster, seat + Seat.id) !== 0) ring(seat, true);
   }
 }
 
@@ -25,8 +25,8 @@ let listening = false;
 export function listen(hear: () => void): void {
   if (listening) return;
   listening = true;
-  Atomics.store(roster, me.seat + Seat.bell, 1);
-  void Promise.resolve(waitAsync(roster, me.seat + Seat.bell, 1).value).then(() => {
+  Atomics.store(me.roster, me.seat + Seat.bell, 1);
+  void Promise.resolve(waitAsync(me.roster, me.seat + Seat.bell, 1).value).then(() => {
     listening = false;
     hear();
   });
@@ -35,6 +35,6 @@ export function listen(hear: () => void): void {
 /** Blocks until a ring, unless `hasNews`, and says whether one came. For lanes only. */
 export function blockOnBell(timeoutMs: number, hasNews: () => boolean): boolean {
   const bell = me.seat + Seat.bell;
-  Atomics.store(roster, bell, 1);
-  return hasNews() || Atomics.wait(roster, bell, 1, timeoutMs) !== 'timed-out';
+  Atomics.store(me.roster, bell, 1);
+  return hasNews() || Atomics.wait(me.roster, bell, 1, timeoutMs) !== 'timed-out';
 }

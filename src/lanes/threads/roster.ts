@@ -53,18 +53,21 @@ export function seatAt(index: number): number {
   return (index + 1) * SEAT_WORDS;
 }
 
-export let roster = new Int32Array(new SharedArrayBuffer(seatAt(SEATS) * 4));
-
-/** This thread. Ids are never used again; seats are. */
-export const me = { id: MAIN_ID, index: 0, seat: seatAt(0) };
+/** This thread, and the roster as it sees it. Ids are never used again; seats are. */
+export const me = {
+  id: MAIN_ID,
+  index: 0,
+  seat: seatAt(0),
+  roster: new Int32Array(new SharedArrayBuffer(seatAt(SEATS) * 4)),
+};
 
 /** In a lane, before anything else: swaps the private roster for the process's. */
-export function takeSeat(shared: typeof roster, index: number): void {
-  roster = shared;
+export function takeSeat(shared: typeof me.roster, index: number): void {
+  me.roster = shared;
   me.index = index;
   me.seat = seatAt(index);
-  me.id = Atomics.load(roster, me.seat + Seat.id);
-  Atomics.store(roster, me.seat + Seat.threadId, kernelThreadId());
+  me.id = Atomics.load(me.roster, me.seat + Seat.id);
+  Atomics.store(me.roster, me.seat + Seat.threadId, kernelThreadId());
 }
 
 function kernelThreadId(): number {
@@ -82,22 +85,22 @@ export function sharedNowMs(): number {
 }
 
 function nameBytes(seat: number): Buffer {
-  return Buffer.from(roster.buffer, (seat + Seat.name) * 4, MAX_NAME_BYTES);
+  return Buffer.from(me.roster.buffer, (seat + Seat.name) * 4, MAX_NAME_BYTES);
 }
 
 function startTime(seat: number): Float64Array {
-  return new Float64Array(roster.buffer, (seat + Seat.startedMs) * 4, 1);
+  return new Float64Array(me.roster.buffer, (seat + Seat.startedMs) * 4, 1);
 }
 
 /** Returns the index of a seat for a lane that this thread is about to start. */
 export function reserveSeat(name: string): number {
   for (let index = 1; index < SEATS; index++) {
     const seat = seatAt(index);
-    if (Atomics.compareExchange(roster, seat + Seat.parent, 0, me.id) !== 0) continue;
-    roster.fill(0, seat + Seat.threadId, seat + SEAT_WORDS);
+    if (Atomics.compareExchange(me.roster, seat + Seat.parent, 0, me.id) !== 0) continue;
+    me.roster.fill(0, seat + Seat.threadId, seat + SEAT_WORDS);
     nameBytes(seat).write(name);
     startTime(seat)[0] = sharedNowMs();
-    Atomics.store(roster, seat + Seat.id, Atomics.add(roster, Shared.lastLaneId, 1) + 1);
+    Atomics.store(me.roster, seat + Seat.id, Atomics.add(me.roster, Shared.lastLaneId, 1) + 1);
     return index;
   }
   throw new LimitError(
@@ -110,8 +113,8 @@ export function descendants(id: number): number[] {
   const seats: number[] = [];
   for (let index = 1; index < SEATS; index++) {
     const seat = seatAt(index);
-    if (Atomics.load(roster, seat + Seat.parent) !== id) continue;
-    const child = Atomics.load(roster, seat + Seat.id);
+    if (Atomics.load(me.roster, seat + Seat.parent) !== id) continue;
+    const child = Atomics.load(me.roster, seat + Seat.id);
     seats.push(...(child === 0 ? [] : descendants(child)), seat);
   }
   return seats;
@@ -119,16 +122,16 @@ export function descendants(id: number): number[] {
 
 /** Once a lane's thread has ended. Node.js has ended its descendants by then. */
 export function vacateSeat(seat: number): void {
-  for (const each of [...descendants(Atomics.load(roster, seat + Seat.id)), seat]) {
-    Atomics.store(roster, each + Seat.id, 0);
-    Atomics.store(roster, each + Seat.parent, 0);
+  for (const each of [...descendants(Atomics.load(me.roster, seat + Seat.id)), seat]) {
+    Atomics.store(me.roster, each + Seat.id, 0);
+    Atomics.store(me.roster, each + Seat.parent, 0);
   }
-  Atomics.add(roster, Shared.departures, 1);
+  Atomics.add(me.roster, Shared.departures, 1);
 }
 
 function seatOf(id: number): number | undefined {
   for (let index = 1; index < SEATS; index++) {
-    if (Atomics.load(roster, seatAt(index) + Seat.id) === id) return seatAt(index);
+    if (Atomics.load(me.roster, seatAt(index) + Seat.id) === id) return seatAt(index);
   }
   return undefined;
 }
@@ -149,28 +152,28 @@ export function hasEnded(id: number): boolean {
   if (id === MAIN_ID) return false;
   const seat = seatOf(id);
   if (seat === undefined) return true;
-  const threadId = Atomics.load(roster, seat + Seat.threadId);
+  const threadId = Atomics.load(me.roster, seat + Seat.threadId);
   return threadId !== 0 && !existsSync(`/proc/self/task/${threadId}`);
 }
 
 export function activityAt(seat: number): LaneStatus {
-  return ACTIVITIES[Atomics.load(roster, seat + Seat.activity)]!;
+  return ACTIVITIES[Atomics.load(me.roster, seat + Seat.activity)]!;
 }
 
 /** Every lane of the process that has not ended, whoever started it, oldest first. */
 export function listLanes(): LaneInfo[] {
   const lanes: LaneInfo[] = [];
   for (const seat of descendants(MAIN_ID)) {
-    const id = Atomics.load(roster, seat + Seat.id);
+    const id = Atomics.load(me.roster, seat + Seat.id);
     const info = {
       id,
       name: nameBytes(seat).toString().split('\0')[0]!,
       status: activityAt(seat),
-      parent: Math.max(0, Atomics.load(roster, seat + Seat.parent)),
-      threadId: Atomics.load(roster, seat + Seat.threadId),
+      parent: Math.max(0, Atomics.load(me.roster, seat + Seat.parent)),
+      threadId: Atomics.load(me.roster, seat + Seat.threadId),
       ageMs: sharedNowMs() - startTime(seat)[0]!,
     };
-    if (id !== 0 && id === Atomics.load(roster, seat + Seat.id)) lanes.push(info);
+    if (id !== 0 && id === Atomics.load(me.roster, seat + Seat.id)) lanes.push(info);
   }
   return lanes.sort((a, b) => a.id - b.id);
 }

@@ -1,6 +1,6 @@
 // Ending a thread while koffi sets itself up aborts the whole process. A lane raises its shield for that moment,
 // and whoever wants to end it waits until the shield is down.
-import { me, roster, Seat } from './roster.js';
+import { me, Seat } from './roster.js';
 
 const DOWN = 0;
 const UP = 1;
@@ -8,23 +8,23 @@ const DOOMED = 2;
 
 export function shielded<T>(work: () => T): T {
   const word = me.seat + Seat.shield;
-  const before = Atomics.compareExchange(roster, word, DOWN, UP);
+  const before = Atomics.compareExchange(me.roster, word, DOWN, UP);
   if (before === UP) return work();
   // The end is on its way, and interrupts this wait.
-  while (before === DOOMED) Atomics.wait(roster, word, DOOMED);
+  while (before === DOOMED) Atomics.wait(me.roster, word, DOOMED);
   try {
     return work();
   } finally {
-    Atomics.store(roster, word, DOWN);
-    Atomics.notify(roster, word);
+    Atomics.store(me.roster, word, DOWN);
+    Atomics.notify(me.roster, word);
   }
 }
 
 /** Keeps the lanes in `seats` from raising their shields again. False if one is still up after `patienceMs`. */
 export function doom(seats: readonly number[], patienceMs: number): boolean {
   const exposed = seats.filter((seat) => {
-    while (Atomics.compareExchange(roster, seat + Seat.shield, DOWN, DOOMED) === UP) {
-      if (Atomics.wait(roster, seat + Seat.shield, UP, patienceMs) === 'timed-out') return false;
+    while (Atomics.compareExchange(me.roster, seat + Seat.shield, DOWN, DOOMED) === UP) {
+      if (Atomics.wait(me.roster, seat + Seat.shield, UP, patienceMs) === 'timed-out') return false;
     }
     return true;
   });
@@ -32,5 +32,5 @@ export function doom(seats: readonly number[], patienceMs: number): boolean {
 }
 
 export function isDoomed(seat: number): boolean {
-  return Atomics.load(roster, seat + Seat.shield) === DOOMED;
+  return Atomics.load(me.roster, seat + Seat.shield) === DOOMED;
 }

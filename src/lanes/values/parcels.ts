@@ -2,7 +2,7 @@
 // are broadcast as a parcel before the value is stored. Whichever thread reads the value finds the parcel in its own
 // queue, without waiting and even if the sender has died. A second notice lets everybody forget it.
 import { BroadcastChannel, receiveMessageOnPort, threadId, type MessagePort } from 'node:worker_threads';
-import { roster, Shared } from '../threads/roster.js';
+import { me, Shared } from '../threads/roster.js';
 import { decoder } from './decode.js';
 import { encode, keep } from './encode.js';
 import type { Packet } from './format.js';
@@ -59,9 +59,9 @@ function forgetSoon(): void {
 }
 
 function announce(notice: Notice): void {
-  Atomics.add(roster, Shared.noticesBegun, 1);
+  Atomics.add(me.roster, Shared.noticesBegun, 1);
   subscribe().postMessage(notice);
-  Atomics.add(roster, Shared.noticesDone, 1);
+  Atomics.add(me.roster, Shared.noticesDone, 1);
 }
 
 /** Encodes a value for shared memory. If it is not stored after all, `discard` it. */
@@ -71,7 +71,7 @@ export function pack(value: unknown): Packet {
     readNotices();
     forgetSpent();
     let id = 0;
-    while (id === 0) id = (Atomics.add(roster, Shared.lastParcelId, 1) + 1) | 0;
+    while (id === 0) id = (Atomics.add(me.roster, Shared.lastParcelId, 1) + 1) | 0;
     announce([id, packet.attachments]);
     parcels.set(id, packet.attachments);
     packet.words[0] = id;
@@ -119,7 +119,7 @@ export function unpack(start: number): unknown {
 }
 
 export function takeBacklog(): Backlog {
-  const noticesDone = Atomics.load(roster, Shared.noticesDone);
+  const noticesDone = Atomics.load(me.roster, Shared.noticesDone);
   readNotices();
   forgetSpent();
   return { channelName, parcels, noticesDone };
@@ -131,7 +131,7 @@ export async function catchUp(backlog: Backlog, askParent: () => Promise<Backlog
   const early: Notice[] = [];
   const { onmessage } = subscribe();
   subscribe().onmessage = (event) => early.push((event as { data: Notice }).data);
-  const complete = Atomics.load(roster, Shared.noticesBegun) === backlog.noticesDone;
+  const complete = Atomics.load(me.roster, Shared.noticesBegun) === backlog.noticesDone;
   parcels = new Map((complete ? backlog : await askParent()).parcels);
   backlog.parcels.clear();
   subscribe().onmessage = onmessage;

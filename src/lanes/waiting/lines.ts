@@ -1,7 +1,7 @@
 // This thread's waits for other threads. Waits for the same thing stand in one line, and news wakes only the first,
 // which passes it on when it leaves: so a thousand waiting tasks do not all run for each message.
 import { listen } from '../threads/bell.js';
-import { me, Order, roster, Seat, Shared } from '../threads/roster.js';
+import { me, Order, Seat, Shared } from '../threads/roster.js';
 
 export interface Waiter {
   previous: Waiter | undefined;
@@ -37,7 +37,7 @@ export function enterLine(name: unknown, waiter: Waiter): void {
   line.last = waiter;
   listen(hear);
   // A ring before the bell was listened to is lost, but the news is not.
-  if (Atomics.load(roster, Shared.departures) !== departures) review();
+  if (Atomics.load(me.roster, Shared.departures) !== departures) review();
   else if (!waiter.woken && waiter.hasNews()) waiter.wake();
 }
 
@@ -78,7 +78,7 @@ export function wakeAll(): void {
 
 /** Wakes whoever has news, and says whether there was any. */
 export function review(): boolean {
-  const now = Atomics.load(roster, Shared.departures);
+  const now = Atomics.load(me.roster, Shared.departures);
   if (now !== departures) {
     // The lane may have ended between changing something and telling of it.
     departures = now;
@@ -108,8 +108,8 @@ export function followOrders(handler: (orders: number) => void): void {
 
 /** Cheap enough for every operation, so that a lane that never has to wait still notices. */
 export function checkOrders(): void {
-  if (obey === undefined || roster[me.seat + Seat.orders] === orders) return;
-  const now = Atomics.load(roster, me.seat + Seat.orders);
+  if (obey === undefined || me.roster[me.seat + Seat.orders] === orders) return;
+  const now = Atomics.load(me.roster, me.seat + Seat.orders);
   // A pause is over when the handler returns, so the next one is news again.
   orders = now & Order.cancel;
   obey(now);
