@@ -82,6 +82,22 @@ describe('the input lane', () => {
     assert.equal(seen.edges.length, 1000);
   });
 
+  it('stops reading while its ring is full, and then goes on in order', async () => {
+    const { seen, send } = line();
+    await rig.feed.ready();
+    const { news } = rig.feed.lane;
+    const deadlineMs = performance.now() + 20_000;
+    let sent = 0;
+    while (!news.full) {
+      send(1000);
+      sent += 1000;
+      while (news.size < Math.min(sent, news.capacity)) assert.ok(performance.now() < deadlineMs);
+    }
+    send(80);
+    await eventually(() => seen.edges.length === sent + 80);
+    assert.equal(seen.lost(), 0);
+  });
+
   it('has let go of a descriptor when its detach resolves, even with no scheduler running', async () => {
     const { fd, send, detach, keys } = keyboard();
     await rig.feed.ready();
