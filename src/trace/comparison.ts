@@ -1,6 +1,6 @@
 import type { Output } from './format.js';
 import { describeOutput } from './outputs.js';
-import type { Trace } from './trace.js';
+import { carriesOn, type Trace } from './trace.js';
 
 export interface Difference {
   /** Its place among the outputs, from 1. */
@@ -11,7 +11,7 @@ export interface Difference {
   readonly replayed?: Output;
 }
 
-interface Expected {
+export interface Expected {
   readonly output: Output;
   readonly number: number;
   /** When the daemon would have made it, had it not been late. */
@@ -53,8 +53,8 @@ export class Comparison {
     return this.ahead[0] ? this.ahead[0].number - 1 : this.taken;
   }
 
-  /** Gives the recorded output that `replayed` matches, if it does. */
-  check(replayed: Output): Output | undefined {
+  /** Gives what `replayed` matches, if that is the next output in order. */
+  check(replayed: Output): Expected | undefined {
     const { ahead } = this;
     if (this.difference || !this.counts(replayed)) return undefined;
     const place = ahead.findIndex(({ output }) => output.name === replayed.name);
@@ -75,7 +75,12 @@ export class Comparison {
     ahead.splice(place, 1);
     this.taken++;
     this.refill();
-    return expected.output;
+    return place === 0 ? expected : undefined;
+  }
+
+  /** Whether the replay has made every output that was recorded before `timeMs`, and no other. */
+  isUpTo(timeMs: number): boolean {
+    return !this.difference && (this.ahead[0]?.output.t ?? Infinity) >= timeMs;
   }
 
   finish(): void {
@@ -94,8 +99,10 @@ export class Comparison {
 function* expectations(trace: Trace): Generator<Expected, undefined> {
   const counts = countsOnce();
   let number = 0;
-  for (const { step, outputs, slowTurns } of trace.steps()) {
-    const soonestMs = Math.min(step.t, step.due ?? Infinity);
+  let soonestMs = trace.header.t;
+  for (const episode of trace.steps()) {
+    const { step, outputs, slowTurns } = episode;
+    if (!carriesOn(episode)) soonestMs = Math.min(step.t, step.due ?? Infinity);
     for (const output of outputs.filter(counts)) {
       const latestMs = slowTurns.find(({ t }) => t >= output.t)?.t ?? output.t;
       yield { output, number: ++number, soonestMs, latestMs };

@@ -1,7 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { realClock, VirtualClock } from '../sched/clock.js';
 import { Scheduler } from '../sched/scheduler.js';
-import type { Repeat, SlowTurn, Step } from './format.js';
+import type { Repeat, SlowTurn } from './format.js';
+import { carriesOn, type Episode } from './trace.js';
 
 /** Work takes no time in a replay, so its timers are due a little before the daemon's were. This much is put right. */
 const SKEW_MS = 20;
@@ -17,6 +18,8 @@ export class Pacer {
   /** The time of the next recorded step, which nothing before it may pass. */
   horizonMs = 0;
   private slowTurns: SlowTurn[] = [];
+  /** The daemon's clock moved on while it ran timers, so it may have dealt with any that is due before this. */
+  private nearMissUntilMs = -Infinity;
 
   constructor(startMs: number, repeats: Repeat[]) {
     const { scheduler, clock } = this;
@@ -46,19 +49,32 @@ export class Pacer {
   }
 
   /** Runs a recorded step, whose edges and commands have been fed in. */
-  step(slowTurns: SlowTurn[]): void {
-    this.slowTurns = slowTurns;
+  step({ slowTurns }: Episode): void {
+    this.slowTurns = [...slowTurns];
     this.scheduler.step();
+    // A task that had a turn there and none here was woken by a timer that came due just after the step began.
+    const missed = this.slowTurns.find(({ task }) => this.scheduler.tasks().some(({ name }) => name === task));
+    if (missed && this.nextTimerMs() <= missed.t) {
+      this.jumpTo(this.nextTimerMs());
+      this.scheduler.step();
+    }
     this.slowTurns = [];
   }
 
-  /** Runs what comes before a recorded step, and leaves the clock at it. */
-  async approach({ t, due = Infinity, skipped }: Step): Promise<void> {
+  /**
+   * Runs what comes before a recorded step, and leaves the clock at it. `inStep` says that the replay has done just
+   * what the daemon had by then, and so has no timer that the daemon lacked, however early one seems.
+   */
+  async approach(episode: Episode, inStep: () => boolean): Promise<void> {
+    const { t, due = Infinity, skipped } = episode.step;
     this.horizonMs = t;
     // What was still to do when that step began must share it, or it would overtake the step's timers.
-    await this.settle(t - this.clock.now() < SKEW_MS ? skipped : MAX_STEPS_AT_ONCE);
+    await this.settle(skipped);
+    if (!carriesOn(episode) && t - this.clock.now() >= SKEW_MS && !inStep()) await this.settle(MAX_STEPS_AT_ONCE);
     // Timers that the daemon did not have, as with a changed config, run on time.
-    await this.runTimersBefore(Math.min(t, due - SKEW_MS));
+    const mayHold = (): boolean => due <= t && this.nextTimerMs() >= this.nearMissUntilMs && inStep();
+    await this.runTimersBefore(Math.min(t, due - SKEW_MS), mayHold);
+    this.nearMissUntilMs = due <= t && episode.stimuli.length === 0 ? t + SKEW_MS : -Infinity;
     const timerMs = this.nextTimerMs();
     const wouldFireTooSoon = due > t && timerMs <= t;
     const missedByRounding = due <= t && timerMs > t && timerMs < t + ROUNDING_MS;
@@ -72,8 +88,9 @@ export class Pacer {
     await this.runTimersBefore(untilMs);
   }
 
-  private async runTimersBefore(untilMs: number): Promise<void> {
+  private async runTimersBefore(untilMs: number, mayHold = (): boolean => false): Promise<void> {
     for (let steps = 1; this.nextTimerMs() < untilMs && this.clock.now() <= this.horizonMs; steps++) {
+      if (mayHold()) return;
       const beforeMs = this.clock.now();
       this.jumpTo(this.nextTimerMs());
       if (this.clock.now() > beforeMs) steps = 1;
@@ -100,7 +117,8 @@ export class Pacer {
     return this.scheduler.timers.heap.peek()?.deadlineMs ?? Infinity;
   }
 
-  private jumpTo(timeMs: number): void {
+  /** Never goes back. Recorded steps that are jumped over run at once. */
+  jumpTo(timeMs: number): void {
     if (timeMs > this.clock.now()) this.clock.jumpTo(timeMs);
   }
 }

@@ -111,7 +111,6 @@ class Recorder {
     const t = this.host.scheduler.now();
     this.task = this.lastOutputBy = undefined;
     if (t - this.stepBeganMs < SLOW_TURN_MS) return;
-    if (this.unwritten) this.writeStep(this.unwritten);
     this.write({ type: 'turn', t, task: this.commandTasks.has(task) ? COMMAND_TASK : task.name });
   }
 
@@ -128,11 +127,10 @@ class Recorder {
 
   private write(entry: Entry): void {
     if (entry.type !== 'reload') this.noteReload();
-    // The rest only follows from what is on record already, so it needs no step of its own.
-    if (isStimulus(entry)) {
-      const step = this.host.scheduler.stepping ? this.unwritten : this.describeStep();
-      if (step) this.writeStep(step);
-    }
+    // What comes from outside between two steps gets one of its own.
+    const between = isStimulus(entry) ? this.describeStep() : undefined;
+    const step = this.host.scheduler.stepping ? this.unwritten : between;
+    if (step) this.writeStep(step);
     this.writer.write(entry);
   }
 

@@ -63,6 +63,7 @@ class Replayer {
   private readonly comparison: Comparison;
   private readonly core: ReplayCore;
   private readonly commands = new Map<number, Task>();
+  private sameConfig = true;
   private readonly notes = new Set<string>();
 
   constructor(
@@ -89,13 +90,14 @@ class Replayer {
     await core.apply(core.config, () => watchOutputs(core.devices, (output) => watching && this.observe(output)));
     try {
       let isStart = true;
-      for (const { step, stimuli, slowTurns, nextStepMs } of trace.steps()) {
-        await pacer.approach(step);
+      for (const episode of trace.steps()) {
+        const { stimuli, nextStepMs } = episode;
+        await pacer.approach(episode, () => this.sameConfig && comparison.isUpTo(episode.step.t));
         // The last step is either the daemon's stop or may be incomplete.
         comparison.pastTheEnd = nextStepMs === undefined;
         pacer.horizonMs = nextStepMs ?? trace.endMs;
         for (const stimulus of stimuli) await this.feed(stimulus);
-        if (!isStart) pacer.step(slowTurns);
+        if (!isStart) pacer.step(episode);
         isStart = false;
       }
       comparison.pastTheEnd = true;
@@ -112,8 +114,11 @@ class Replayer {
 
   private observe(output: Output): void {
     this.options.onOutput?.(output);
-    const recorded = this.comparison.check(output);
-    if (recorded) this.pacer.catchUp(recorded.t);
+    const expected = this.comparison.check(output);
+    if (!expected) return;
+    // The output proves that this is the slow turn, even if the replay has come to it a step or two early.
+    if (expected.latestMs > expected.output.t) this.pacer.jumpTo(expected.latestMs);
+    else this.pacer.catchUp(expected.output.t);
   }
 
   private async feed(stimulus: Stimulus): Promise<void> {
@@ -141,6 +146,7 @@ class Replayer {
         return core.remoteEvents.fire(stimulus.event);
       case 'reload':
         if (!this.options.config) return core.apply(this.prepare(stimulus));
+        this.sameConfig = false;
         return this.note('The daemon reloaded its config; this replay keeps to the given one.');
     }
   }
@@ -162,6 +168,7 @@ class Replayer {
   /** Gives the config to run, and readies the hardware for it. */
   private prepare({ config: recorded, found }: Setup): Config {
     const chosen = this.options.config ?? recorded;
+    this.sameConfig = behaviourOf(chosen) === behaviourOf(recorded);
     const config = {
       ...chosen,
       mode: this.trace.header.mode ?? chosen.mode,
@@ -180,4 +187,10 @@ class Replayer {
   private note(text: string): void {
     if (this.notes.size < MAX_NOTES) this.notes.add(text);
   }
+}
+
+function behaviourOf({ devices, simon, rules, scripts }: Config): string {
+  return JSON.stringify([devices, simon, rules, scripts], (key, value: unknown) =>
+    key === 'line' ? undefined : value,
+  );
 }

@@ -48,6 +48,11 @@ export interface Episode {
   readonly nextStepMs?: number;
 }
 
+/** Whether the step only carried on with earlier work, with no timer due and nothing from outside. */
+export function carriesOn({ step, stimuli }: Episode): boolean {
+  return stimuli.length === 0 && (step.due ?? Infinity) > step.t;
+}
+
 /** A trace file, as far as it is whole. Entries are parsed as they are needed, which keeps a long one small. */
 export class Trace {
   readonly header: Header;
