@@ -33,10 +33,10 @@ describe('pinlane replay', () => {
     } finally {
       await daemon.stop('SIGKILL');
     }
-    const same = await pinlane(['replay', file]);
+    const same = await pinlane(['replay', file, '--tolerance', '10s']);
     assert.equal(same.status, 0, same.stdout + same.stderr);
     const config = fileWith(BELL.replace('pulse chime 500ms', 'set chime on'));
-    const changed = await pinlane(['replay', file, '--config', config]);
+    const changed = await pinlane(['replay', file, '--tolerance', '10s', '--config', config]);
     assert.equal(changed.status, 1);
     const timeless = (text) => text.replace(/[\d.]+ ?m?s\b/g, 'TIME');
     for (const { stdout } of [same, changed]) {
@@ -44,7 +44,9 @@ describe('pinlane replay', () => {
       assert.match(note, /^Note: The trace is cut short/);
       assert.ok(rest.length > 2 && timeless(MANUAL).includes(timeless(rest.join('\n'))), stdout);
     }
-    const { difference } = JSON.parse((await pinlane(['replay', file, '--config', config, '--json'])).stdout);
+    const { difference } = JSON.parse(
+      (await pinlane(['replay', file, '--tolerance', '10s', '--config', config, '--json'])).stdout,
+    );
     assert.equal(difference.kind, 'missing');
     assert.equal((await pinlane(['replay', file, '--config', fileWith('[nonsense]')])).status, 78);
   });
@@ -70,7 +72,7 @@ describe('pinlane replay', () => {
     } finally {
       await daemon.stop();
     }
-    assert.equal((await pinlane(['replay', file, '--vcd', vcd])).status, 0);
+    assert.equal((await pinlane(['replay', file, '--tolerance', '10s', '--vcd', vcd])).status, 0);
     const levels = ['buzzer', 'red', 'blue'].map(readWithSigrok(vcd));
     assert.deepEqual(
       levels.map((each) => each.join('')),

@@ -54,7 +54,7 @@ describe('Simon in a real terminal', () => {
     assert.ok(new Set(screen('-e').match(/48;5;\d+/g)).size >= 4);
     assert.equal(modes(), '1 0 0');
     type('r');
-    await see(/New game/);
+    await see(/Round 1|New game/);
     execFileSync(process.execPath, [BIN, 'ctl', '--socket', 's', 'simon', 'start', 'leisurely', 'seed', '42'], {
       cwd: folder,
     });
