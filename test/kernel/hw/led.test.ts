@@ -53,8 +53,8 @@ describe('an LED class device', () => {
 
   it('hands a blink to the kernel until the next write', async () => {
     const driver = await open();
-    await driver.triggers.start('timer', { delay_on: '30', delay_off: '70' }, 0.5);
-    assert.deepEqual(timer(), ['timer', '30', '70']);
+    await driver.triggers.start('timer', { delay_on: '300', delay_off: '70' }, 0.5);
+    assert.deepEqual(timer(), ['timer', '300', '70']);
     await eventually(() => led.brightness() === 100);
     driver.write(1);
     assert.deepEqual([led.trigger(), led.brightness()], ['none', 200]);
