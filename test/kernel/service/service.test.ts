@@ -31,7 +31,7 @@ describe('the installed service', function () {
   this.timeout(300_000);
   const pads = [0, 1, 2].map((pad) => ({ led: wire(1, pad), button: wire(1, 8 + pad) }));
   const [relay, meter] = [wire(1, 16), wire(1, 17)];
-  // The relay is active low, and nothing but the daemon holds it high.
+  // The relay is active low, with a pull-up. A killed daemon's sysfs line stays driven against that.
   const relayIsOn = () => relay.level() === 0;
   let status, player, config, scores;
 
@@ -60,6 +60,7 @@ describe('the installed service', function () {
   }
 
   before(async () => {
+    relay.drive(1);
     status = addLed('lab::status');
     status.set('trigger', 'heartbeat');
     player = new SimonPlayer(pads);
@@ -201,7 +202,6 @@ do = ["set relay off"]
   });
 
   it('leaves no pin exported, the trigger as it was and the relay safe, when stopped', async () => {
-    relay.drive(1);
     await switchRelayOn();
     await systemctl('stop');
     assert.equal(await property('Result'), 'success');
