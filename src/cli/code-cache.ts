@@ -14,7 +14,9 @@ export const cacheOf = (file: string): string => `${file}.${process.arch}-${proc
 
 /** A `require` for dist/. With `compiled`, it uses no cache, and collects there what could have one. */
 export function chunkLoader(compiled?: Map<string, Script>): (id: string) => Chunk {
-  return function load(id: string): Chunk {
+  const loaded = new Map<string, Chunk>();
+
+  function evaluate(id: string): Chunk {
     const file = id.endsWith('.chunk.js') ? nodeRequire.resolve(id) : undefined;
     if (!file || nodeRequire.cache[file] || !(compiled || existsSync(cacheOf(file)))) return nodeRequire(id) as Chunk;
     const source = readFileSync(file, 'utf8');
@@ -28,5 +30,12 @@ export function chunkLoader(compiled?: Map<string, Script>): (id: string) => Chu
     (script.runInThisContext() as Wrapper)(load, module, file);
     module.loaded = true;
     return module.exports as Chunk;
-  };
+  }
+
+  // Resolving each of some hundred requests would wake V8's optimiser, whose code alone is megabytes of memory.
+  function load(id: string): Chunk {
+    if (!loaded.has(id)) loaded.set(id, evaluate(id));
+    return loaded.get(id)!;
+  }
+  return load;
 }
