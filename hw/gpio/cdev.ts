@@ -3,7 +3,7 @@ import { closeSync } from 'node:fs';
 import { HardwareError } from '../driver.js';
 import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
 import { exportKey, unexport } from '../system/export.js';
-import { attempt, codeOf, explained } from '../system/failure.js';
+import { attempt, codeOf, explained, undoOnFailure } from '../system/failure.js';
 import type { Host } from '../system/host.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';
 import type { ExportEntry } from '../system/ledger.js';
@@ -33,9 +33,12 @@ export async function openInput(host: Host, line: Line, source: PinSource, name:
   const info: DriverInfo = { backend: 'cdev', where: line.where };
   const read = explained<void, Level>(line.where, () => readLine(fd));
   const close = (): void => closeSync(fd);
-  if (!interrupts) return { ...polled(host, info, source, read), read, close };
-  const decoder = { type: 'cdev', where: line.where, level: read(), clockOffsetMs: kernelClockOffsetMs(host.now) };
-  return { info, feed: { kind: 'descriptor', fd, decoder }, read, close };
+  // The first read fails on an expander that has dropped off its bus. Left open, the line would be busy for good.
+  return undoOnFailure<InputDriver>(close, () => {
+    if (!interrupts) return { ...polled(host, info, source, read), read, close };
+    const decoder = { type: 'cdev', where: line.where, level: read(), clockOffsetMs: kernelClockOffsetMs(host.now) };
+    return { info, feed: { kind: 'descriptor', fd, decoder }, read, close };
+  });
 }
 
 export async function openOutput(

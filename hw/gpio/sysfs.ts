@@ -8,7 +8,7 @@ import { EdgeQueue } from '../edge-queue.js';
 import { readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
 import { withExport } from '../system/export.js';
 import type { Exported } from '../system/export.js';
-import { attempt, codeOf, explained, failure } from '../system/failure.js';
+import { attempt, codeOf, explained, failure, undoOnFailure } from '../system/failure.js';
 import type { Host } from '../system/host.js';
 import { whenPermitted, writeWhenPermitted } from '../system/permission.js';
 import { lineIsHeld } from './holder.js';
@@ -28,17 +28,20 @@ export function openInput(host: Host, line: Line, source: PinSource): Promise<In
     const readFile = gpio.readSync.bind(gpio);
     const read = explained<void, Level>(line.where, () => (readFile() ^ flip) as Level);
     const info = describe(line, exported);
-    const watched = interrupts ? watchEdges(host, line, gpio, read) : undefined;
-    return {
-      ...(watched ? { info, feed: watched.queue } : polled(host, info, source, read)),
-      read,
-      close(): void {
-        watched?.stop();
-        closeSync(gpio._valueFd);
-        if (exported.adopted && interrupts) attempt(() => writeAttribute(`${folder}/edge`, edgeFound ?? 'none'));
-        exported.release(false);
-      },
-    };
+    const closeValue = (): void => closeSync(gpio._valueFd);
+    return undoOnFailure(closeValue, () => {
+      const watched = interrupts ? watchEdges(host, line, gpio, read) : undefined;
+      return {
+        ...(watched ? { info, feed: watched.queue } : polled(host, info, source, read)),
+        read,
+        close(): void {
+          watched?.stop();
+          closeValue();
+          if (exported.adopted && interrupts) attempt(() => writeAttribute(`${folder}/edge`, edgeFound ?? 'none'));
+          exported.release(false);
+        },
+      };
+    });
   });
 }
 
@@ -67,14 +70,15 @@ export function openOutput(
       gpio.writeSync((next ^ flip) as Level);
       level = next;
     });
-    write(level);
+    const closeValue = (): void => closeSync(gpio._valueFd);
+    undoOnFailure(closeValue, () => write(level));
     return {
       info: describe(line, exported),
       dimmable: false,
       read: explained<void, number>(line.where, () => gpio.readSync() ^ flip),
       write,
       close(): void {
-        closeSync(gpio._valueFd);
+        closeValue();
         // A released line may float, and a resistor can only hold it off.
         exported.release(level === 1 || source.safe === 'keep');
       },

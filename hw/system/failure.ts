@@ -40,3 +40,13 @@ export function attempt(step: () => unknown): void {
     // Nothing more can be done about it.
   }
 }
+
+/** Gives what `setUp` gives. If that throws, `undo` runs first: a device is opened again and again until it works. */
+export function undoOnFailure<T>(undo: () => void, setUp: () => T): T {
+  try {
+    return setUp();
+  } catch (error) {
+    attempt(undo);
+    throw error;
+  }
+}
