@@ -73,7 +73,7 @@ export function systemCall(prototype: string, { repeat = true } = {}): CFunction
 // Both are variadic in C. Linux passes integers and pointers the same way to either kind of function.
 const ioctlPointer = systemCall('int ioctl(int fd, unsigned long request, void *argument)');
 const ioctlNumber = systemCall('int ioctl(int fd, unsigned long request, long argument)');
-const fcntl = systemCall('int fcntl(int fd, int command, long argument)');
+export const fcntl = systemCall('int fcntl(int fd, int command, long argument)');
 const nativePoll = systemCall('int poll(void *entries, unsigned long count, int timeout)', { repeat: false });
 const nativeEventfd = systemCall('int eventfd(unsigned int count, int flags)');
 

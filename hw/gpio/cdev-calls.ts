@@ -1,7 +1,7 @@
 // The ioctls of the GPIO character device, as functions.
 import { closeSync, constants, openSync } from 'node:fs';
 import type { Level } from '../driver.js';
-import { ioctl, systemCall } from '../libc.js';
+import { fcntl, ioctl } from '../libc.js';
 import { readCString } from '../system/c-layout.js';
 import * as abi from './cdev-abi.js';
 
@@ -44,8 +44,6 @@ export function lineInfo(chipFd: number, offset: number): LineInfo {
     flags: info.readUInt32LE(LINE_INFO.flags),
   };
 }
-
-const fcntl = systemCall('int fcntl(int fd, int command, long argument)');
 
 /** Returns the line's own descriptor, which never blocks. Closing it releases the line. */
 export function requestLine(chipFd: number, offset: number, consumer: string, config: LineConfig): number {

@@ -1,12 +1,12 @@
 // The tables [[rules]]. Their commands and cron expressions are checked by the layer that runs them.
 import { didYouMean } from '../text/suggest.js';
 import { deviceIn } from './devices.js';
+import { EVENT_NAMES } from './event-names.js';
 import type { Section } from './section.js';
 import type { DeviceConfig, RuleConfig, RuleTrigger } from './types.js';
 import { duration, Mistake, oneOf, show, text, word } from './values.js';
 
 const TRIGGERS = ['when', 'every', 'cron'];
-const BUTTON_EVENTS = ['change', 'press', 'release', 'click', 'double_click', 'hold'];
 const YEAR_MS = 366 * 86_400_000;
 
 export function readRules(root: Section, devices: readonly DeviceConfig[]): RuleConfig[] {
@@ -51,7 +51,7 @@ function eventTrigger(value: unknown, devices: readonly DeviceConfig[], hasMqtt:
   if (board && !hasMqtt) throw new Mistake("Another board's events come through a broker. Add an [mqtt] table.");
   const device = board ? undefined : deviceIn(devices)(name);
   const event = typed.trim().toLowerCase().replace(/[ -]/, '_');
-  const events = !device || device.kind === 'button' ? BUTTON_EVENTS : ['change'];
+  const events = !device || device.kind === 'button' ? EVENT_NAMES : ['change'];
   if (!events.includes(event)) {
     const choices = events.length > 1 ? `Its events are ${events.join(', ')}.` : 'Its only event is change.';
     throw new Mistake(`${show(name)} has no event ${show(typed)}. ${choices}${didYouMean(event, events)}`);

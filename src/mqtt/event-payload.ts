@@ -1,4 +1,5 @@
 // The payload of an `event` topic. `event_type` is the name that Home Assistant reads.
+import { EVENT_NAMES } from '../config/event-names.js';
 import { jsonObject } from './json-object.js';
 
 export interface Happening {
@@ -6,15 +7,13 @@ export interface Happening {
   readonly value: number;
 }
 
-export const GESTURES: readonly string[] = ['press', 'release', 'click', 'double_click', 'hold'];
-
 export function writeEvent(event: string, value: number): string {
   return `{"event_type":"${event}","value":${value}}`;
 }
 
 /** What boards send nearly always. Looking it up is quicker than parsing, on the way from a press to an output. */
 const USUAL = new Map<string, Happening>(
-  [...GESTURES, 'change'].flatMap((event) => [0, 1].map((value) => [writeEvent(event, value), { event, value }])),
+  EVENT_NAMES.flatMap((event) => [0, 1].map((value) => [writeEvent(event, value), { event, value }])),
 );
 
 export function readEvent(payload: string): Happening | undefined {

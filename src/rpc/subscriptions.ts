@@ -1,6 +1,6 @@
 // The events that one connection has asked for.
 import type { Host } from '../commands/host.js';
-import type { EventName } from '../devices/device.js';
+import { EVENT_NAMES } from '../config/event-names.js';
 import { explainMismatch } from '../devices/lookup.js';
 import type { Connection } from '../sched/signal.js';
 import { didYouMean } from '../text/suggest.js';
@@ -9,7 +9,6 @@ import { named } from './request.js';
 import type { Wire } from './wire.js';
 
 export const MAX_SUBSCRIPTIONS = 64;
-const EVENTS: readonly string[] = ['change', 'press', 'release', 'click', 'double_click', 'hold'] satisfies EventName[];
 
 export class Subscriptions {
   private readonly endings = new Map<unknown, () => void>();
@@ -28,9 +27,9 @@ export class Subscriptions {
       if (!this.devices.find(name)) throw invalid(explainMismatch(name, this.devices.all()));
     }
     for (const event of events ?? []) {
-      if (EVENTS.includes(event)) continue;
+      if (EVENT_NAMES.includes(event)) continue;
       throw invalid(
-        `There is no event "${event}".${didYouMean(event, EVENTS) || ` Choose from: ${EVENTS.join(', ')}.`}`,
+        `There is no event "${event}".${didYouMean(event, EVENT_NAMES) || ` Choose from: ${EVENT_NAMES.join(', ')}.`}`,
       );
     }
     if (subscription === undefined || this.endings.has(subscription)) {

@@ -1,7 +1,8 @@
 // Turns an ES module into the body of a function. Node.js can neither load a module again nor ever free one, and
 // takes a `.js` file outside a package for CommonJS; a function has none of these troubles.
 // Every line keeps its number, and code inside functions its text, so stack traces and `lane()` still work.
-import { parse, type Identifier, type Literal, type ModuleDeclaration, type Pattern, type Token } from 'acorn';
+import { parse, type Identifier, type Literal, type ModuleDeclaration, type Token } from 'acorn';
+import { namesIn } from './pattern-names.js';
 
 /** The names by which the rewritten code reaches its loader. */
 export const LINK = '$pinlaneLink';
@@ -113,23 +114,4 @@ class Rewriter {
 
 function nameOf(node: Identifier | Literal): string {
   return node.type === 'Identifier' ? node.name : String(node.value);
-}
-
-function namesIn(pattern: Pattern | null): string[] {
-  switch (pattern?.type) {
-    case 'Identifier':
-      return [pattern.name];
-    case 'ObjectPattern':
-      return pattern.properties.flatMap((property) =>
-        namesIn(property.type === 'Property' ? property.value : property),
-      );
-    case 'ArrayPattern':
-      return pattern.elements.flatMap(namesIn);
-    case 'RestElement':
-      return namesIn(pattern.argument);
-    case 'AssignmentPattern':
-      return namesIn(pattern.left);
-    default:
-      return [];
-  }
 }

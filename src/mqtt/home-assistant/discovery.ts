@@ -1,6 +1,6 @@
 // The messages from which Home Assistant makes its entities.
 import type { Host } from '../../commands/host.js';
-import { GESTURES } from '../event-payload.js';
+import { GESTURES } from '../../config/event-names.js';
 import type { BoardInfo } from '../info.js';
 import { dims, effectsOf, isLight, NO_EFFECT } from '../lights.js';
 import { boardTopic, deviceTopic, type Place } from '../topics.js';

@@ -1,7 +1,8 @@
 // Turns typed code into the body of a generator function. Declarations become assignments, so that variables outlive
 // the line. Every loop and function gets a check, so that endless ones end with an ordinary exception: the engine's own
 // way of stopping code skips `finally` blocks, which could leave the scheduler or a device half way through a change.
-import type { AnyNode, Function as FunctionNode, Pattern, VariableDeclaration } from 'acorn';
+import type { AnyNode, Function as FunctionNode, VariableDeclaration } from 'acorn';
+import { namesIn } from '../../scripts/pattern-names.js';
 import { childrenOf, type Parsed } from './parse.js';
 
 /** The name under which rewritten code finds its `Runtime`. */
@@ -25,23 +26,6 @@ export interface Rewritten {
 
 /** A function may be sent to a lane as source. There it finds no runtime, and may take as long as it likes. */
 const TICK = `typeof ${RUNTIME} == 'object' && ${RUNTIME}.tick()`;
-
-function namesIn(pattern: Pattern | null): string[] {
-  switch (pattern?.type) {
-    case 'Identifier':
-      return [pattern.name];
-    case 'ObjectPattern':
-      return pattern.properties.flatMap((part) => namesIn(part.type === 'Property' ? part.value : part));
-    case 'ArrayPattern':
-      return pattern.elements.flatMap(namesIn);
-    case 'RestElement':
-      return namesIn(pattern.argument);
-    case 'AssignmentPattern':
-      return namesIn(pattern.left);
-    default:
-      return [];
-  }
-}
 
 class Rewriter {
   readonly declared: string[] = [];
