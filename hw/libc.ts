@@ -7,7 +7,7 @@ import type * as Koffi from 'koffi';
 export type CFunction = (...args: (number | string | ArrayBufferView | null)[]) => number;
 
 /** A failed call. Like Node's own errors, it has a `code` such as `EBUSY` and a negative `errno`. */
-export class SystemCallError extends Error {
+class SystemCallError extends Error {
   override name = 'SystemCallError';
   readonly code: string;
   readonly errno: number;

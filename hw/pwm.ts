@@ -21,7 +21,7 @@ const DEFAULT_FREQUENCY_HZ = 1000;
 
 type Setting = 'period' | 'duty_cycle' | 'enable';
 
-export function listPwmChips(root = ''): PwmChip[] {
+function listPwmChips(root = ''): PwmChip[] {
   const folder = `${root}/sys/class/pwm`;
   return listFolder(folder, /^pwmchip\d+$/).map((name) => ({
     name,

@@ -11,7 +11,7 @@ import { whenPermitted } from '../system/permission.js';
 import { CLOCK_MONOTONIC, EVIOCSCLOCKID } from './evdev-abi.js';
 import { hasKey, readKey } from './key-state.js';
 
-export function listInputDevices(root = ''): { name: string; node: string }[] {
+function listInputDevices(root = ''): { name: string; node: string }[] {
   const folder = `${root}/sys/class/input`;
   return listFolder(folder, /^event\d+$/).map((event) => ({
     name: tryReadAttribute(`${folder}/${event}/device/name`) ?? '',

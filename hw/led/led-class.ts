@@ -15,7 +15,7 @@ export interface Led extends Target {
   readonly folder: string;
 }
 
-export function listLeds(root = ''): string[] {
+function listLeds(root = ''): string[] {
   return listFolder(`${root}/sys/class/leds`);
 }
 

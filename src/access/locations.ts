@@ -5,7 +5,7 @@ import path from 'node:path';
 
 export const SERVICE_CONFIG = '/etc/pinlane/pinlane.toml';
 export const SERVICE_STATE_DIR = '/var/lib/pinlane';
-export const SERVICE_SOCKET = '/run/pinlane/control.sock';
+const SERVICE_SOCKET = '/run/pinlane/control.sock';
 
 /** A `pinlane.toml` in the current folder, else the service's. */
 export function defaultConfigFile(): string {

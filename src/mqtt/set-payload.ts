@@ -3,7 +3,7 @@ import type { AnyDevice } from '../devices/devices.js';
 import { jsonObject, type Fields } from './json-object.js';
 import { effectsOf, FULL_BRIGHTNESS, isLight, NO_EFFECT } from './lights.js';
 
-export const MAX_SET_LENGTH = 1024;
+const MAX_SET_LENGTH = 1024;
 
 /** The command that a payload on a `set` topic stands for. It never waits. Throws a CommandError if there is none. */
 export function commandFor(device: AnyDevice, payload: string): string[] {

@@ -6,7 +6,7 @@ import { PENDING, suspend } from '../sched/suspend.js';
 import { Deque } from '../sync/deque.js';
 import { ErrorCode, RpcError } from './protocol.js';
 
-export const MAX_UNREAD = 10_000;
+const MAX_UNREAD = 10_000;
 
 /** A subscription's events, kept until they are read: with `for await`, or in a task with `yield* receive()`. */
 export class EventStream implements AsyncIterable<DeviceEvent> {

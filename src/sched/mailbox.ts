@@ -1,6 +1,6 @@
 import type { Task } from './task.js';
 
-export const DEFAULT_MAILBOX_LIMIT = 1024;
+const DEFAULT_MAILBOX_LIMIT = 1024;
 
 export interface Letter {
   readonly message: unknown;

@@ -15,7 +15,7 @@ import { Pacer } from './pacer.js';
 import { RecordedHardware } from './recorded-hardware.js';
 import type { Trace } from './trace.js';
 
-export const DEFAULT_TOLERANCE_MS = 100;
+const DEFAULT_TOLERANCE_MS = 100;
 const MAX_NOTES = 20;
 
 /** The daemon's core, as a replay needs it. */

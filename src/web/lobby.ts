@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 
 export const MAX_VISITORS = 64;
 /** Longer than the longest wait after a wrong password. */
-export const MAX_STAY_MS = 30_000;
+const MAX_STAY_MS = 30_000;
 
 /** The connections that are not signed-in pages. When it is full the oldest goes, so idle ones lock nobody out. */
 export class Lobby {

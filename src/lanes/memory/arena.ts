@@ -18,7 +18,7 @@ export interface MemoryUsage {
 }
 
 export const CELL = 8;
-export const CELL_BYTES = CELL * 4;
+const CELL_BYTES = CELL * 4;
 
 /** `link` is for the blob's owner. The packet starts at `parcel`. */
 export const Blob = { link: 1, length: 2, parcel: 3 } as const;

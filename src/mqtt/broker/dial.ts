@@ -7,7 +7,7 @@ import type { Login } from './login.js';
 /** An MQTT 5 broker keeps larger packets from us. */
 export const MAX_PACKET_BYTES = 256 * 1024;
 /** From any broker, this much without a whole packet ends the connection. */
-export const MAX_UNPARSED_BYTES = 1 << 20;
+const MAX_UNPARSED_BYTES = 1 << 20;
 const KEEPALIVE_S = 15;
 const CONNECT_MS = 15_000;
 const WRONG_VERSION: readonly unknown[] = [1, 0x84];
