@@ -1,6 +1,6 @@
 import type { Owner } from '../sched/owner.js';
 
-/** The hooks, timers, layers, lanes and connections that a script has made, so that they can end with it. */
+/** The hooks, timers, layers, lanes and connections that a script or a shell has made, so that they can end with it. */
 export class Belongings implements Owner {
   private readonly disposers = new Set<() => void>();
   private ended = false;
@@ -19,9 +19,14 @@ export class Belongings implements Owner {
     return () => void this.disposers.delete(own);
   }
 
-  /** Newest first, as with `defer`. */
+  /** Ends them all, and any that is made later. */
   end(): void {
     this.ended = true;
+    this.clear();
+  }
+
+  /** Ends those that there are now. Newest first, as with `defer`. */
+  clear(): void {
     for (const dispose of [...this.disposers].reverse()) {
       try {
         if (this.disposers.delete(dispose)) dispose();

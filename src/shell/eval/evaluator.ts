@@ -2,12 +2,14 @@
 import { types } from 'node:util';
 import { CommandError } from '../../commands/command.js';
 import type { Host } from '../../commands/host.js';
+import { tryCurrentTask } from '../../sched/current.js';
 import type { Operation } from '../../sched/operation.js';
+import { currentOwner, type Owner } from '../../sched/owner.js';
 import { awaitPromise } from '../../sched/promise.js';
+import { Belongings } from '../../scripts/belongings.js';
 import type { Completion } from '../editor/line-editor.js';
 import type { Job, Work } from '../jobs.js';
 import type { Terminal } from '../terminal.js';
-import { Belongings } from './belongings.js';
 import { completeName } from './complete.js';
 import { parse } from './parse.js';
 import { rewrite, type Rewritten, RUNTIME, type Runtime } from './rewrite.js';
@@ -20,9 +22,16 @@ export type Library = () => Promise<object>;
 
 type Compiled = (scope: object, variables: object) => (runtime: Runtime) => () => unknown;
 
+/** Whose hook, timer or top-level task is running. A line's own code is beneath the shell's task, which has no owner. */
+function rootOwner(): Owner | undefined {
+  let task = tryCurrentTask();
+  while (task?.parent) task = task.parent;
+  return task ? task.owner : currentOwner();
+}
+
 export class Evaluator {
   readonly #variables = Object.create(null) as Record<string, unknown>;
-  readonly #belongings = new Belongings();
+  readonly #belongings: Belongings;
   readonly #scope: object;
   readonly #refreshScope: () => void;
   readonly #runtime: Runtime;
@@ -32,13 +41,13 @@ export class Evaluator {
     private readonly terminal: Terminal,
     library: object,
   ) {
-    const belongings = this.#belongings;
+    const belongings = (this.#belongings = new Belongings((error) => host.scheduler.report(error)));
     const print = (text: string): void => terminal.stream(text);
     ({ scope: this.#scope, refresh: this.#refreshScope } = createScope({ host, library, belongings, print }));
     const limit = new TimeLimit(() => {
-      if (!belongings.areRunning) return;
+      if (rootOwner() !== belongings) return;
       // It would be called again, and stall the daemon each time.
-      belongings.endAll();
+      belongings.clear();
       print(
         'error: A hook or timer ran endlessly and was interrupted. All hooks and timers of this connection are gone.',
       );
@@ -71,7 +80,7 @@ export class Evaluator {
   }
 
   close(): void {
-    this.#belongings.close();
+    this.#belongings.end();
   }
 
   *#run(code: Rewritten, pretty: boolean, job: Job): Operation<void> {

@@ -4,7 +4,7 @@ import type { Host } from '../../commands/host.js';
 import type { Operation } from '../../sched/operation.js';
 import { withOwner } from '../../sched/owner.js';
 import type { Timer } from '../../sched/timers.js';
-import type { Belongings } from './belongings.js';
+import type { Belongings } from '../../scripts/belongings.js';
 import { showBriefly } from './show.js';
 
 type Callback = (...args: unknown[]) => unknown;
