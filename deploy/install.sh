@@ -151,7 +151,7 @@ install_service() {
   systemctl enable --quiet pinlane
   if ! systemctl start pinlane; then
     journalctl --unit pinlane --identifier pinlane --lines 8 --no-pager --output cat >&2 || true
-    fail "pinlane is installed, but did not start. Run \"sudo pinlane doctor\", and see $config."
+    fail "pinlane is installed, but did not start. Run \"sudo -u pinlane pinlane doctor\", and see $config."
   fi
   echo "pinlane is running, and starts at boot: $(systemctl show --value --property StatusText pinlane)"
   echo "Its config is $config; apply changes with: sudo systemctl reload pinlane"

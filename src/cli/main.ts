@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { SERVICE_CONFIG } from '../access/locations.js';
 import { ConfigError } from '../config/config-error.js';
 import { errorMessage } from '../text/error-message.js';
 import { printable } from '../text/printable.js';
@@ -12,7 +14,11 @@ for (const stream of [process.stdout, process.stderr]) stream.on('error', () => 
 
 function report(error: unknown): number {
   for (const line of errorMessage(error).split('\n')) console.error(printable(line));
-  return error instanceof ConfigError ? BAD_CONFIG : FAILURE;
+  if (!(error instanceof ConfigError)) return FAILURE;
+  if (error.file === SERVICE_CONFIG && !existsSync(SERVICE_CONFIG)) {
+    console.error('There is no ./pinlane.toml either. Name a config with --config FILE, or try "pinlane demo".');
+  }
+  return BAD_CONFIG;
 }
 
 /** Whatever a script has left running must not keep the process, but what was printed must get out. */

@@ -67,6 +67,7 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     program
       .command('run')
       .description('run the daemon')
+      .showHelpAfterError('A config is named with --config FILE. Add --help for the usage.')
       .addOption(configOption())
       .option('--sim', 'use simulated pins'),
   ).action(action(async (options: RunOptions) => (await import('./run.js')).run(options)));
@@ -79,10 +80,11 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .command('check')
     .description('check a config without touching hardware, and print what it says')
     .argument('[file]', `the config file (default: ./pinlane.toml, else ${SERVICE_CONFIG})`)
+    .option('--config <file>', 'the same')
     .addOption(jsonOption())
     .action(
-      action(async (file: string | undefined, options: object) =>
-        (await import('./check.js')).check({ ...options, file }),
+      action(async (file: string | undefined, options: { config?: string }) =>
+        (await import('./check.js')).check({ ...options, file: file ?? options.config }),
       ),
     );
 

@@ -1,4 +1,3 @@
-import { connect } from 'node:net';
 import path from 'node:path';
 import { detectBoard } from '../../hw/boards/detect.js';
 import type { Hardware } from '../../hw/driver.js';
@@ -7,6 +6,7 @@ import { defaultStateDir, socketCandidates } from '../access/locations.js';
 import { loadConfig } from '../config/load.js';
 import { planOf, SafePlanFile, type SafePlan } from '../daemon/safe-plan.js';
 import { sourceWithSafeLevel } from '../devices/safe-level.js';
+import { answers } from '../rpc/control-socket.js';
 import { errorMessage } from '../text/error-message.js';
 import { printable } from '../text/printable.js';
 
@@ -14,13 +14,6 @@ export interface SafeOptions {
   readonly config: string;
   readonly stateDir?: string;
   readonly socket?: string;
-}
-
-function answers(socket: string): Promise<boolean> {
-  return new Promise((resolve) => {
-    const probe = connect(socket, () => resolve(Boolean(probe.destroy())));
-    probe.on('error', () => resolve(false));
-  });
 }
 
 /** Opening a device at its safe level and closing it again also gives back what a killed daemon left. */
@@ -49,7 +42,8 @@ async function makeSafe(hardware: Hardware, device: SafePlan['devices'][number])
 /** Puts outputs at their safe level and gives LEDs their triggers back, after a daemon that could not. */
 export async function safe({ config, stateDir = defaultStateDir(), socket }: SafeOptions): Promise<number> {
   for (const candidate of socket ? [socket] : socketCandidates()) {
-    if (!(await answers(candidate))) continue;
+    // If it cannot be told, making the pins safe matters more.
+    if (!(await answers(candidate).catch(() => false))) continue;
     throw new Error(`A daemon is running at ${candidate} and owns the pins. Stop it: that makes them safe too.`);
   }
   const planFile = new SafePlanFile(stateDir, (message) => console.error(printable(message)));

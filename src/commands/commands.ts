@@ -1,5 +1,5 @@
 import type { Config } from '../config/types.js';
-import { DeviceError } from '../devices/device.js';
+import { DeviceError } from '../devices/device-error.js';
 import type { Operation } from '../sched/operation.js';
 import { Signal } from '../sched/signal.js';
 import { printable } from '../text/printable.js';

@@ -15,7 +15,7 @@ export function describeExtras({ kind, fault, effect, layer, edges, lost, count,
     layer && `shown by ${layer}`,
     kind === 'input' && `count ${count}`,
     frequency && `${frequency} Hz`,
-    edges && `${edges} edges`,
+    edges && `${edges} edge${edges === 1 ? '' : 's'}`,
     lost && `${lost} lost`,
   ].filter((part) => typeof part === 'string');
 }

@@ -91,11 +91,3 @@ export class Core implements Host {
     await this.devices.close();
   }
 }
-
-/** A started core. `parts` gives those that it should have, such as the rules. */
-export async function createCore(options: CoreOptions, parts: (host: Host) => Part[] = () => []): Promise<Core> {
-  const core = new Core(options);
-  core.parts.push(...parts(core));
-  await core.apply();
-  return core;
-}

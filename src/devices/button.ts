@@ -4,6 +4,7 @@ import type { Operation } from '../sched/operation.js';
 import { sleep } from '../sched/sleep.js';
 import { Gestures, type GestureTiming } from './gestures.js';
 import { Sensor } from './sensor.js';
+import { mustRun } from './must-run.js';
 
 const DOUBLE_CLICK_MS = 300;
 
@@ -22,7 +23,11 @@ export class Button extends Sensor<ButtonConfig> {
   }
 
   /** Presses it for `ms`, or until killed. A press that begins during another ends that one, so both count. */
-  *press(ms = 100): Operation<void> {
+  press(ms = 100): Operation<void> {
+    return mustRun(`${this.name}.press()`, this.pressing(ms));
+  }
+
+  private *pressing(ms: number): Operation<void> {
     const presser = {};
     if (this.presser) this.setPresser(undefined);
     this.setPresser(presser);
@@ -45,8 +50,10 @@ export class Button extends Sensor<ButtonConfig> {
     this.gestures.abandon();
     this.debouncer.level = 0;
     this.debouncer.unsettledSinceMs = Infinity;
-    if (this.fault) this.update(this.around.scheduler.now());
-    else this.level = 0;
+    if (!this.fault) return void (this.level = 0);
+    this.update(this.around.scheduler.now());
+    // A click that was waiting for a second one is due now, not when the device returns.
+    this.arm();
   }
 
   /** @internal */

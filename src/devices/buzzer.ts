@@ -2,8 +2,10 @@ import type { ToneDriver } from '../../hw/driver.js';
 import type { BuzzerConfig } from '../config/types.js';
 import type { Operation } from '../sched/operation.js';
 import { sleep } from '../sched/sleep.js';
-import { DeviceError, type Snapshot } from './device.js';
+import { DeviceError } from './device-error.js';
+import type { Snapshot } from './device.js';
 import { WiredDevice } from './wired-device.js';
+import { mustRun } from './must-run.js';
 
 export const HIGHEST_TONE_HZ = 20_000;
 
@@ -31,7 +33,11 @@ export class Buzzer extends WiredDevice<BuzzerConfig, ToneDriver> {
   }
 
   /** Sounds for `ms`, or until killed. */
-  *beep(frequencyHz: number, ms: number): Operation<void> {
+  beep(frequencyHz: number, ms: number): Operation<void> {
+    return mustRun(`${this.name}.beep()`, this.beeping(frequencyHz, ms));
+  }
+
+  private *beeping(frequencyHz: number, ms: number): Operation<void> {
     this.tone(frequencyHz);
     const mine = this.tones;
     try {

@@ -1,9 +1,11 @@
 import type { DriverInfo, Edge, Hardware } from '../../hw/driver.js';
+import { EVENT_NAMES } from '../config/event-names.js';
 import type { DeviceConfig, DeviceKind } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
-import { Emitter } from '../sched/emitter.js';
+import type { Emitter } from '../sched/emitter.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import type { Signal } from '../sched/signal.js';
+import { DeviceEvents } from './device-events.js';
 import type { EdgeFeed } from './feed/edge-feed.js';
 import type { Gesture } from './gestures.js';
 
@@ -44,11 +46,6 @@ export interface Surroundings {
   readonly rawEdges: Signal<{ name: string; edge: Edge }>;
 }
 
-/** A device is missing, of another kind, or cannot do what was asked. The message is for the user. */
-export class DeviceError extends Error {
-  override name = 'DeviceError';
-}
-
 export abstract class Device<C extends DeviceConfig = DeviceConfig> {
   readonly name: string;
   readonly kind: C['kind'];
@@ -64,7 +61,7 @@ export abstract class Device<C extends DeviceConfig = DeviceConfig> {
   constructor(config: C, around: Surroundings) {
     this.name = config.name;
     this.kind = config.kind;
-    this.events = new Emitter({ name: config.name });
+    this.events = new DeviceEvents(config.name, config.kind === 'button' ? EVENT_NAMES : ['change']);
     this.config = config;
     this.around = around;
   }

@@ -1,4 +1,6 @@
-export type Gesture = 'press' | 'release' | 'click' | 'double_click' | 'hold';
+import type { GESTURES } from '../config/event-names.js';
+
+export type Gesture = (typeof GESTURES)[number];
 
 export interface GestureTiming {
   readonly holdMs: number;

@@ -3,9 +3,10 @@ import type { Operation } from '../sched/operation.js';
 import { all } from '../sched/race.js';
 import type { Connection } from '../sched/signal.js';
 import { Device, type Snapshot, type Surroundings } from './device.js';
-import type { Effect } from './effects/effect.js';
+import { pattern, type Effect } from './effects/effect.js';
 import { chasePart } from './effects/rhythms.js';
 import type { Led } from './led.js';
+import { mustRun } from './must-run.js';
 
 /** The same effect for all LEDs, or one for each by its place. */
 export type GroupEffect = Effect | ((index: number, length: number) => Effect);
@@ -64,11 +65,11 @@ export class Group extends Device<GroupConfig> {
   }
 
   alert(effect: GroupEffect): Operation<void> {
-    return alertOn(this.leds, effect);
+    return mustRun(`${this.name}.alert()`, alertOn(this.leds, effect));
   }
 
-  *pulse(ms: number): Operation<void> {
-    yield* all(this.leds.map((led) => led.pulse(ms)));
+  pulse(ms: number): Operation<void> {
+    return mustRun(`${this.name}.pulse()`, alertOn(this.leds, pattern([[1, ms]], 1, 'pulse')));
   }
 
   override snapshot(): Snapshot {

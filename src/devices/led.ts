@@ -7,10 +7,12 @@ import type { Timer } from '../sched/timers.js';
 import { errorMessage } from '../text/error-message.js';
 import { didYouMean } from '../text/suggest.js';
 import { deviceTimer } from './device-timer.js';
-import { DeviceError, type Snapshot } from './device.js';
+import { DeviceError } from './device-error.js';
+import type { Snapshot } from './device.js';
 import { pattern, type Effect } from './effects/effect.js';
 import { PRIORITY, type Layer } from './layer.js';
 import { WiredDevice } from './wired-device.js';
+import { mustRun } from './must-run.js';
 
 const MAX_LAYERS = 64;
 
@@ -72,7 +74,11 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
   }
 
   /** Plays `effect` over all else, until it ends or the task is killed; then what was beneath shows again. */
-  *alert(effect: Effect): Operation<void> {
+  alert(effect: Effect): Operation<void> {
+    return mustRun(`${this.name}.alert()`, this.alerting(effect));
+  }
+
+  private *alerting(effect: Effect): Operation<void> {
     const layer = this.layer('alert', PRIORITY.alert);
     try {
       layer.play(effect);
@@ -84,7 +90,7 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
 
   /** On for `ms`, as an alert. */
   pulse(ms: number): Operation<void> {
-    return this.alert(pattern([[1, ms]], 1, 'pulse'));
+    return mustRun(`${this.name}.pulse()`, this.alerting(pattern([[1, ms]], 1, 'pulse')));
   }
 
   layer(name: string, priority: number): Layer {
@@ -168,7 +174,7 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
   private brightness(value: number | boolean): number {
     const brightness = Number(value);
     if (brightness >= 0 && brightness <= 1) return brightness;
-    throw new DeviceError(`${this.name} takes a brightness from 0 to 1, not ${String(value)}.`);
+    throw new DeviceError(`${this.name} takes true, false or a brightness from 0 to 1, not ${JSON.stringify(value)}.`);
   }
 
   private start(effect: Effect): Playing {

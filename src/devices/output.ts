@@ -5,10 +5,12 @@ import { sleep } from '../sched/sleep.js';
 import type { Timer } from '../sched/timers.js';
 import { formatDuration } from '../text/duration.js';
 import { deviceTimer } from './device-timer.js';
-import { DeviceError, type Surroundings } from './device.js';
+import { DeviceError } from './device-error.js';
+import type { Surroundings } from './device.js';
 import type { OutputMemory } from './output-memory.js';
 import { sourceWithSafeLevel } from './safe-level.js';
 import { WiredDevice } from './wired-device.js';
+import { mustRun } from './must-run.js';
 
 /** A relay or other load: on or off. */
 export class Output extends WiredDevice<OutputConfig, OutputDriver> {
@@ -36,10 +38,11 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
    */
   set(value: number | boolean): void {
     if (typeof value !== 'boolean' && value !== 0 && value !== 1) {
-      throw new DeviceError(`${this.name} is either on (1) or off (0), not ${String(value)}. Only LEDs dim.`);
+      throw new DeviceError(`${this.name} takes true or false, not ${JSON.stringify(value)}. Only LEDs dim.`);
     }
+    if (value) return this.switchOn(undefined);
     this.pulser = undefined;
-    const done = this.switchTo(value ? 1 : 0);
+    const done = this.switchTo(0);
     this.remember(this.level);
     if (!done) throw this.unreachable();
   }
@@ -49,17 +52,19 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   }
 
   /** On for `ms`, then off; off at once if killed. A later pulse or `set` takes over. */
-  *pulse(ms: number): Operation<void> {
+  pulse(ms: number): Operation<void> {
+    return mustRun(`${this.name}.pulse()`, this.pulsing(ms));
+  }
+
+  private *pulsing(ms: number): Operation<void> {
     const { maxOnMs = Infinity } = this.config;
     if (ms > maxOnMs) {
       throw new DeviceError(
         `${this.name} may be on for ${formatDuration(maxOnMs)} at most. Ask for less, or raise its max_on.`,
       );
     }
-    const pulser = (this.pulser = {});
-    // A power cut during a pulse must not bring the output back on.
-    this.remember(0);
-    if (!this.switchTo(1)) throw this.unreachable();
+    const pulser = {};
+    this.switchOn(pulser);
     try {
       yield* sleep(ms);
     } finally {
@@ -81,8 +86,10 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   }
 
   /** @internal */
-  protected connect(): Promise<OutputDriver> {
+  protected connect(toPark: boolean): Promise<OutputDriver> {
     const source = sourceWithSafeLevel(() => this.config);
+    const { safe } = this.config;
+    if (toPark) return this.around.hardware.openOutput(this.name, source, safe === 'keep' ? safe : safe === 'on' ? 1 : 0);
     return this.around.hardware.openOutput(this.name, source, this.started ? this.level : this.initial());
   }
 
@@ -109,6 +116,18 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     if (initial === 'restore') return this.memory.recall(this.name);
     if (initial === 'keep') return initial;
     return initial === 'on' ? 1 : 0;
+  }
+
+  /** If this fails, a pulse under way still ends as it would have. */
+  private switchOn(pulser: object | undefined): void {
+    const before = this.pulser;
+    this.pulser = pulser;
+    if (!this.switchTo(1)) {
+      this.pulser = before;
+      throw this.unreachable();
+    }
+    // A power cut during a pulse must not bring the output back on.
+    this.remember(this.pulser ? 0 : this.level);
   }
 
   private switchTo(level: Level): boolean {

@@ -3,7 +3,8 @@ import type { ButtonConfig, InputConfig } from '../config/types.js';
 import type { Timer } from '../sched/timers.js';
 import { Debouncer } from './debouncer.js';
 import { deviceTimer } from './device-timer.js';
-import { DeviceError, type Snapshot } from './device.js';
+import { DeviceError } from './device-error.js';
+import type { Snapshot } from './device.js';
 import { WiredDevice } from './wired-device.js';
 
 /** What inputs and buttons share: counted edges and a debounced level, judged on the edges' own times. */

@@ -36,7 +36,8 @@ async function makeWay(file: string): Promise<boolean> {
   return true;
 }
 
-function answers(file: string): Promise<boolean> {
+/** Whether a daemon listens at `file`. */
+export function answers(file: string): Promise<boolean> {
   return new Promise((resolve, reject) => {
     const probe = connect(file, () => {
       probe.destroy();

@@ -108,6 +108,8 @@ describe('commands', () => {
 
   for (const [line, message] of [
     ['lsit', /no command "lsit". Did you mean "list"/],
+    ['ls', /Did you mean "list"/],
+    ['jobs', /only in the telnet shell/],
     ['set gren on', /no device "gren". Did you mean "green"/],
     ['set green', /Too few arguments. Usage: set NAME on\|off\|N%/],
     ['set green 140%', /not a level. Use on, off, or 0% to 100%/],

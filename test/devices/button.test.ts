@@ -92,6 +92,16 @@ describe('a button', () => {
     await board.close();
   });
 
+  it('gives a waiting click on time although its device vanishes', async () => {
+    const board = await rig(button('double_click = "300ms"'));
+    const events = recordEvents(board, ({ event }) => event === 'click');
+    await board.run('press b 50ms');
+    board.simulator.unplug('b');
+    await board.advance(400);
+    assert.deepEqual(events, ['350 b click']);
+    await board.close();
+  });
+
   it('is released, with no click, when its device vanishes, and works again when it returns', async () => {
     const board = await rig(button());
     const events = recordEvents(board, ({ event }) => event !== 'change');

@@ -87,6 +87,42 @@ describe('an output', () => {
     }
   });
 
+  it('still ends a pulse if what would take over from it fails', async () => {
+    for (const line of ['set relay on', 'pulse relay 1h']) {
+      const board = await rig(relay());
+      const first = board.scheduler.spawn(() => board.devices.output('relay').pulse(500));
+      await board.advance(100);
+      board.simulator.unplug('relay');
+      await assert.rejects(board.run(line), /cannot be switched/);
+      board.simulator.plug('relay');
+      await board.until(() => first.status === 'done' && !board.devices.output('relay').fault);
+      assert.equal(board.simulator.value('relay'), 0);
+      await board.close();
+    }
+  });
+
+  it('goes straight to its safe level if its hardware is back only at the stop', async () => {
+    const board = await rig(relay('initial = "on"'));
+    board.simulator.unplug('relay');
+    await assert.rejects(board.run('set relay on'));
+    board.simulator.plug('relay');
+    const wire = recordWire(board, 'relay');
+    await board.close();
+    assert.deepEqual(new Set(wire), new Set(['0:0']));
+  });
+
+  it('has a task warned that forgets the yield* of a pulse, and refuses an event that it never fires', async () => {
+    const board = await rig(relay());
+    board.scheduler.onWarning = sinon.spy();
+    board.scheduler.spawn(function* () {
+      board.devices.output('relay').pulse(500);
+    });
+    await board.advance(1);
+    assert.match(board.scheduler.onWarning.firstCall.args[0], /relay.pulse\(\) but never waited/);
+    assert.throws(() => board.devices.output('relay').events.wait('changed'), /Did you mean "change"/);
+    await board.close();
+  });
+
   describe('that restores', () => {
     const config = relay('initial = "restore"');
 

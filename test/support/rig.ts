@@ -1,7 +1,7 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import { Simulator } from '../../hw/simulator.js';
 import { parseConfig } from '../../src/config/parse.js';
-import { createCore } from '../../src/daemon/core.js';
+import { Core } from '../../src/daemon/core.js';
 import { Logs } from '../../src/log/logs.js';
 import { VirtualClock } from '../../src/sched/clock.js';
 import { Scheduler } from '../../src/sched/scheduler.js';
@@ -17,7 +17,9 @@ export async function rig(toml, { realTime = false, stateDir = undefined, seed =
   const simulator = new Simulator({ now: () => scheduler.now() });
   const logs = new Logs();
   const config = parseConfig(toml, 'pinlane.toml');
-  const host = await createCore({ scheduler, hardware: simulator, logs, config, stateDir, seed }, parts);
+  const host = new Core({ scheduler, hardware: simulator, logs, config, stateDir, seed });
+  host.parts.push(...(parts?.(host) ?? []));
+  await host.apply();
   if (realTime) void scheduler.runForever();
 
   /** Lets the scheduler run until `promise` has settled. */

@@ -14,13 +14,17 @@ export const SHELL_ONLY: readonly Entry[] = [
   { name: 'quit', usage: '', summary: 'Leave' },
 ];
 
+/** What people type out of habit, too far from ours for a spelling match. */
+const HABITS = new Map(Object.entries({ ls: 'list', '?': 'help', top: 'ps' }));
+
 export function synopsis({ name, usage }: Entry): string {
   return `${name} ${usage}`.trim();
 }
 
 export function unknownCommand(name: string, entries: readonly Entry[]): CommandError {
+  if (SHELL_ONLY.some((entry) => entry.name === name)) return new CommandError(`"${name}" works only in the telnet shell.`);
   const names = entries.map((entry) => entry.name);
-  return new CommandError(`There is no command "${name}".${didYouMean(name, names) || ' "help" lists them.'}`);
+  return new CommandError(`There is no command "${name}".${didYouMean(HABITS.get(name) ?? name, names) || ' "help" lists them.'}`);
 }
 
 export function helpCommand(commands: () => readonly Command[]): Command {

@@ -1,4 +1,5 @@
 import { HIGHEST_TONE_HZ } from '../../devices/buzzer.js';
+import { sleep } from '../../sched/sleep.js';
 import { formatDuration } from '../../text/duration.js';
 import { completeDevice, deviceArgument, levelArgument, timeArgument } from '../arguments.js';
 import { CommandError, type Command } from '../command.js';
@@ -26,6 +27,8 @@ export const setCommand: Command = {
     return function* ({ devices }, caller) {
       const device = devices.get(name, SETTABLE);
       device.set(level);
+      // The answer shows the new level, which an input takes only after its debounce.
+      if ('debounceMs' in device.config && device.config.debounceMs > 0) yield* sleep(device.config.debounceMs);
       return outcome(device, caller);
     };
   },

@@ -1,0 +1,19 @@
+import { Emitter } from '../sched/emitter.js';
+import { didYouMean } from '../text/suggest.js';
+import { DeviceError } from './device-error.js';
+
+/** A device's emitter. It refuses an event that the device never fires, which a script would wait for for ever. */
+export class DeviceEvents<Events extends object> extends Emitter<Events> {
+  constructor(
+    private readonly device: string,
+    private readonly known: readonly string[],
+  ) {
+    super({ name: device });
+  }
+
+  override signal: Emitter<Events>['signal'] = (event) => {
+    if (event === '*' || this.known.includes(event as string)) return super.signal(event);
+    const hint = didYouMean(String(event), this.known) || ` It has: ${this.known.join(', ')}.`;
+    throw new DeviceError(`${this.device} has no event "${String(event)}".${hint}`);
+  };
+}
