@@ -66,7 +66,7 @@ export class OutputMemory {
     if (!this.file || this.unsaved) return;
     this.unsaved = true;
     const waitMs = this.paidUntilMs - (BURST - 1) * SPACING_MS - this.scheduler.now();
-    this.timer = deviceTimer(this.scheduler, waitMs, () => (this.saving = this.save()));
+    this.timer = deviceTimer(this.scheduler, waitMs, () => void (this.saving = this.save()));
   }
 
   private async save(): Promise<void> {

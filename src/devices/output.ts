@@ -89,7 +89,8 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   protected connect(toPark: boolean): Promise<OutputDriver> {
     const source = sourceWithSafeLevel(() => this.config);
     const { safe } = this.config;
-    if (toPark) return this.around.hardware.openOutput(this.name, source, safe === 'keep' ? safe : safe === 'on' ? 1 : 0);
+    if (toPark)
+      return this.around.hardware.openOutput(this.name, source, safe === 'keep' ? safe : safe === 'on' ? 1 : 0);
     return this.around.hardware.openOutput(this.name, source, this.started ? this.level : this.initial());
   }
 

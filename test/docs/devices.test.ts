@@ -5,13 +5,17 @@ import { ROOT } from '../support/paths.js';
 import { rig } from '../support/rig.js';
 
 const page = readFileSync(path.join(ROOT, 'docs/devices.md'), 'utf8');
-const lines = [...page.matchAll(/`((?:set|blink|pulse|effect|tone) (?:lamp|row|all|horn) [^`]*)`/g)].map((found) => found[1]);
+const lines = [...page.matchAll(/`((?:set|blink|pulse|effect|tone) (?:lamp|row|all|horn) [^`]*)`/g)].map(
+  (found) => found[1],
+);
 
 describe('docs/devices.md', () => {
   it('shows commands that work', async () => {
     assert.ok(lines.length >= 12);
     for (const line of lines) {
-      const board = await rig('[leds.lamp]\ninitial = "on"\n[leds.b]\n[groups.row]\nleds = ["lamp", "b"]\n[buzzers.horn]');
+      const board = await rig(
+        '[leds.lamp]\ninitial = "on"\n[leds.b]\n[groups.row]\nleds = ["lamp", "b"]\n[buzzers.horn]',
+      );
       await board.run(line === 'effect lamp off' ? 'set lamp on' : 'set lamp off');
       let changes = 0;
       board.devices.events.connect(() => changes++);

@@ -22,9 +22,12 @@ export function synopsis({ name, usage }: Entry): string {
 }
 
 export function unknownCommand(name: string, entries: readonly Entry[]): CommandError {
-  if (SHELL_ONLY.some((entry) => entry.name === name)) return new CommandError(`"${name}" works only in the telnet shell.`);
+  if (SHELL_ONLY.some((entry) => entry.name === name))
+    return new CommandError(`"${name}" works only in the telnet shell.`);
   const names = entries.map((entry) => entry.name);
-  return new CommandError(`There is no command "${name}".${didYouMean(HABITS.get(name) ?? name, names) || ' "help" lists them.'}`);
+  return new CommandError(
+    `There is no command "${name}".${didYouMean(HABITS.get(name) ?? name, names) || ' "help" lists them.'}`,
+  );
 }
 
 export function helpCommand(commands: () => readonly Command[]): Command {
