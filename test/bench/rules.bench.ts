@@ -48,7 +48,8 @@ const programs = [
 ];
 const starts = [[], []];
 for (let round = 0; round < 21; round++) {
-  for (const [i, args] of programs.entries()) starts[i].push(await timeMs(1, () => spawnSync(process.execPath, args, { env: {} })));
+  for (const [i, args] of programs.entries())
+    starts[i].push(await timeMs(1, () => spawnSync(process.execPath, args, { env: {} })));
 }
 const [bare, ctl] = starts.map(median);
 console.log(
