@@ -1,19 +1,10 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
 import { pipeInto } from '../../shell/support/client.js';
 import { startDaemon } from '../../support/daemon.js';
-import { eventually } from '../../support/eventually.js';
 import { ROOT } from '../../support/paths.js';
-
-const QUIET_MS = 5000;
-
-/** How often any thread of the process has been put on a processor. */
-function wakeUps(pid) {
-  const status = readdirSync(`/proc/${pid}/task`).map((id) => readFileSync(`/proc/${pid}/task/${id}/status`, 'utf8'));
-  return [...status.join('').matchAll(/ctxt_switches:\s+(\d+)/g)].reduce((sum, [, count]) => sum + Number(count), 0);
-}
+import { assertFallsQuiet } from '../../support/wake-ups.js';
 
 describe('a daemon in idle mode', () => {
   it('never wakes, also after a game and a visit to its shell', async () => {
@@ -23,14 +14,7 @@ describe('a daemon in idle mode', () => {
     });
     try {
       assert.match(await pipeInto(daemon.telnetPort, 'simon start\nmode idle\nsimon status\n'), /off/);
-      // V8 tidies its heap a few times after a burst of work, so the first stretches may not be quiet.
-      const quiet = async () => {
-        const before = wakeUps(daemon.process.pid);
-        await delay(QUIET_MS);
-        assert.equal(wakeUps(daemon.process.pid), before);
-        return true;
-      };
-      await eventually(quiet, `${QUIET_MS} ms without a wake-up`, 90_000);
+      await assertFallsQuiet(daemon.process.pid);
     } finally {
       await daemon.stop();
     }
