@@ -40,6 +40,19 @@ describe('Pool', () => {
   );
 
   it(
+    'has room for results while waiting jobs fill its memory',
+    inTask(function* () {
+      const pool = new Pool((self, text) => text + text, { size: 1, maxBytes: 65_536 });
+      const texts = [...'abcdefghijklmnopqrst'].map((letter) => letter.repeat(10_000));
+      assert.deepEqual(
+        yield* all(texts.map((text) => pool.run(text))),
+        texts.map((text) => text + text),
+      );
+      yield* pool.close();
+    }),
+  );
+
+  it(
     'drops a queued job whose caller has given up, and ends a slow one after the grace period',
     inTask(function* () {
       const linda = new Linda();

@@ -44,11 +44,15 @@ export class Caller {
   readonly #replyName: { name: string };
   readonly #desks = new WeakMap<Scheduler, Desk>();
 
-  /** `whyOver` gives an error once no reply can come any more. It is asked again whenever a lane has ended. */
+  /**
+   * `whyOver` gives an error once no reply can come any more. It is asked again whenever a lane has ended.
+   * Requests that can pile up need a Linda of their own, or they leave no memory for the replies.
+   */
   constructor(
     readonly linda: Linda,
     label: string,
     readonly whyOver: () => Error | undefined,
+    private readonly requests = linda,
   ) {
     this.#replyName = { name: `reply from ${label}` };
   }
@@ -65,7 +69,7 @@ export class Caller {
     let sent = false;
     try {
       try {
-        yield* linda.send(key, request);
+        yield* this.requests.send(key, request);
       } catch (error) {
         throw (error instanceof CancelledError && this.whyOver()) || error;
       }
@@ -90,7 +94,7 @@ export class Caller {
       const replies = yield* sharedWait(() => new Replies(linda, desk.replyKey, this.whyOver));
       if (Array.isArray(replies)) replies.forEach(answer);
       else {
-        linda.cancel('send');
+        this.requests.cancel('send');
         for (const id of [...desk.waiting.keys()]) answer({ id, failed: true, value: replies });
       }
     }

@@ -18,16 +18,22 @@ export function currentJob(place: number): string {
   return `current ${place}`;
 }
 
-export function* servePool(self: Self, body: AnyFunction, linda: Linda, place: number): Operation<never> {
+export function* servePool(
+  self: Self,
+  body: AnyFunction,
+  jobs: Linda,
+  replies: Linda,
+  place: number,
+): Operation<never> {
   const receipt = encodeKey(currentJob(place));
   const nextJob = sharedWait(() => {
-    const receiving = new Receiving(linda.store, [place, JOBS], 1, 1, ([job]) => job as Request<unknown[]>);
+    const receiving = new Receiving(jobs.store, [place, JOBS], 1, 1, ([job]) => job as Request<unknown[]>);
     receiving.receipt = receipt;
     return receiving;
   });
   for (;;) {
-    linda.set(currentJob(place), null);
+    jobs.set(currentJob(place), null);
     const job = yield* nextJob;
-    yield* answer(linda, job, () => body(self, ...job.what));
+    yield* answer(replies, job, () => body(self, ...job.what));
   }
 }

@@ -26,7 +26,7 @@ export interface PoolOptions extends LaneOptions {
   readonly size?: number;
   /** How many jobs may be queued before `run` waits for room. The default is 1024. */
   readonly queueLimit?: number;
-  /** Room for the queued jobs and the unread results. The default is 16 MiB. */
+  /** Room for the queued jobs, and as much again for the unread results. The default is 16 MiB. */
   readonly maxBytes?: number;
 }
 
@@ -45,7 +45,8 @@ const FINALIZER_GRACE_MS = 1000;
 export class Pool<Args extends unknown[] = unknown[], R = unknown> {
   readonly #code: Code;
   readonly #options: LaneOptions;
-  readonly #linda: Linda;
+  readonly #jobs: Linda;
+  readonly #replies: Linda;
   readonly #caller: Caller;
   readonly #lanes: Lane[] = [];
   readonly #idle = new Signal({ name: 'last job of a pool' });
@@ -64,9 +65,10 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
       ...laneOptions,
       name: laneOptions.name ?? (this.#code.name === 'lane' ? 'pool' : this.#code.name),
     };
-    this.#linda = new Linda({ maxBytes });
-    this.#linda.limit(JOBS, queueLimit);
-    this.#caller = new Caller(this.#linda, `pool ${this.#options.name}`, () => this.#over);
+    this.#jobs = new Linda({ maxBytes });
+    this.#replies = new Linda({ maxBytes });
+    this.#jobs.limit(JOBS, queueLimit);
+    this.#caller = new Caller(this.#replies, `pool ${this.#options.name}`, () => this.#over, this.#jobs);
     try {
       for (let place = 0; place < size; place++) this.#start(place);
     } catch (error) {
@@ -126,8 +128,13 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
   }
 
   #start(place: number): void {
-    this.#linda.clear(currentJob(place));
-    const lane = (this.#lanes[place] = startLane('pool', this.#code, [this.#linda, place], this.#options));
+    this.#jobs.clear(currentJob(place));
+    const lane = (this.#lanes[place] = startLane(
+      'pool',
+      this.#code,
+      [this.#jobs, this.#replies, place],
+      this.#options,
+    ));
     lane.whenEnded(() => {
       if (!this.#over) withOwner(this.#owner, () => this.#replace(lane, place));
     });
@@ -135,7 +142,7 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
 
   #replace(lane: Lane, place: number): void {
     const label = `A lane of pool "${this.#options.name}"`;
-    const job = this.#linda.get(currentJob(place)) as Request | null | undefined;
+    const job = this.#jobs.get(currentJob(place)) as Request | null | undefined;
     try {
       // One that never got as far as its first job would only fail again.
       if (job === undefined && lane.status === 'error') {
@@ -144,7 +151,7 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
       if (lane.cancelAsked) throw new ClosedError(`${label} was cancelled, which closes the pool.`);
       if (job) {
         const value = lane.error ?? new KilledError(`${label} was killed during this job.`);
-        if (!this.#linda.trySend(job.replyKey, { id: job.id, failed: true, value })) {
+        if (!this.#replies.trySend(job.replyKey, { id: job.id, failed: true, value })) {
           throw new Error(`${label} died while the pool's memory was full. Raise its maxBytes.`, { cause: value });
         }
       }
