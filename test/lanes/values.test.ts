@@ -7,6 +7,7 @@ import fc from 'fast-check';
 import { Channel, lane, LimitError, Linda, SharedTable } from '../../src/lanes/index.js';
 import { decode } from '../../src/lanes/values/decode.js';
 import { encode } from '../../src/lanes/values/encode.js';
+import { MAX_VALUE_BYTES, Scratch } from '../../src/lanes/values/format.js';
 import { takeBacklog } from '../../src/lanes/values/parcels.js';
 import { failure, inTask } from './support.js';
 
@@ -65,6 +66,15 @@ describe('values', () => {
     const [got, after] = copy([error, shared]);
     assert.ok(got instanceof RangeError);
     assert.deepEqual([got.stack, got.cause.message, { ...got }, after], [error.stack, 'inner', { code: 7 }, {}]);
+  });
+
+  it('are not all copied again for each one that a dump adds past the size of the largest value', () => {
+    const scratch = new Scratch();
+    const largest = MAX_VALUE_BYTES / 4;
+    scratch.reserve(largest + 4, largest);
+    const { words } = scratch;
+    scratch.reserve(largest + 8, largest + 4);
+    assert.ok(scratch.words === words);
   });
 
   it('may have getters that use shared data themselves', () => {

@@ -65,7 +65,13 @@ export class Scratch {
 
   /** Keeps the first `kept` words. */
   reserve(words: number, kept = 0): void {
-    if (words > this.words.length) this.#resize(Math.max(words, Math.min(kept * 2, MAX_VALUE_BYTES / 4)), kept);
+    if (words > this.words.length) this.#grow(words, kept);
+  }
+
+  #grow(words: number, kept: number): void {
+    // The encoder checks its limit only when it has to grow. A dump or a batch of many values goes beyond that.
+    const most = words * 4 > MAX_VALUE_BYTES ? words * 1.25 : MAX_VALUE_BYTES / 4;
+    this.#resize(Math.max(words, Math.min(kept * 2, Math.floor(most))), kept);
   }
 
   /** So that one huge value does not cost its memory for ever. */
