@@ -43,11 +43,26 @@ describe('Pool', () => {
     'has room for results while waiting jobs fill its memory',
     inTask(function* () {
       const pool = new Pool((self, text) => text + text, { size: 1, maxBytes: 65_536 });
+      // A send gives up on a full Linda after 5 s, which a busy machine may need to start a lane.
+      yield* pool.run('');
       const texts = [...'abcdefghijklmnopqrst'].map((letter) => letter.repeat(10_000));
       assert.deepEqual(
         yield* all(texts.map((text) => pool.run(text))),
         texts.map((text) => text + text),
       );
+      yield* pool.close();
+    }),
+  );
+
+  it(
+    'keeps its lanes when waiting jobs take the last byte of its memory',
+    inTask(function* () {
+      const pool = new Pool((self, text) => text, { size: 1, maxBytes: 8192 });
+      yield* pool.run('');
+      const [first] = pool.lanes;
+      const texts = Array.from({ length: 300 }, (_, n) => 'x'.repeat(n % 100));
+      assert.deepEqual(yield* all(texts.map((text) => pool.run(text))), texts);
+      assert.equal(pool.lanes[0].id, first.id);
       yield* pool.close();
     }),
   );

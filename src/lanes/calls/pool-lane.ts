@@ -11,13 +11,19 @@ import { answer, type Request } from './messages.js';
 export const JOBS = 'jobs';
 
 /**
- * The key that shows a lane's job, or `null` between jobs. A job moves there as it is taken, so if the lane dies the
+ * The key that shows a lane's job, and is empty between jobs. A job moves there as it is taken, so if the lane dies the
  * pool knows which one to fail. Jobs for that lane alone go to the key that is its number.
  */
 export function currentJob(place: number): string {
   return `current ${place}`;
 }
 
+/** The key among the replies that is set until a lane is ready for jobs. */
+export function starting(place: number): string {
+  return `starting ${place}`;
+}
+
+/** Stores nothing but replies, since queued jobs may have taken all of their Linda's memory. */
 export function* servePool(
   self: Self,
   body: AnyFunction,
@@ -31,8 +37,9 @@ export function* servePool(
     receiving.receipt = receipt;
     return receiving;
   });
+  replies.clear(starting(place));
   for (;;) {
-    jobs.set(currentJob(place), null);
+    jobs.clear(currentJob(place));
     const job = yield* nextJob;
     yield* answer(replies, job, () => body(self, ...job.what));
   }

@@ -19,7 +19,7 @@ import { TICKET } from '../values/handles.js';
 import { Refusal } from '../values/refusal.js';
 import { Caller } from './caller.js';
 import type { Request } from './messages.js';
-import { currentJob, JOBS } from './pool-lane.js';
+import { currentJob, JOBS, starting } from './pool-lane.js';
 
 export interface PoolOptions extends LaneOptions {
   /** How many lanes. By default one for each core. */
@@ -129,6 +129,9 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
 
   #start(place: number): void {
     this.#jobs.clear(currentJob(place));
+    // A key with a limit keeps its memory while it is empty, so taking a job needs none.
+    this.#jobs.limit(currentJob(place), 1);
+    this.#replies.set(starting(place), true);
     const lane = (this.#lanes[place] = startLane(
       'pool',
       this.#code,
@@ -142,10 +145,10 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
 
   #replace(lane: Lane, place: number): void {
     const label = `A lane of pool "${this.#options.name}"`;
-    const job = this.#jobs.get(currentJob(place)) as Request | null | undefined;
+    const job = this.#jobs.get(currentJob(place)) as Request | undefined;
     try {
       // One that never got as far as its first job would only fail again.
-      if (job === undefined && lane.status === 'error') {
+      if (this.#replies.count(starting(place)) > 0 && lane.status === 'error') {
         throw new Error(`${label} could not start: ${errorMessage(lane.error)}`, { cause: lane.error });
       }
       if (lane.cancelAsked) throw new ClosedError(`${label} was cancelled, which closes the pool.`);
