@@ -5,7 +5,7 @@ import { openLinuxHardware } from '../../hw/linux.js';
 import { defaultStateDir, socketCandidates } from '../access/locations.js';
 import { loadConfig } from '../config/load.js';
 import { planOf, SafePlanFile, type SafePlan } from '../daemon/safe-plan.js';
-import { sourceWithSafeLevel } from '../devices/safe-level.js';
+import { safeLevel, sourceWithSafeLevel } from '../devices/safe-level.js';
 import { answers } from '../rpc/control-socket.js';
 import { errorMessage } from '../text/error-message.js';
 import { printable } from '../text/printable.js';
@@ -29,13 +29,8 @@ async function makeSafe(hardware: Hardware, device: SafePlan['devices'][number])
     return device.source.type === 'onboard' ? 'given back' : 'off';
   }
   if (device.safe === 'keep') return 'kept as it is';
-  (
-    await hardware.openOutput(
-      device.name,
-      sourceWithSafeLevel(() => device),
-      device.safe === 'on' ? 1 : 0,
-    )
-  ).close();
+  const source = sourceWithSafeLevel(() => device);
+  (await hardware.openOutput(device.name, source, safeLevel(device))).close();
   return device.safe;
 }
 

@@ -8,9 +8,16 @@ import { deviceTimer } from './device-timer.js';
 import { DeviceError } from './device-error.js';
 import type { Surroundings } from './device.js';
 import type { OutputMemory } from './output-memory.js';
-import { sourceWithSafeLevel } from './safe-level.js';
+import { safeLevel, sourceWithSafeLevel } from './safe-level.js';
 import { WiredDevice } from './wired-device.js';
 import { mustRun } from './must-run.js';
+
+/** @internal Why a pulse of `ms` is refused, if it is. It needs no hardware, so rules are checked with it too. */
+export function objectionToPulse({ name, maxOnMs = Infinity }: OutputConfig, ms: number): string | undefined {
+  return ms > maxOnMs
+    ? `${name} may be on for ${formatDuration(maxOnMs)} at most. Ask for less, or raise its max_on.`
+    : undefined;
+}
 
 /** A relay or other load: on or off. */
 export class Output extends WiredDevice<OutputConfig, OutputDriver> {
@@ -57,12 +64,8 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   }
 
   private *pulsing(ms: number): Operation<void> {
-    const { maxOnMs = Infinity } = this.config;
-    if (ms > maxOnMs) {
-      throw new DeviceError(
-        `${this.name} may be on for ${formatDuration(maxOnMs)} at most. Ask for less, or raise its max_on.`,
-      );
-    }
+    const objection = objectionToPulse(this.config, ms);
+    if (objection) throw new DeviceError(objection);
     const pulser = {};
     this.switchOn(pulser);
     try {
@@ -88,9 +91,7 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   /** @internal */
   protected connect(toPark: boolean): Promise<OutputDriver> {
     const source = sourceWithSafeLevel(() => this.config);
-    const { safe } = this.config;
-    if (toPark)
-      return this.around.hardware.openOutput(this.name, source, safe === 'keep' ? safe : safe === 'on' ? 1 : 0);
+    if (toPark) return this.around.hardware.openOutput(this.name, source, safeLevel(this.config));
     return this.around.hardware.openOutput(this.name, source, this.started ? this.level : this.initial());
   }
 
@@ -109,7 +110,8 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
 
   /** @internal */
   protected park(driver: OutputDriver): void {
-    if (this.config.safe !== 'keep') driver.write(this.config.safe === 'on' ? 1 : 0);
+    const level = safeLevel(this.config);
+    if (level !== 'keep') driver.write(level);
   }
 
   private initial(): Level | 'keep' {

@@ -1,6 +1,6 @@
 import { HIGHEST_TONE_HZ } from '../../devices/buzzer.js';
+import { objectionToPulse } from '../../devices/output.js';
 import { sleep } from '../../sched/sleep.js';
-import { formatDuration } from '../../text/duration.js';
 import { completeDevice, deviceArgument, levelArgument, timeArgument } from '../arguments.js';
 import { CommandError, type Command } from '../command.js';
 import { outcome } from '../outcome.js';
@@ -63,10 +63,8 @@ export const pulseCommand: Command = {
   parse(args, config) {
     const wanted = deviceArgument(args[0], config, DRIVEN);
     const ms = timeArgument(args[1], 1);
-    if (wanted.kind === 'output' && wanted.maxOnMs !== undefined && ms > wanted.maxOnMs) {
-      const most = formatDuration(wanted.maxOnMs);
-      throw new CommandError(`${wanted.name} may be on for ${most} at most. Ask for less, or raise its max_on.`);
-    }
+    const objection = wanted.kind === 'output' && objectionToPulse(wanted, ms);
+    if (objection) throw new CommandError(objection);
     return function* ({ devices }, caller) {
       const device = devices.get(wanted.name, DRIVEN);
       yield* device.pulse(ms);
