@@ -54,9 +54,9 @@ export interface InputDriver extends Driver {
 export interface OutputDriver extends Driver {
   /** False where every value above 0 is fully on. */
   readonly dimmable: boolean;
-  /** From 0 to 1. */
+  /** From 0 to 1. Before the first write: the level at which the line was left driven, else 0. */
   read(): number;
-  /** From 0 to 1. Ends any trigger. */
+  /** From 0 to 1. The first makes the line an output, with no other level on the way. Ends any trigger. */
   write(value: number): void;
   /** On LED class devices. */
   readonly triggers?: Triggers;
@@ -90,7 +90,7 @@ export interface PinSource {
   readonly drive?: 'push-pull' | 'open-drain' | 'open-source';
   /** Poll an input at this interval rather than wait for interrupts. */
   readonly pollMs?: number;
-  /** Where an output should rest when nobody holds it, as far as the back end can arrange that. Off unless given. */
+  /** Set for a load: where it should rest when nobody holds it, as far as the back end can arrange that. */
   readonly safe?: Level | 'keep';
 }
 
@@ -132,8 +132,9 @@ export type ToneSource = PwmSource | VirtualSource;
 export interface Hardware {
   readonly simulated: boolean;
   openInput(name: string, source: InputSource): Promise<InputDriver>;
-  /** The line shows no other level on its way to `initial`; `keep` leaves a driven line as it is, else off. */
-  openOutput(name: string, source: OutputSource, initial: Level | 'keep'): Promise<OutputDriver>;
+  /** Claims the line. Its level does not change before the first write, nor by a `close` without one. */
+  openOutput(name: string, source: OutputSource): Promise<OutputDriver>;
+  /** Claims the channel, as `openOutput` does a line. */
   openTone(name: string, source: ToneSource): Promise<ToneDriver>;
   /** Call it after closing the drivers: resolves once all that they began to give back has been given back. */
   close(): Promise<void>;

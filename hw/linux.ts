@@ -1,6 +1,6 @@
 import type { Board } from './boards/board.js';
 import { HardwareError } from './driver.js';
-import type { Driver, Hardware, InputDriver, InputSource, Level, OutputDriver, OutputSource } from './driver.js';
+import type { Driver, Hardware, InputDriver, InputSource, OutputDriver, OutputSource } from './driver.js';
 import type { PinSource, PwmSource, ToneDriver, ToneSource } from './driver.js';
 import { chooseBackend, factsAbout } from './gpio/choose-backend.js';
 import { findLine } from './gpio/line.js';
@@ -10,6 +10,7 @@ import { unexport } from './system/export.js';
 import { failure } from './system/failure.js';
 import type { Host, Target } from './system/host.js';
 import { Ledger } from './system/ledger.js';
+import { lock, LockedError } from './system/process-lock.js';
 
 export interface LinuxOptions {
   readonly board: Board;
@@ -55,23 +56,25 @@ class LinuxHardware implements Hardware {
       return this.openPin(name, source, (backend, line) => backend.openInput(this.host, line, source, name));
     }
     const { openEvdev } = await import('./evdev/evdev.js');
-    return this.open(name, { where: `${source.device}:${source.code}` }, () => openEvdev(this.host, source));
+    return this.open(name, { where: `${source.device}:${source.code}`, shared: true }, () =>
+      openEvdev(this.host, source),
+    );
   }
 
-  async openOutput(name: string, source: OutputSource, initial: Level | 'keep'): Promise<OutputDriver> {
+  async openOutput(name: string, source: OutputSource): Promise<OutputDriver> {
     const { host } = this;
-    if (source.type === 'virtual') return this.virtual.openOutput(name, source, initial);
-    if (source.type === 'pwm') return this.openPwm(name, source, initial);
+    if (source.type === 'virtual') return this.virtual.openOutput(name, source);
+    if (source.type === 'pwm') return this.openPwm(name, source);
     if (source.type === 'pin') {
-      return this.openPin(name, source, (backend, line) => backend.openOutput(host, line, source, name, initial));
+      return this.openPin(name, source, (backend, line) => backend.openOutput(host, line, source, name));
     }
     const { findLed, openLed } = await import('./led/led-class.js');
     const led = findLed(host, source);
-    return this.open(name, led, () => openLed(host, led, source, initial));
+    return this.open(name, led, () => openLed(host, led, source));
   }
 
   openTone(name: string, source: ToneSource): Promise<ToneDriver> {
-    return source.type === 'virtual' ? this.virtual.openTone(name, source) : this.openPwm(name, source, 0);
+    return source.type === 'virtual' ? this.virtual.openTone(name, source) : this.openPwm(name, source);
   }
 
   /**
@@ -106,24 +109,32 @@ class LinuxHardware implements Hardware {
     });
   }
 
-  private async openPwm(name: string, source: PwmSource, initial: Level | 'keep'): Promise<OutputDriver & ToneDriver> {
+  private async openPwm(name: string, source: PwmSource): Promise<OutputDriver & ToneDriver> {
     const { findChannel, openPwm } = await import('./pwm.js');
     const channel = findChannel(this.host, source);
-    return this.open(name, channel, () => openPwm(this.host, channel, source, initial));
+    return this.open(name, channel, () => openPwm(this.host, channel, source));
   }
 
   /** Adds what all back ends share: one owner at a time, clear errors, and a `close` that acts once. */
-  private async open<D extends Driver>(name: string, { where }: Target, open: () => Promise<D>): Promise<D> {
+  private async open<D extends Driver>(name: string, { where, shared }: Target, open: () => Promise<D>): Promise<D> {
     const claimedBy = this.owners.get(where);
     if (claimedBy !== undefined) {
       throw new HardwareError(`${where} is already used by ${claimedBy}. Give ${name} another.`, { claimedBy });
     }
     this.owners.set(where, name);
-    try {
-      return closingOnce(await open(), () => this.owners.delete(where));
-    } catch (error) {
+    let unlock: (() => void) | undefined;
+    const giveUp = (): void => {
       this.owners.delete(where);
-      throw failure(where, error);
+      unlock?.();
+    };
+    try {
+      // sysfs would let any number of programs drive one pin, LED or channel.
+      if (!shared) unlock = await lock(`line ${this.host.root}/${where}`);
+      return closingOnce(await open(), giveUp);
+    } catch (error) {
+      giveUp();
+      if (!(error instanceof LockedError)) throw failure(where, error);
+      throw new HardwareError(`${where} is ${error.message}. Stop that one first.`);
     }
   }
 }

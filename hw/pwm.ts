@@ -3,7 +3,7 @@ import { closeSync, openSync, realpathSync, writeSync } from 'node:fs';
 import type { PwmChip } from './boards/board.js';
 import { resolvePwm } from './boards/resolve-pwm.js';
 import { HardwareError } from './driver.js';
-import type { Level, OutputDriver, PwmSource, ToneDriver } from './driver.js';
+import type { OutputDriver, PwmSource, ToneDriver } from './driver.js';
 import { listFolder, readAttribute, tryReadAttribute } from './system/attributes.js';
 import { withExport } from './system/export.js';
 import type { Exported } from './system/export.js';
@@ -44,7 +44,6 @@ export async function openPwm(
   host: Host,
   { where, chip, number }: PwmChannel,
   source: PwmSource,
-  initial: Level | 'keep',
 ): Promise<OutputDriver & ToneDriver> {
   // BeagleBoard.org's kernels put the chip's number in the name.
   const names = [`pwm${number}`, `pwm-${chip.slice('pwmchip'.length)}:${number}`];
@@ -56,7 +55,7 @@ export async function openPwm(
         for (const name of ['period', 'duty_cycle', 'enable'] as const) {
           fds[name] = await whenPermitted(host, () => openSync(`${exported.folder}/${name}`, 'r+'));
         }
-        return new PwmDriver(where, exported, fds as Record<Setting, number>, source, initial);
+        return new PwmDriver(where, exported, fds as Record<Setting, number>, source);
       } catch (error) {
         Object.values(fds).forEach((fd) => closeSync(fd));
         throw error;
@@ -82,14 +81,12 @@ class PwmDriver implements OutputDriver, ToneDriver {
     private readonly exported: Exported,
     private readonly fds: Record<Setting, number>,
     source: PwmSource,
-    initial: Level | 'keep',
   ) {
     const found = (name: Setting): number => parseInt(readAttribute(`${exported.folder}/${name}`));
     this.info = { backend: 'pwm', where } as const;
     this.state = { period: found('period'), duty_cycle: found('duty_cycle'), enable: found('enable') };
     this.inverted = source.activeLow !== (tryReadAttribute(`${exported.folder}/polarity`) === 'inversed');
     this.periodNs = periodNs(source.frequencyHz ?? DEFAULT_FREQUENCY_HZ);
-    this.write(initial === 'keep' ? this.read() : initial);
   }
 
   read(): number {

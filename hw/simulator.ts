@@ -2,23 +2,31 @@ import { HardwareError } from './driver.js';
 import type { DriverInfo, Hardware, InputDriver, InputSource, Level } from './driver.js';
 import type { OutputDriver, OutputSource, ToneDriver, ToneSource } from './driver.js';
 import { EdgeQueue } from './edge-queue.js';
+import { lineOf } from './line-name.js';
 
 /** What a device is connected to. It outlives the driver, as a real wire does. */
 interface Wire {
+  readonly line: string;
   value: number;
   frequencyHz: number;
-  open: boolean;
+  /** The device that has it open. */
+  user?: string;
   edges?: EdgeQueue;
   fault?: HardwareError;
 }
 
-type WriteListener = (name: string, value: number) => void;
+type Source = InputSource | OutputSource;
+type WriteListener = (name: string, value: number, line: string) => void;
 
-/** Hardware that lives in memory. It accepts any source, and offers the wire's side of each device by name. */
+/**
+ * Hardware that lives in memory. It accepts any source, and has one wire for each line. The wire's side is reached by
+ * the line, as `lineOf` spells it, or by the name of the device that opened it last.
+ */
 export class Simulator implements Hardware {
   readonly simulated = true;
   private readonly now: () => number;
   private readonly wires = new Map<string, Wire>();
+  private readonly linesByName = new Map<string, string>();
   private readonly listeners = new Set<WriteListener>();
 
   constructor(options: { now: () => number }) {
@@ -35,15 +43,15 @@ export class Simulator implements Hardware {
 
   /** What the wire shows, from 0 to 1. A buzzer shows 1 while it sounds. */
   value(name: string): number {
-    return this.wires.get(name)?.value ?? 0;
+    return this.wire(name).value;
   }
 
   /** A buzzer's pitch in hertz; 0 is silence. */
   frequency(name: string): number {
-    return this.wires.get(name)?.frequencyHz ?? 0;
+    return this.wire(name).frequencyHz;
   }
 
-  /** Tells of every write to an output or buzzer, the one that opens it included. Returns the way to stop. */
+  /** Tells of every write to an output or buzzer. Returns the way to stop. */
   onWrite(listener: WriteListener): () => void {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
@@ -61,22 +69,21 @@ export class Simulator implements Hardware {
   }
 
   async openInput(name: string, source: InputSource): Promise<InputDriver> {
-    const wire = await this.claim(name);
+    const wire = await this.claim(name, source);
     wire.edges = new EdgeQueue();
     return { ...this.driver(wire, source), feed: wire.edges, read: () => (working(wire).value > 0 ? 1 : 0) };
   }
 
-  async openOutput(name: string, source: OutputSource, initial: Level | 'keep'): Promise<OutputDriver> {
-    const wire = await this.claim(name);
+  async openOutput(name: string, source: OutputSource): Promise<OutputDriver> {
+    const wire = await this.claim(name, source);
     const dimmable = source.type !== 'pin';
     const write = (value: number): void => this.show(name, wire, dimmable ? value : Math.ceil(value));
     if (source.type === 'onboard' && source.pollMs !== undefined) wire.edges = new EdgeQueue();
-    if (initial !== 'keep') write(initial);
     return { ...this.driver(wire, source), dimmable, feed: wire.edges, read: () => working(wire).value, write };
   }
 
   async openTone(name: string, source: ToneSource): Promise<ToneDriver> {
-    const wire = await this.claim(name);
+    const wire = await this.claim(name, source);
     const tone = (frequencyHz: number): void => {
       working(wire).frequencyHz = frequencyHz;
       this.show(name, wire, frequencyHz > 0 ? 1 : 0);
@@ -89,26 +96,35 @@ export class Simulator implements Hardware {
   }
 
   private wire(name: string): Wire {
-    let wire = this.wires.get(name);
-    if (!wire) this.wires.set(name, (wire = { value: 0, frequencyHz: 0, open: false }));
+    return this.wireOn(this.linesByName.get(name) ?? name);
+  }
+
+  private wireOn(line: string): Wire {
+    let wire = this.wires.get(line);
+    if (!wire) this.wires.set(line, (wire = { line, value: 0, frequencyHz: 0 }));
     return wire;
   }
 
-  private claim(name: string): Promise<Wire> {
-    const wire = working(this.wire(name));
-    if (wire.open) throw new HardwareError(`${name} is open already. Close it first.`, { claimedBy: name });
-    wire.open = true;
+  private claim(name: string, source: Source): Promise<Wire> {
+    const wire = this.wireOn(lineOf(name, source));
+    this.linesByName.set(name, wire.line);
+    const claimedBy = working(wire).user;
+    if (claimedBy) throw new HardwareError(`${wire.line} is already used by ${claimedBy}.`, { claimedBy });
+    wire.user = name;
     return Promise.resolve(wire);
   }
 
-  private driver(wire: Wire, source: InputSource | OutputSource): { info: DriverInfo; close(): void } {
+  private driver(wire: Wire, source: Source): { info: DriverInfo; close(): void } {
     let closed = false;
     return {
-      info: { backend: source.type === 'virtual' ? 'virtual' : 'sim', where: describe(source) },
+      info: {
+        backend: source.type === 'virtual' ? 'virtual' : 'sim',
+        where: source.type === 'virtual' ? 'virtual' : wire.line,
+      },
       close(): void {
         if (closed) return;
         closed = true;
-        wire.open = false;
+        wire.user = undefined;
         wire.edges = undefined;
       },
     };
@@ -116,26 +132,11 @@ export class Simulator implements Hardware {
 
   private show(name: string, wire: Wire, value: number): void {
     working(wire).value = value;
-    for (const listener of this.listeners) listener(name, value);
+    for (const listener of this.listeners) listener(name, value, wire.line);
   }
 }
 
 function working(wire: Wire): Wire {
   if (wire.fault) throw wire.fault;
   return wire;
-}
-
-function describe(source: InputSource | OutputSource): string {
-  switch (source.type) {
-    case 'pin':
-      return String(source.pin);
-    case 'onboard':
-      return source.name;
-    case 'pwm':
-      return source.channel;
-    case 'evdev':
-      return source.device;
-    case 'virtual':
-      return 'virtual';
-  }
 }

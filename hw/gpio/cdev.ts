@@ -41,31 +41,21 @@ export async function openInput(host: Host, line: Line, source: PinSource, name:
   });
 }
 
-export async function openOutput(
-  host: Host,
-  line: Line,
-  source: PinSource,
-  name: string,
-  initial: Level | 'keep',
-): Promise<OutputDriver> {
+export async function openOutput(host: Host, line: Line, source: PinSource, name: string): Promise<OutputDriver> {
   const drive = DRIVE[source.drive ?? 'push-pull'];
   const flags = FLAG.OUTPUT | polarity(source) | drive | (source.pull ? PULL[source.pull] : 0);
-  let level: Level = initial === 'keep' ? 0 : initial;
-  const fd = await claim(host, line, (chipFd) => {
-    // An open-drain line that lets go counts as an input, so its level is worth keeping whatever its direction.
-    const keep = initial === 'keep' && (drive !== 0 || lineInfo(chipFd, line.offset).flags & FLAG.OUTPUT);
-    if (!keep) return requestLine(chipFd, line.offset, label(name), { flags, level });
+  const { fd, wasDriven } = await claim(host, line, (chipFd) => {
     // A request without a direction leaves the line as it is.
-    const asFound = requestLine(chipFd, line.offset, label(name), { flags: polarity(source) });
-    try {
-      level = readLine(asFound);
-      configureLine(asFound, { flags, level });
-      return asFound;
-    } catch (error) {
-      closeSync(asFound);
-      throw error;
-    }
+    const fd = requestLine(chipFd, line.offset, label(name), { flags: polarity(source) });
+    // The direction is asked only now, since gpio-omap's is stale until a request. An open-drain line that lets go
+    // counts as an input, so its level is worth keeping whatever its direction.
+    return undoOnFailure(
+      () => closeSync(fd),
+      () => ({ fd, wasDriven: drive !== 0 || (lineInfo(chipFd, line.offset).flags & FLAG.OUTPUT) !== 0 }),
+    );
   });
+  /** The last that was written. */
+  let level: Level | undefined;
 
   // The kernel lets go of the line when the process ends, however it ends. On a chip with pull resistors, one
   // that points the right way then holds the level. It is set only while the line is driven, so it cannot show.
@@ -76,22 +66,21 @@ export async function openOutput(
     const pull = rest ^ Number(source.activeLow) ? PULL.up : PULL.down;
     attempt(() => configureLine(fd, { flags: flags | pull, level }));
   };
-  // `safe` is read each time, as a reload may change it.
-  const restSafely = (): void => restAt(source.safe === 'keep' ? level : (source.safe ?? 0));
-  restSafely();
 
   return {
     info: { backend: 'cdev', where: line.where },
     dimmable: false,
-    read: explained<void, number>(line.where, () => readLine(fd)),
+    read: explained<void, number>(line.where, () => (wasDriven || level !== undefined ? readLine(fd) : 0)),
     write: explained(line.where, (value: number) => {
       const next = value > 0 ? 1 : 0;
-      writeLine(fd, next);
+      if (level === undefined) configureLine(fd, { flags, level: next });
+      else writeLine(fd, next);
       level = next;
-      restSafely();
+      // `safe` is read each time, as a reload or a deadline may change it.
+      restAt(source.safe === 'keep' ? level : (source.safe ?? 0));
     }),
     close(): void {
-      restAt(level);
+      if (level !== undefined) restAt(level);
       closeSync(fd);
     },
   };

@@ -18,7 +18,7 @@ export interface Line extends Target {
 /** What sysfs.ts and cdev.ts both export. */
 export interface GpioBackendModule {
   openInput(host: Host, line: Line, source: PinSource, name: string): Promise<InputDriver>;
-  openOutput(host: Host, line: Line, source: PinSource, name: string, initial: Level | 'keep'): Promise<OutputDriver>;
+  openOutput(host: Host, line: Line, source: PinSource, name: string): Promise<OutputDriver>;
 }
 
 /** Quick enough for any finger, and slow enough for a small board. */

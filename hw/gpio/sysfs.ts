@@ -10,7 +10,7 @@ import { withExport } from '../system/export.js';
 import type { Exported } from '../system/export.js';
 import { attempt, codeOf, explained, failure, undoOnFailure } from '../system/failure.js';
 import type { Host } from '../system/host.js';
-import { whenPermitted, writeWhenPermitted } from '../system/permission.js';
+import { whenPermitted } from '../system/permission.js';
 import { lineIsHeld } from './holder.js';
 import { polled } from './line.js';
 import type { Line } from './line.js';
@@ -24,7 +24,8 @@ export function openInput(host: Host, line: Line, source: PinSource): Promise<In
     if (exported.fresh || readAttribute(`${folder}/direction`) !== 'in') await set(host, folder, 'direction', 'in');
     const interrupts = source.pollMs === undefined && (await enableInterrupts(host, folder));
     const flip = inversion(folder, source);
-    const gpio = await attach(host, line, folder, 'in', interrupts ? 'both' : undefined);
+    await whenWritable(host, `${folder}/value`);
+    const gpio = attach(line, 'in', interrupts ? 'both' : undefined);
     const readFile = gpio.readSync.bind(gpio);
     const read = explained<void, Level>(line.where, () => (readFile() ^ flip) as Level);
     const info = describe(line, exported);
@@ -45,42 +46,41 @@ export function openInput(host: Host, line: Line, source: PinSource): Promise<In
   });
 }
 
-export function openOutput(
-  host: Host,
-  line: Line,
-  source: PinSource,
-  _name: string,
-  initial: Level | 'keep',
-): Promise<OutputDriver> {
+export function openOutput(host: Host, line: Line, source: PinSource): Promise<OutputDriver> {
   return withLine(host, line, true, async (exported) => {
     const { folder } = exported;
     const flip = inversion(folder, source);
-    const driven = readAttribute(`${folder}/direction`) === 'out';
-    const kept = driven ? Number(readAttribute(`${folder}/value`)) ^ flip : 0;
-    let level = initial === 'keep' ? kept : initial;
-    if (exported.fresh || !driven) {
+    const wasDriven = readAttribute(`${folder}/direction`) === 'out';
+    const needsDirection = exported.fresh || !wasDriven;
+    if (needsDirection) {
       // A line that still has an interrupt refuses to become an output.
       if ((tryReadAttribute(`${folder}/edge`) ?? 'none') !== 'none') await set(host, folder, 'edge', 'none');
-      // `high` and `low` set direction and physical level in one step; `out` would drive low first.
-      await set(host, folder, 'direction', level ^ Number(source.activeLow) ? 'high' : 'low', 'out');
+      await whenWritable(host, `${folder}/direction`);
     }
-    const gpio = await attach(host, line, folder, 'out', undefined);
-    const write = explained(line.where, (value: number) => {
-      const next = value > 0 ? 1 : 0;
-      gpio.writeSync((next ^ flip) as Level);
-      level = next;
-    });
-    const closeValue = (): void => closeSync(gpio._valueFd);
-    undoOnFailure(closeValue, () => write(level));
+    await whenWritable(host, `${folder}/value`);
+    /** Made by the first write, since onoff drives the line. */
+    let gpio: Gpio | undefined;
+    let level = 0;
     return {
       info: describe(line, exported),
       dimmable: false,
-      read: explained<void, number>(line.where, () => gpio.readSync() ^ flip),
-      write,
+      read: explained<void, number>(line.where, () => {
+        if (gpio) return gpio.readSync() ^ flip;
+        return wasDriven ? Number(readAttribute(`${folder}/value`)) ^ flip : 0;
+      }),
+      write: explained(line.where, (value: number) => {
+        const next = value > 0 ? 1 : 0;
+        // `high` and `low` set direction and physical level in one step; `out` would drive low first.
+        if (!gpio && needsDirection)
+          setNow(folder, 'direction', next ^ Number(source.activeLow) ? 'high' : 'low', 'out');
+        (gpio ??= attach(line, 'out')).writeSync((next ^ flip) as Level);
+        level = next;
+      }),
       close(): void {
-        closeValue();
-        // A released line may float, and a resistor can only hold it off.
-        exported.release(level === 1 || source.safe === 'keep');
+        if (!gpio) return exported.release(!exported.fresh);
+        closeSync(gpio._valueFd);
+        // A released line may float, so a load stays driven, and so does an LED that is lit.
+        exported.release(level === 1 || source.safe !== undefined);
       },
     };
   });
@@ -96,10 +96,18 @@ async function withLine<T>(host: Host, line: Line, output: boolean, setUp: (pin:
   }
 }
 
+function whenWritable(host: Host, file: string): Promise<void> {
+  return whenPermitted(host, () => closeSync(openSync(file, 'r+')));
+}
+
+function set(host: Host, folder: string, name: string, value: string): Promise<void> {
+  return whenPermitted(host, () => setNow(folder, name, value));
+}
+
 /** Writes a setting and reads it back. */
-async function set(host: Host, folder: string, name: string, value: string, expected = value): Promise<void> {
+function setNow(folder: string, name: string, value: string, expected = value): void {
   const file = `${folder}/${name}`;
-  await writeWhenPermitted(host, file, value);
+  writeAttribute(file, value);
   const found = readAttribute(file);
   if (found === expected) return;
   throw new HardwareError(`${file} is "${found}" after writing "${value}". Stop whatever else sets this pin.`);
@@ -122,10 +130,9 @@ function inversion(folder: string, { activeLow }: PinSource): number {
   return Number(activeLow) ^ Number(readAttribute(`${folder}/active_low`));
 }
 
-async function attach(host: Host, line: Line, folder: string, direction: 'in' | 'out', edge?: 'both'): Promise<Gpio> {
+function attach(line: Line, direction: 'in' | 'out', edge?: 'both'): Gpio {
   const Onoff = loadOnoff();
   if (Onoff instanceof Error) throw Onoff;
-  await whenPermitted(host, () => closeSync(openSync(`${folder}/value`, 'r+')));
   return new Onoff(line.number!, direction, edge, { reconfigureDirection: false });
 }
 

@@ -2,10 +2,10 @@
 import { closeSync, existsSync, openSync, readSync, writeSync } from 'node:fs';
 import { ledNames } from '../boards/resolve-led.js';
 import { HardwareError } from '../driver.js';
-import type { DriverInfo, LedClassSource, Level, OutputDriver, Triggers } from '../driver.js';
+import type { DriverInfo, LedClassSource, OutputDriver, Triggers } from '../driver.js';
 import { Sampler } from '../sampler.js';
 import { listFolder, readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
-import { failure, SIM_HINT } from '../system/failure.js';
+import { failure, SIM_HINT, undoOnFailure } from '../system/failure.js';
 import type { Host, Target } from '../system/host.js';
 import type { LedEntry } from '../system/ledger.js';
 import { mayWrite, whenPermitted } from '../system/permission.js';
@@ -27,31 +27,20 @@ export function findLed({ root, board }: Host, { name }: LedClassSource): Led {
   throw new HardwareError(`There is no LED "${name}" in /sys/class/leds. ${others} ${SIM_HINT}`);
 }
 
-/** With `keep`, the LED and its trigger are left alone until the first write. */
-export async function openLed(
-  host: Host,
-  led: Led,
-  source: LedClassSource,
-  initial: Level | 'keep',
-): Promise<OutputDriver> {
+/** The LED and its trigger are left alone until the first write. */
+export async function openLed(host: Host, led: Led, source: LedClassSource): Promise<OutputDriver> {
   const brightness = `${led.folder}/brightness`;
   const trigger = `${led.folder}/trigger`;
   // Watching alone needs no permission.
-  const readOnly = source.pollMs !== undefined && initial === 'keep' && !mayWrite(brightness);
+  const readOnly = source.pollMs !== undefined && source.safe === undefined && !mayWrite(brightness);
   const fd = await whenPermitted(host, () => {
     if (!readOnly && existsSync(trigger)) closeSync(openSync(trigger, 'r+'));
     return openSync(brightness, readOnly ? 'r' : 'r+');
   });
-  let driver: LedDriver | undefined;
-  try {
-    driver = new LedDriver(host, led, fd, source);
-    if (initial !== 'keep') driver.write(initial);
-    return driver;
-  } catch (error) {
-    if (driver) driver.close();
-    else closeSync(fd);
-    throw error;
-  }
+  return undoOnFailure(
+    () => closeSync(fd),
+    () => new LedDriver(host, led, fd, source),
+  );
 }
 
 class LedDriver implements OutputDriver {

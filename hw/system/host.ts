@@ -18,4 +18,6 @@ export interface Host {
 export interface Target {
   /** As a user would write it. */
   readonly where: string;
+  /** Other processes may use it at the same time. */
+  readonly shared?: boolean;
 }

@@ -25,12 +25,16 @@ async function makeSafe(hardware: Hardware, device: SafePlan['devices'][number])
     return 'silent';
   }
   if (device.kind === 'led') {
-    (await hardware.openOutput(device.name, device.source, 0)).close();
+    const driver = await hardware.openOutput(device.name, device.source);
+    driver.write(0);
+    driver.close();
     return device.source.type === 'onboard' ? 'given back' : 'off';
   }
   if (device.safe === 'keep') return 'kept as it is';
   const source = sourceWithSafeLevel(() => device);
-  (await hardware.openOutput(device.name, source, safeLevel(device))).close();
+  const driver = await hardware.openOutput(device.name, source);
+  driver.write(Number(safeLevel(device)));
+  driver.close();
   return device.safe;
 }
 

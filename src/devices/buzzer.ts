@@ -58,7 +58,7 @@ export class Buzzer extends WiredDevice<BuzzerConfig, ToneDriver> {
 
   /** @internal */
   protected connected(driver: ToneDriver): void {
-    if (this.frequencyHz > 0) driver.tone(this.frequencyHz);
+    driver.tone(this.frequencyHz);
   }
 
   /** @internal */

@@ -141,12 +141,12 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
 
   /** @internal */
   protected connect(): Promise<OutputDriver> {
-    const level = this.top().content === 1 ? 1 : 0;
-    return this.around.hardware.openOutput(this.name, this.config.source, this.onlyWatching ? 'keep' : level);
+    return this.around.hardware.openOutput(this.name, this.config.source);
   }
 
   /** @internal */
   protected connected(driver: OutputDriver): void {
+    if (!this.onlyWatching) driver.write(this.top().content === 1 ? 1 : 0);
     this.shown = driver.read();
     if (this.onlyWatching) this.base.content = this.shown;
     else this.render();

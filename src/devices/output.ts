@@ -89,10 +89,11 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   }
 
   /** @internal */
-  protected connect(toPark: boolean): Promise<OutputDriver> {
-    const source = sourceWithSafeLevel(() => this.config);
-    if (toPark) return this.around.hardware.openOutput(this.name, source, safeLevel(this.config));
-    return this.around.hardware.openOutput(this.name, source, this.started ? this.level : this.initial());
+  protected connect(): Promise<OutputDriver> {
+    return this.around.hardware.openOutput(
+      this.name,
+      sourceWithSafeLevel(() => this.config),
+    );
   }
 
   /** @internal */
@@ -101,7 +102,9 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
       // It may have been switched off while the driver was opening.
       driver.write(this.level);
     } else {
-      this.level = driver.read() > 0 ? 1 : 0;
+      const initial = this.initial();
+      this.level = initial === 'keep' ? (driver.read() > 0 ? 1 : 0) : initial;
+      driver.write(this.level);
       this.onSinceMs = this.around.scheduler.now();
       this.started = true;
     }

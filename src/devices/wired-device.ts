@@ -22,8 +22,8 @@ export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> e
   /** A release or a reopening that `close` must wait for. */
   private busy: Promise<void> = Promise.resolve();
 
-  /** @internal `toPark`: only for the last write. */
-  protected abstract connect(toPark: boolean): Promise<D>;
+  /** @internal */
+  protected abstract connect(): Promise<D>;
   /** @internal Brings the device and a new driver into agreement. */
   protected abstract connected(driver: D): void;
   /** @internal The last write before the driver is given back. */
@@ -40,7 +40,7 @@ export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> e
   /** @internal */
   async open(): Promise<void> {
     this.wanted = true;
-    const driver = await this.connect(false);
+    const driver = await this.connect();
     this.driver = driver;
     this.fault = undefined;
     this.openedAtMs = this.around.scheduler.now();
@@ -64,7 +64,7 @@ export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> e
     // A working driver is parked before the first wait, so that a stop makes every output safe at once.
     if (!this.driver) await this.busy;
     // A driver at fault gets one last try, since its line may still be driven.
-    if (!this.driver && this.fault) this.driver = await this.connect(true).catch(() => undefined);
+    if (!this.driver && this.fault) this.driver = await this.connect().catch(() => undefined);
     try {
       if (this.driver) this.park(this.driver);
     } catch (error) {

@@ -33,11 +33,12 @@ export class RecordedHardware extends Simulator {
     return { ...driver, feed, read: () => this.levelOf(name) };
   }
 
-  override async openOutput(name: string, source: OutputSource, initial: Level | 'keep'): Promise<OutputDriver> {
+  override async openOutput(name: string, source: OutputSource): Promise<OutputDriver> {
     const device = this.config?.devices.find((candidate) => candidate.name === name);
     // These two take their level from the board's past, which only the trace knows.
     const inherited = device?.kind === 'output' && (device.initial === 'keep' || device.initial === 'restore');
-    const driver = await super.openOutput(name, source, inherited ? this.levelOf(name) : initial);
+    const driver = await super.openOutput(name, source);
+    if (inherited) driver.write(this.levelOf(name));
     const { dimmable = driver.dimmable, triggers } = this.found.get(name) ?? {};
     return {
       ...driver,

@@ -61,6 +61,17 @@ export function keepsTheDriverContract(backend, setUp) {
           }
         });
 
+        it('moves no wire by claiming an output and giving it up again', async () => {
+          const line = wire('a', activeLow);
+          for (const level of [1, 0]) {
+            line.drive(level);
+            const output = await hardware.openOutput('a', source('a', { activeLow, safe: 0 }));
+            assert.equal(line.level(), level);
+            output.close();
+            assert.equal(line.level(), level);
+          }
+        });
+
         it('keeps a level across a close and an open', async () => {
           const kept = source('a', { activeLow, safe: 'keep' });
           for (const level of [1, 0]) {

@@ -6,7 +6,7 @@ import { pinSource } from './rig.js';
 describe('Linux hardware, on a machine that has none', () => {
   const attempts = {
     'a pin': (hardware) => hardware.openInput('a', pinSource('P8_7', 'auto')),
-    'an LED': (hardware) => hardware.openOutput('a', { type: 'onboard', name: 'usr0' }, 0),
+    'an LED': (hardware) => hardware.openOutput('a', { type: 'onboard', name: 'usr0' }),
     'a buzzer': (hardware) => hardware.openTone('a', { type: 'pwm', channel: 'pwmchip0:0' }),
     'a key': (hardware) => hardware.openInput('a', { type: 'evdev', device: 'gpio-keys', code: 276 }),
   };
@@ -20,14 +20,15 @@ describe('Linux hardware, on a machine that has none', () => {
   }
 
   it('still has virtual devices', async () => {
-    const lamp = await (await folderKernel().open()).openOutput('lamp', { type: 'virtual' }, 1);
+    const lamp = await (await folderKernel().open()).openOutput('lamp', { type: 'virtual' });
+    lamp.write(1);
     assert.deepEqual([lamp.info.backend, lamp.read()], ['virtual', 1]);
   });
 
   it('refuses to write through a driver that has been closed', async () => {
     const kernel = folderKernel();
     kernel.write('/sys/class/leds/usr0', { brightness: 0, max_brightness: 1 });
-    const led = await (await kernel.open()).openOutput('led', { type: 'onboard', name: 'usr0' }, 0);
+    const led = await (await kernel.open()).openOutput('led', { type: 'onboard', name: 'usr0' });
     led.close();
     assert.throws(() => led.write(1), /usr0 has been closed/);
   });

@@ -44,7 +44,10 @@ export function startFeed() {
   };
 }
 
-/** Wraps hardware so that `close` also closes every driver that a test has left open. */
+/**
+ * Wraps hardware so that `close` also closes every driver that a test has left open. Its `openOutput` takes a level to
+ * write at once, or `keep`.
+ */
 export function tidy(hardware) {
   const drivers = [];
   const keeping =
@@ -56,7 +59,16 @@ export function tidy(hardware) {
     };
   return {
     openInput: keeping('openInput'),
-    openOutput: keeping('openOutput'),
+    async openOutput(name, source, level) {
+      const driver = await keeping('openOutput')(name, source);
+      try {
+        if (level !== undefined) driver.write(level === 'keep' ? driver.read() : level);
+        return driver;
+      } catch (error) {
+        driver.close();
+        throw error;
+      }
+    },
     openTone: keeping('openTone'),
     releaseLeftovers: () => hardware.releaseLeftovers(),
     async close() {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { EDGE_QUEUE_LIMIT } from '../../hw/edge-queue.js';
 import { Simulator } from '../../hw/simulator.js';
 import { keepsTheDriverContract } from './contract.js';
-import { startFeed } from './rig.js';
+import { pinSource, startFeed } from './rig.js';
 
 describe('the simulated wires', () => {
   let rig;
@@ -24,13 +24,22 @@ describe('Simulator', () => {
   it('tells listeners of writes and tones until they leave', async () => {
     const writes = [];
     const stop = simulator.onWrite((name, value) => writes.push(`${name}=${value}`));
-    const led = await simulator.openOutput('led', virtual, 0);
+    const led = await simulator.openOutput('led', virtual);
     led.write(0.25);
     (await simulator.openTone('buzzer', virtual)).tone(415);
     stop();
     led.write(1);
-    assert.deepEqual(writes, ['led=0', 'led=0.25', 'buzzer=1']);
+    assert.deepEqual(writes, ['led=0.25', 'buzzer=1']);
     assert.equal(simulator.frequency('buzzer'), 415);
+  });
+
+  it('has one wire for each line, whichever device has it', async () => {
+    const first = await simulator.openOutput('pump', pinSource('P8_11', 'auto'));
+    first.write(1);
+    await assert.rejects(simulator.openOutput('fan', pinSource('P8_11', 'auto')), { claimedBy: 'pump' });
+    first.close();
+    await simulator.openOutput('pump', pinSource('P8_12', 'auto'));
+    assert.deepEqual([simulator.value('pump'), simulator.value('P8_11')], [0, 1]);
   });
 
   it('counts what a full queue drops, and ends at the right level', async () => {
@@ -55,7 +64,7 @@ describe('Simulator', () => {
   });
 
   it('gives a watched LED an edge when something else changes it', async () => {
-    const led = await simulator.openOutput('led', { type: 'onboard', name: 'usr0', pollMs: 50 }, 'keep');
+    const led = await simulator.openOutput('led', { type: 'onboard', name: 'usr0', pollMs: 50 });
     simulator.drive('led', 1);
     assert.deepEqual([led.feed.poll().length, led.read()], [1, 1]);
   });

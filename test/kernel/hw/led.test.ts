@@ -13,7 +13,7 @@ describe('an LED class device', () => {
   afterEach(() => led.remove());
 
   const open = (initial = 0, settings = {}, hardware = lab.hardware) =>
-    hardware.openOutput('status', { type: 'onboard', name: led.name, ...settings }, initial);
+    hardware.openOutput('status', { type: 'onboard', name: led.name, ...settings }, initial ?? undefined);
   const timer = () => [led.trigger(), led.get('delay_on'), led.get('delay_off')];
 
   function blinkSlowly() {
@@ -70,7 +70,7 @@ describe('an LED class device', () => {
 
   it('watches an LED without taking it over, and takes its own writes for no news', async () => {
     led.set('trigger', 'default-on');
-    const driver = await open('keep', { pollMs: 5 });
+    const driver = await open(null, { pollMs: 5 });
     const seen = lab.record(driver);
     assert.equal(led.trigger(), 'default-on');
     led.set('brightness', 0);

@@ -87,8 +87,8 @@ describe('outputs of every back end, polarity and policy', () => {
     assertShown(started, set(1), stopped);
   });
 
-  it('stay exported only where letting go would change them', () => {
-    const held = outputs.filter(({ backend, safe }) => backend === 'sysfs' && safe !== 'off');
+  it('stay exported and driven on sysfs', () => {
+    const held = outputs.filter(({ backend }) => backend === 'sysfs');
     assert.deepEqual(
       new Set(exportedPins()),
       new Set([foreign, ...held.map(({ wire }) => wire)].map(({ number }) => number)),
@@ -117,6 +117,7 @@ describe('outputs of every back end, polarity and policy', () => {
 
   it("are watched closely enough to show the click of writing `out` to an active-low relay's direction", async () => {
     const { wire } = outputs.find(({ name }) => name === 'sysfs_low_off_off');
+    resetWires();
     wire.export();
     const naive = `echo out > ${wire.folder}/direction; echo 1 > ${wire.folder}/value`;
     await promisify(execFile)(tool('witness'), [log, wire.valueFile, '--', 'bash', '-c', naive]);
