@@ -12,10 +12,11 @@ const LAYERS = [
   ['src/sync', 'src/actors', 'src/log', 'src/text', 'src/storage'],
   ['src/lanes'],
   ['src/index.ts', 'src/config', 'src/access'],
+  ['src/safety'],
   ['src/devices'],
   ['src/simon'],
   ['src/commands'],
-  ['src/scripts', 'src/trace'],
+  ['src/rules', 'src/scripts', 'src/trace'],
   FRONT_ENDS,
   ['src/daemon', 'src/cli'],
 ];

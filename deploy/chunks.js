@@ -14,7 +14,7 @@ const OCCASIONS = {
   threads: ['src/devices/feed/input-lane.ts'],
   lanes: ['src/lanes/index.ts', 'src/lanes/lane.entry.ts'],
   library: ['src/index.ts'],
-  rules: ['src/commands/rules.ts'],
+  rules: ['src/rules/rules.ts'],
   rpc: ['src/rpc/daemon-service.ts'],
   ctl: ['src/cli/ctl.ts'],
   shell: ['src/shell/session.ts'],

@@ -49,7 +49,7 @@ export class Listener {
   }
 
   /** Binds `wanted` unless it is bound already; `undefined` stops listening. Nothing is served until `commit`. */
-  async prepare(wanted: Address | undefined): Promise<{ commit(): void; abort(): void }> {
+  async prepare(wanted: Address | undefined): Promise<{ commit(): void; abort(): void; address?: string }> {
     await this.#restoring;
     const old = this.#current;
     if (old && wanted && formatAddress(old.wanted) === formatAddress(wanted)) return { commit: ignore, abort: ignore };
@@ -70,7 +70,7 @@ export class Listener {
       this.#current = next;
       for (const socket of next?.early.splice(0) ?? []) if (!socket.destroyed) this.options.onConnection(socket);
     };
-    return { commit, abort };
+    return { commit, abort, address: next && formatAddress(next.bound) };
   }
 
   /** Stops listening. Open connections are their owner's to end. */

@@ -49,3 +49,14 @@ export function parseCron(expression: string, timeZone?: string): CronSchedule {
   if (schedule.after(Date.now()) === Infinity) throw refuse('that date never comes');
   return schedule;
 }
+
+/** The last of a schedule's times after `fromMs` and up to `untilMs`. */
+export function latestTime(schedule: CronSchedule, fromMs: number, untilMs: number): number | undefined {
+  // Looks back twice as far each time: three hours of a schedule in seconds are too many to walk through.
+  for (let backMs = 1000; ; backMs *= 2) {
+    let latestMs: number | undefined;
+    let timeMs = Math.max(fromMs, untilMs - backMs);
+    while ((timeMs = schedule.after(timeMs)) <= untilMs) latestMs = timeMs;
+    if (latestMs !== undefined || untilMs - backMs <= fromMs) return latestMs;
+  }
+}

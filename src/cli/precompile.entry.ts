@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Script } from 'node:vm';
+import { gzipSync } from 'node:zlib';
 import { cacheOf, chunkLoader } from './code-cache.js';
 
 const compiled = new Map<string, Script>();
@@ -12,7 +13,9 @@ const folder = mkdtempSync(path.join(tmpdir(), 'pinlane-'));
 
 process.on('exit', (status) => {
   rmSync(folder, { recursive: true, force: true });
-  if (status === 0) for (const [file, script] of compiled) writeFileSync(cacheOf(file), script.createCachedData());
+  if (status !== 0) return;
+  for (const [file, script] of compiled)
+    writeFileSync(cacheOf(file), gzipSync(script.createCachedData(), { level: 0 }));
 });
 
 process.stdout.write = (text: string | Uint8Array, done?: unknown): boolean => {

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, writeFileSync } from 'node:fs';
 import type { Part } from '../commands/part.js';
-import { createRules } from '../commands/rules.js';
+import { createRules } from '../rules/rules.js';
 import { ConfigError } from '../config/config-error.js';
 import { loadConfig } from '../config/load.js';
 import { Core } from '../daemon/core.js';

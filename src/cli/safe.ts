@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { detectBoard } from '../../hw/boards/detect.js';
-import type { Hardware } from '../../hw/driver.js';
-import { openLinuxHardware } from '../../hw/linux.js';
+import { openLinuxHardware, type LinuxHardware } from '../../hw/linux.js';
 import { defaultStateDir, socketCandidates } from '../access/locations.js';
-import { loadConfig } from '../config/load.js';
-import { planOf, SafePlanFile, type SafePlan } from '../daemon/safe-plan.js';
-import { safeLevel, sourceWithSafeLevel } from '../devices/safe-level.js';
+import { lockStateDir } from '../access/state-lock.js';
 import { answers } from '../rpc/control-socket.js';
+import { PlanFile } from '../safety/plan-file.js';
+import { safeStateOf } from '../safety/safe-level.js';
+import { keyOf, SafePlan } from '../safety/safe-plan.js';
 import { errorMessage } from '../text/error-message.js';
 import { printable } from '../text/printable.js';
 
@@ -16,54 +16,58 @@ export interface SafeOptions {
   readonly socket?: string;
 }
 
-/** Opening a device at its safe level and closing it again also gives back what a killed daemon left. */
-async function makeSafe(hardware: Hardware, device: SafePlan['devices'][number]): Promise<string> {
-  if (device.kind === 'buzzer') {
-    const driver = await hardware.openTone(device.name, device.source);
-    driver.tone(0);
-    driver.close();
-    return 'silent';
-  }
-  if (device.kind === 'led') {
-    const driver = await hardware.openOutput(device.name, device.source);
-    driver.write(0);
-    driver.close();
-    return device.source.type === 'onboard' ? 'given back' : 'off';
-  }
-  if (device.safe === 'keep') return 'kept as it is';
-  const source = sourceWithSafeLevel(() => device);
-  const driver = await hardware.openOutput(device.name, source);
-  driver.write(Number(safeLevel(device)));
-  driver.close();
-  return device.safe;
-}
+const complain = (message: string): void => console.error(printable(message));
 
 /** Puts outputs at their safe level and gives LEDs their triggers back, after a daemon that could not. */
 export async function safe({ config, stateDir = defaultStateDir(), socket }: SafeOptions): Promise<number> {
-  for (const candidate of socket ? [socket] : socketCandidates()) {
+  const sockets = socket ? [socket] : socketCandidates();
+  for (const candidate of sockets) {
     // If it cannot be told, making the pins safe matters more.
     if (!(await answers(candidate).catch(() => false))) continue;
     throw new Error(`A daemon is running at ${candidate} and owns the pins. Stop it: that makes them safe too.`);
   }
-  const planFile = new SafePlanFile(stateDir, (message) => console.error(printable(message)));
-  const noted = planFile.load();
-  const plan = noted?.file === path.resolve(config) ? noted : planOf(loadConfig(config));
-  const hardware = await openLinuxHardware({ board: detectBoard(plan.board), now: () => performance.now(), stateDir });
+  await lockStateDir(stateDir);
+  const file = new PlanFile(stateDir, sockets, complain);
+  const plan = new SafePlan(file);
+  const boards = new Map<string, Promise<LinuxHardware>>();
+  const hardwareOf = (board: string): Promise<LinuxHardware> => {
+    const open = (): Promise<LinuxHardware> =>
+      openLinuxHardware({ board: detectBoard(board), now: () => performance.now(), stateDir });
+    return boards.get(board) ?? boards.set(board, open()).get(board)!;
+  };
+  const seen = new Set<string>();
   let failed = false;
-  // Together, so that no relay waits for another device's trouble.
-  const loadsFirst = [...plan.devices].sort((a, b) => Number(b.kind === 'output') - Number(a.kind === 'output'));
-  await Promise.all(
-    loadsFirst.map(async (device) => {
-      try {
-        console.log(`${device.name}: ${await makeSafe(hardware, device)}`);
-      } catch (error) {
-        failed = true;
-        console.error(printable(`${device.name}: NOT SAFE: ${errorMessage(error)}`));
+  const putRight = async (each: SafePlan, optional = new Set<string>()): Promise<void> => {
+    for (const { entry, ...outcome } of await each.putRight(hardwareOf)) {
+      seen.add(keyOf(entry));
+      if ('done' in outcome) console.log(printable(`${entry.name}: ${outcome.done}`));
+      else if (optional.has(entry.name)) console.log(printable(`${entry.name}: out of reach, and optional`));
+      else complain(`${entry.name}: NOT SAFE: ${outcome.failure}`);
+      failed ||= 'failure' in outcome && !optional.has(entry.name);
+    }
+  };
+
+  await putRight(plan);
+  // The config that the plan came from has nothing to add, and may have been edited since.
+  if (plan.leftBy !== path.resolve(config)) {
+    try {
+      const loaded = (await import('../config/load.js')).loadConfig(config);
+      const rest = new SafePlan();
+      rest.follow(loaded);
+      for (const state of loaded.devices.flatMap((device) => safeStateOf(device) ?? [])) {
+        if (!seen.has(keyOf(state))) rest.enter(state);
       }
-    }),
-  );
-  await hardware.releaseLeftovers();
-  await hardware.close();
-  if (plan === noted && !failed) planFile.remove();
-  return failed ? 1 : 0;
+      await putRight(rest, new Set(loaded.devices.flatMap((each) => ('optional' in each ? each.name : []))));
+    } catch (error) {
+      if (plan.leftBy === undefined) throw error;
+      complain(`Only the last run's outputs were made safe. ${errorMessage(error)}`);
+    }
+  }
+  for (const hardware of await Promise.all(boards.size > 0 ? boards.values() : [hardwareOf('auto')])) {
+    await hardware.releaseLeftovers();
+    await hardware.close();
+  }
+  const doubt = file.doubt();
+  if (doubt) complain(`NOT SURE: ${doubt}, so outputs that ${config} does not name may still be on.`);
+  return failed || doubt ? 1 : 0;
 }

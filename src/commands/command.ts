@@ -1,4 +1,6 @@
 import type { Config } from '../config/types.js';
+import type { Hold, Output } from '../devices/output.js';
+import type { Cause } from '../safety/off-requests.js';
 import type { Operation } from '../sched/operation.js';
 import type { Host } from './host.js';
 
@@ -24,10 +26,26 @@ export interface Caller {
   /** Takes the lines of a command that streams, such as `watch`. Without it, such a command is refused. */
   readonly emit?: (reply: Reply) => void;
   readonly screen?: Screen;
+  /** What set a rule's command off. Others are asked for when they run. */
+  readonly cause?: Cause;
+  /** Takes the hold on an output that the command switches on, and with it the duty to release it. */
+  readonly holds?: Map<Output, Hold> | undefined;
+}
+
+/** What a rule must know of a command beforehand. */
+export interface Conduct {
+  /** It may not be over in one turn. */
+  readonly waits?: boolean;
+  /** `timed` is `set NAME on for TIME`. */
+  readonly switches?: { readonly output: string; readonly to: 'on' | 'off' | 'toggle' | 'pulse' | 'timed' } | undefined;
 }
 
 /** A command whose arguments have been checked. */
-export type Action = (host: Host, caller: Caller) => Operation<Reply>;
+export type Action = ((host: Host, caller: Caller) => Operation<Reply>) & Conduct;
+
+export function withConduct(conduct: Conduct, action: Action): Action {
+  return Object.assign(action, conduct);
+}
 
 export interface Command {
   readonly name: string;

@@ -5,7 +5,7 @@ import { Signal } from '../sched/signal.js';
 import { printable } from '../text/printable.js';
 import { joinUnits } from './arguments.js';
 import { synopsis, unknownCommand } from './builtin/help.js';
-import { CommandError, DONE, type Action, type Caller, type Command, type Reply } from './command.js';
+import { CommandError, DONE, type Action, type Caller, type Command, type Conduct, type Reply } from './command.js';
 import type { Host } from './host.js';
 import { COMMANDS } from './table.js';
 import { MAX_LINE, splitWords } from './words.js';
@@ -13,7 +13,7 @@ import { MAX_LINE, splitWords } from './words.js';
 const BY_NAME = new Map(COMMANDS.map((command) => [command.name, command]));
 
 /** A line that has been checked. It names its devices, so it stays good across a reload. */
-export interface CheckedCommand {
+export interface CheckedCommand extends Conduct {
   readonly words: readonly string[];
   readonly action: Action;
   /** It runs until killed. */
@@ -44,7 +44,8 @@ export function checkCommand(line: string | readonly string[], config: Config): 
   if (args.length < least || args.length > most) {
     throw new CommandError(`Too ${args.length < least ? 'few' : 'many'} arguments. Usage: ${synopsis(command)}`);
   }
-  return { words, action: command.parse(args, config), endless: command.endless?.(args) ?? false };
+  const action = command.parse(args, config);
+  return { words, action, endless: command.endless?.(args) ?? false, waits: action.waits, switches: action.switches };
 }
 
 /** Runs the command table against one daemon. */

@@ -1,5 +1,6 @@
 // How devices and their events read to people.
 import type { DeviceEvent, Snapshot } from '../devices/device.js';
+import { formatDuration } from '../text/duration.js';
 
 export function describeValue({ kind, value }: Pick<Snapshot, 'kind' | 'value'>): string {
   if (kind === 'button') return value ? 'pressed' : 'released';
@@ -8,9 +9,12 @@ export function describeValue({ kind, value }: Pick<Snapshot, 'kind' | 'value'>)
 }
 
 /** All that is worth saying beyond the value. */
-export function describeExtras({ kind, fault, effect, layer, edges, lost, count, frequency }: Snapshot): string[] {
+export function describeExtras(snapshot: Snapshot): string[] {
+  const { kind, fault, effect, layer, edges, lost, count, frequency, offInMs, restMs } = snapshot;
   return [
     fault && `FAULT: ${fault}`,
+    offInMs && `off in ${formatDuration(offInMs)}`,
+    restMs && `rests for ${formatDuration(restMs)}`,
     effect,
     layer && `shown by ${layer}`,
     kind === 'input' && `count ${count}`,

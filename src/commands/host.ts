@@ -25,6 +25,8 @@ export interface Host {
   readonly commands: Commands;
   readonly config: Config;
   readonly stateDir: string;
+  /** For what a simulated run must keep apart from real ones. Undefined if nothing is saved. */
+  readonly runStateDir: string | undefined;
   readonly simulated: boolean;
   /** What scripts export, as `SCRIPT.FUNCTION`. */
   readonly functions: Map<string, (args: readonly unknown[]) => Operation<unknown>>;

@@ -4,6 +4,8 @@ import type { Config } from '../config/types.js';
 export interface Change {
   commit(): void;
   abort(): void;
+  /** Where users will reach the part. */
+  readonly address?: string | undefined;
 }
 
 /**

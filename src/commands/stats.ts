@@ -12,7 +12,12 @@ export interface TaskRow {
   readonly waitingFor: string | null;
   readonly resumes: number;
   readonly cpuMs: number;
+  /** How many firings wait for this run of a rule, if any do. */
+  readonly queued?: number;
 }
+
+/** Rules tell here how many firings wait for each of their runs. */
+export const queueLengths = new WeakMap<Task, () => number>();
 
 export interface Stats {
   readonly uptimeMs: number;
@@ -34,7 +39,9 @@ export function listTasks({ scheduler, taskStats }: Host): TaskRow[] {
   const rows: TaskRow[] = [];
   const add = (task: Task, depth: number): void => {
     const { id, name, status, resumes, cpuMs, waitingFor = null } = taskStats.of(task);
-    rows.push({ id, parent: task.parent?.id ?? null, depth, name, status, waitingFor, resumes, cpuMs });
+    const row = { id, parent: task.parent?.id ?? null, depth, name, status, waitingFor, resumes, cpuMs };
+    const queued = queueLengths.get(task)?.();
+    rows.push(queued ? { ...row, queued } : row);
     for (const child of task.children) add(child, depth + 1);
   };
   for (const task of scheduler.tasks()) if (!task.parent) add(task, 0);

@@ -11,11 +11,13 @@ const HIDDEN = '(hidden)';
 export function configAsData({ devices, rules, scripts, mqtt, ...rest }: Config): object {
   return {
     ...rest,
+    text: undefined,
     devices: devices.map(withoutLine),
     rules: rules.map((rule) => ({
       ...withoutLine(rule),
       trigger: withoutLine(rule.trigger),
       commands: rule.commands.map(({ text }) => text),
+      overlap: rule.overlap ?? 'queue',
     })),
     scripts: scripts.map(({ name, file, options }) => ({
       name,
@@ -61,12 +63,20 @@ function timing(name: string, ms: number | undefined): string | undefined {
 function describeDevice(device: DeviceConfig): [wiring: string, settings: string] {
   if (device.kind === 'group') return ['-', device.leds.join(', ')];
   const [wiring, settings] = describeSource(device.source);
-  const own = (...parts: (string | false | undefined)[]): [string, string] => [wiring, phrases(settings, ...parts)];
+  const own = (...parts: (string | false | undefined)[]): [string, string] => [
+    wiring,
+    phrases(settings, ...parts, device.optional && 'optional'),
+  ];
   switch (device.kind) {
     case 'led':
       return own(device.color, device.initial === 'on' && 'initial on');
     case 'output':
-      return own(`initial ${device.initial}`, `safe ${device.safe}`, timing('max on', device.maxOnMs));
+      return own(
+        `initial ${device.initial}`,
+        `safe ${device.safe}`,
+        timing('max on', device.maxOnMs),
+        timing('min off', device.minOffMs),
+      );
     case 'input':
       return own(timing('debounce', device.debounceMs));
     case 'button':
@@ -114,7 +124,7 @@ function describeSimon({ pads, level, variant, pace, buzzer }: SimonConfig): str
   ];
 }
 
-function describeRule({ name, trigger, condition, commands, overlap }: RuleConfig): string {
+function describeRule({ name, trigger, condition, commands, overlap = 'queue' }: RuleConfig): string {
   const start =
     trigger.type === 'event'
       ? `when ${trigger.board ? `${trigger.board}/` : ''}${trigger.device}.${trigger.event}`

@@ -12,12 +12,13 @@ import {
   wiringKeys,
 } from './sources.js';
 import type { ButtonConfig, DeviceConfig, DeviceKind, GroupConfig, LedConfig, OutputConfig } from './types.js';
-import { color, duration, keyboardKey, Mistake, oneOf, type Reader, show, text, word } from './values.js';
+import { color, duration, flag, keyboardKey, Mistake, oneOf, type Reader, show, text, word } from './values.js';
 
 const MAX_DEVICES = 1024;
 const RESERVED_NAMES = ['simon', 'all'];
 const HOUR_MS = 3_600_000;
 const debounce = duration(0, HOUR_MS);
+const limit = duration(1, 24 * 24 * HOUR_MS);
 
 /** A device and the table it came from, where later checks report. */
 export interface Entry {
@@ -65,11 +66,15 @@ function identity(section: Section): { name: string; line: number } {
   return { name: section.name, line: section.line() };
 }
 
+function wired(section: Section): { name: string; line: number; optional: true | undefined } {
+  return { ...identity(section), optional: section.get('optional', flag) || undefined };
+}
+
 function readLed(section: Section, backend: GpioBackend): LedConfig {
-  section.allow([...wiringKeys(OUTPUT_WIRING), 'initial', 'color']);
+  section.allow([...wiringKeys(OUTPUT_WIRING), 'optional', 'initial', 'color']);
   return {
     kind: 'led',
-    ...identity(section),
+    ...wired(section),
     source: readOutputSource(section, backend),
     initial: section.get('initial', oneOf(['on', 'off'])) ?? 'off',
     color: section.get('color', color),
@@ -77,33 +82,40 @@ function readLed(section: Section, backend: GpioBackend): LedConfig {
 }
 
 function readOutput(section: Section, backend: GpioBackend): OutputConfig {
-  section.allow([...wiringKeys(OUTPUT_WIRING), 'initial', 'safe', 'max_on']);
-  const safe = section.get('safe', oneOf(['on', 'off', 'keep'])) ?? 'off';
-  if (section.has('max_on') && safe !== 'off') {
-    section.warn('max_on', `With safe = "${safe}", nothing limits the time on once the daemon has stopped.`);
-  }
-  return {
+  section.allow([...wiringKeys(OUTPUT_WIRING), 'optional', 'initial', 'safe', 'max_on', 'min_off']);
+  const output: OutputConfig = {
     kind: 'output',
-    ...identity(section),
+    ...wired(section),
     source: readOutputSource(section, backend),
     initial: section.get('initial', oneOf(['on', 'off', 'keep', 'restore'])) ?? 'off',
-    safe,
-    maxOnMs: section.get('max_on', duration(1, 24 * 24 * HOUR_MS)),
+    safe: section.get('safe', oneOf(['on', 'off', 'keep'])) ?? 'off',
+    maxOnMs: section.get('max_on', limit),
+    minOffMs: section.get('min_off', limit),
   };
+  if (!section.has('max_on')) return output;
+  if (output.safe === 'on') {
+    section.warn('max_on', 'With safe = "on", nothing limits the time on once the daemon has stopped.');
+  } else if (output.safe === 'keep') {
+    section.warn('max_on', 'A stop switches it off in spite of safe = "keep", as nothing would limit the time on.');
+  }
+  if (output.initial === 'restore') {
+    section.warn('initial', 'With max_on it always starts off, or restarts could keep it on. Remove one of the two.');
+  }
+  return output;
 }
 
 function readInput(section: Section, backend: GpioBackend): DeviceConfig {
-  section.allow([...wiringKeys(INPUT_WIRING), 'debounce']);
+  section.allow([...wiringKeys(INPUT_WIRING), 'optional', 'debounce']);
   const source = readInputSource(section, backend);
-  return { kind: 'input', ...identity(section), source, debounceMs: section.get('debounce', debounce) ?? 0 };
+  return { kind: 'input', ...wired(section), source, debounceMs: section.get('debounce', debounce) ?? 0 };
 }
 
 function readButton(section: Section, backend: GpioBackend): ButtonConfig {
-  section.allow([...wiringKeys(INPUT_WIRING), 'key', 'debounce', 'hold', 'hold_repeat', 'double_click']);
+  section.allow([...wiringKeys(INPUT_WIRING), 'optional', 'key', 'debounce', 'hold', 'hold_repeat', 'double_click']);
   const source = readInputSource(section, backend);
   return {
     kind: 'button',
-    ...identity(section),
+    ...wired(section),
     source,
     debounceMs: section.get('debounce', debounce) ?? (source.type === 'virtual' ? 0 : 10),
     holdMs: section.get('hold', duration(1, HOUR_MS)) ?? 1000,
@@ -115,8 +127,8 @@ function readButton(section: Section, backend: GpioBackend): ButtonConfig {
 
 function readBuzzer(section: Section): DeviceConfig {
   const hints = new Map([['pin', 'A buzzer needs "pwm". One that makes its own tone belongs in [outputs].']]);
-  section.allow(wiringKeys(TONE_WIRING), hints);
-  return { kind: 'buzzer', ...identity(section), source: readToneSource(section) };
+  section.allow([...wiringKeys(TONE_WIRING), 'optional'], hints);
+  return { kind: 'buzzer', ...wired(section), source: readToneSource(section) };
 }
 
 function readGroup(section: Section, devices: readonly DeviceConfig[]): GroupConfig {

@@ -38,10 +38,10 @@ export function readConfig(text: string, file: string): Reading {
   const { root = {}, outline, problems } = parseToml(normalizeText(text));
   const warnings: ConfigProblem[] = [];
   const section = new Section(root, [], { outline, problems, warnings });
-  return { config: dropUndefined(readRoot(section, path.resolve(file))), problems, warnings };
+  return { config: dropUndefined(readRoot(section, path.resolve(file), text)), problems, warnings };
 }
 
-function readRoot(root: Section, file: string): Config {
+function readRoot(root: Section, file: string, text: string): Config {
   root.allow(KEYS);
   const board = root.get('board', oneOf(['auto', ...BOARDS.map(({ id }) => id)])) ?? 'auto';
   const backend = root.get('backend', backendName) ?? 'auto';
@@ -56,6 +56,7 @@ function readRoot(root: Section, file: string): Config {
   const mqtt = root.section('mqtt');
   return {
     file,
+    text,
     board,
     backend,
     mode,

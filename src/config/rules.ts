@@ -24,7 +24,7 @@ export function readRules(root: Section, devices: readonly DeviceConfig[]): Rule
       trigger: readTrigger(section, devices, root.mentions('mqtt')) ?? { type: 'every', intervalMs: YEAR_MS },
       condition: section.get('if', (value) => condition(value, devices)),
       commands: section.list('do', (value, line) => ({ line, text: text(value) })),
-      overlap: section.get('overlap', oneOf(['queue', 'restart', 'skip'])) ?? 'queue',
+      overlap: section.get('overlap', oneOf(['queue', 'restart', 'skip'])),
     };
   });
 }

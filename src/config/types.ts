@@ -13,7 +13,12 @@ interface Located {
   readonly line: number;
 }
 
-export interface LedConfig extends Located {
+interface Wired extends Located {
+  /** The daemon may start with it at fault. */
+  readonly optional?: boolean;
+}
+
+export interface LedConfig extends Wired {
   readonly kind: 'led';
   readonly name: string;
   readonly source: OutputSource;
@@ -22,23 +27,24 @@ export interface LedConfig extends Located {
   readonly color?: string;
 }
 
-export interface OutputConfig extends Located {
+export interface OutputConfig extends Wired {
   readonly kind: 'output';
   readonly name: string;
   readonly source: OutputSource;
   readonly initial: 'on' | 'off' | 'keep' | 'restore';
   readonly safe: 'on' | 'off' | 'keep';
   readonly maxOnMs?: number;
+  readonly minOffMs?: number;
 }
 
-export interface InputConfig extends Located {
+export interface InputConfig extends Wired {
   readonly kind: 'input';
   readonly name: string;
   readonly source: InputSource;
   readonly debounceMs: number;
 }
 
-export interface ButtonConfig extends Located {
+export interface ButtonConfig extends Wired {
   readonly kind: 'button';
   readonly name: string;
   readonly source: InputSource;
@@ -50,7 +56,7 @@ export interface ButtonConfig extends Located {
   readonly key?: string;
 }
 
-export interface BuzzerConfig extends Located {
+export interface BuzzerConfig extends Wired {
   readonly kind: 'buzzer';
   readonly name: string;
   readonly source: ToneSource;
@@ -94,8 +100,8 @@ export interface RuleConfig extends Located {
   /** `if = "door is on"`. */
   readonly condition?: { readonly device: string; readonly on: boolean };
   readonly commands: readonly (Located & { readonly text: string })[];
-  /** What happens when it fires while still running. */
-  readonly overlap: 'queue' | 'restart' | 'skip';
+  /** What happens when it fires while still running: `queue` unless given. */
+  readonly overlap?: 'queue' | 'restart' | 'skip';
 }
 
 export interface ScriptConfig extends Located {
@@ -130,6 +136,8 @@ export interface MqttConfig {
 
 export interface Config {
   readonly file: string;
+  /** The TOML that it was read from. It may hold secrets. */
+  readonly text: string;
   readonly board: string;
   readonly backend: GpioBackend;
   readonly mode: Mode;

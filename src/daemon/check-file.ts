@@ -1,4 +1,4 @@
-import { checkRules } from '../commands/check-rules.js';
+import { checkRules } from '../rules/check-rules.js';
 import { ConfigError, type ConfigProblem } from '../config/config-error.js';
 import { loadConfigText } from '../config/load.js';
 import { readConfig } from '../config/parse.js';
@@ -22,7 +22,7 @@ export async function checkFile(file: string): Promise<Verdict> {
     throw error;
   }
   const { config, problems, warnings } = readConfig(text, file);
-  const all = new ConfigError(file, [...problems, ...(await checkRules(config)), ...(await checkScripts(config))])
-    .problems;
-  return { config: all.length === 0 ? config : undefined, problems: all, warnings };
+  const rules = await checkRules(config);
+  const all = new ConfigError(file, [...problems, ...rules.problems, ...(await checkScripts(config))]).problems;
+  return { config: all.length === 0 ? config : undefined, problems: all, warnings: [...warnings, ...rules.warnings] };
 }

@@ -1,11 +1,13 @@
+import path from 'node:path';
 import type { Hardware } from '../../hw/driver.js';
 import { Commands } from '../commands/commands.js';
 import { CommandError } from '../commands/command.js';
 import type { Host, RemoteEvent } from '../commands/host.js';
 import type { Change, Part } from '../commands/part.js';
 import type { Config } from '../config/types.js';
-import { Devices } from '../devices/devices.js';
+import { Devices, type DeviceChange } from '../devices/devices.js';
 import type { Logs } from '../log/logs.js';
+import { SafePlan } from '../safety/safe-plan.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import { Signal } from '../sched/signal.js';
 import { taskStats, type TaskStats } from '../sched/stats.js';
@@ -18,9 +20,20 @@ export interface CoreOptions {
   readonly config: Config;
   /** Without one, nothing is read from or saved to a disk. */
   readonly stateDir?: string;
+  /** Without one, what is driven is noted nowhere. */
+  readonly plan?: SafePlan;
+  /** For what the plan has from a config that named another board. */
+  readonly hardwareOf?: (board: string) => Promise<Hardware>;
   /** Where Simon's seeds come from; random by default. */
   readonly seed?: () => number;
   readonly reload?: () => Promise<void>;
+}
+
+export interface ApplyHooks {
+  /** The last step that may fail. All is claimed by then, and nothing driven. */
+  readonly arm?: (changes: readonly Change[]) => Promise<void>;
+  /** Called once the devices have started, before the game and the parts act on them. */
+  readonly opened?: () => void;
 }
 
 /** Devices, game and commands, and the parts that follow the config: the daemon less its process. */
@@ -32,6 +45,7 @@ export class Core implements Host {
   readonly simon: Simon;
   readonly commands: Commands = new Commands(this);
   readonly stateDir: string;
+  readonly runStateDir: string | undefined;
   readonly simulated: boolean;
   readonly functions: Host['functions'] = new Map();
   readonly remoteEvents = new Signal<RemoteEvent>();
@@ -41,9 +55,15 @@ export class Core implements Host {
   config: Config;
   publish: Host['publish'];
   private started = false;
+  private stopping = false;
+  private readonly plan: SafePlan;
+  private readonly hardwareOf: (board: string) => Promise<Hardware>;
 
   /** Touches no hardware until `apply`. */
-  constructor({ scheduler, hardware, logs, config, stateDir, seed, reload }: CoreOptions) {
+  constructor(options: CoreOptions) {
+    const { scheduler, hardware, hardwareOf, logs, config, stateDir, plan = new SafePlan(), seed, reload } = options;
+    this.plan = plan;
+    this.hardwareOf = async (board) => (hardwareOf && board !== config.board ? hardwareOf(board) : hardware);
     this.scheduler = scheduler;
     // In virtual time nothing is kept waiting by a long turn.
     this.taskStats = scheduler.install(taskStats(scheduler.clock.jumpTo ? { warnAfterMs: Infinity } : {}));
@@ -52,26 +72,34 @@ export class Core implements Host {
     // No file can exist beneath /dev/null.
     this.stateDir = stateDir ?? '/dev/null';
     this.simulated = hardware.simulated;
-    this.devices = new Devices(scheduler, hardware, logs.logger('devices'), stateDir);
+    const folder = (this.runStateDir = stateDir && this.simulated ? path.join(stateDir, 'simulated') : stateDir);
+    const place = folder === undefined ? undefined : { folder, formerFolder: this.simulated ? stateDir : undefined };
+    this.devices = new Devices(scheduler, hardware, logs.logger('devices'), plan, place);
     this.simon = new Simon({ scheduler, devices: this.devices, log: logs.logger('simon'), stateDir, seed });
     this.reload = reload ?? (() => Promise.reject(new CommandError('There is no config file to reload.', 'failed')));
   }
 
   /**
-   * Starts on `config`, or moves to it. If it rejects, nothing has changed.
-   * `opened` is awaited once the devices are there, before the game and the parts act on them.
+   * Starts on `config`, or moves to it. If it rejects, nothing has changed. All that can fail comes first; then every
+   * level is written and every part commits, with no wait in between.
    */
-  async apply(config = this.config, opened?: () => void | Promise<void>): Promise<void> {
+  async apply(config = this.config, { arm, opened }: ApplyHooks = {}): Promise<void> {
     const changes: Change[] = [];
+    let devices: DeviceChange | undefined;
+    if (!this.started) await this.putRight(config);
     try {
-      for (const part of this.parts) changes.push(await part.prepare(config));
-      // Last, so that no pin moves for a file that something else refuses.
-      await this.devices.apply(config);
-      if (opened) await opened();
+      for (const part of this.parts) changes.push(await this.unlessStopping(() => part.prepare(config)));
+      // Last, as a rewired pin must be handed over, and should not be for a file that something else refuses.
+      devices = await this.unlessStopping(() => this.devices.prepare(config));
+      if (arm) await this.unlessStopping(() => arm(changes));
+      this.unlessStopping(() => {});
     } catch (error) {
+      await devices?.abort();
       for (const change of changes.reverse()) change.abort();
       throw error;
     }
+    const released = devices.commit();
+    opened?.();
     // A mode chosen by command outlasts a reload, unless the file's own has changed.
     const newMode = !this.started || config.mode !== this.config.mode;
     this.config = config;
@@ -79,15 +107,32 @@ export class Core implements Host {
     this.simon.configure(config.simon);
     if (newMode) this.simon.setMode(config.mode);
     for (const change of changes) change.commit();
+    await released;
   }
 
-  /** Ends the parts and the game. The scheduler must be running, for their tasks to clean up. */
+  /** Ends the parts, the game and any start or reload. The scheduler must be running, for their tasks to clean up. */
   async stopWork(): Promise<void> {
+    this.stopping = true;
     await Promise.allSettled([...[...this.parts].reverse(), this.simon].map(async (part) => part.close()));
   }
 
   async close(): Promise<void> {
     await this.stopWork();
     await this.devices.close();
+    await this.putRight();
+  }
+
+  /** Makes safe what is in the plan and has no device: a killed run's outputs, but for those that `successor` takes. */
+  async putRight(successor?: Config): Promise<void> {
+    const log = this.logs.logger('devices');
+    for (const { entry, ...outcome } of await this.plan.putRight(this.hardwareOf, successor)) {
+      if ('done' in outcome) log.info(`${entry.name} was left over: ${outcome.done}.`);
+      else log.error(`${entry.name} is NOT SAFE: ${outcome.failure} Once that is mended, run "pinlane safe".`);
+    }
+  }
+
+  private unlessStopping<T>(step: () => T): T {
+    if (this.stopping) throw new Error('The daemon is stopping.');
+    return step();
   }
 }

@@ -1,82 +1,90 @@
 import { statSync } from 'node:fs';
 import { detectBoard } from '../../hw/boards/detect.js';
-import type { Hardware } from '../../hw/driver.js';
-import type { openLinuxHardware } from '../../hw/linux.js';
+import type { LinuxHardware } from '../../hw/linux.js';
 import { Simulator } from '../../hw/simulator.js';
-import type { Part } from '../commands/part.js';
+import { lockStateDir } from '../access/state-lock.js';
+import type { Change, Part } from '../commands/part.js';
 import { WATCHDOG_TASK } from '../commands/builtin/tasks.js';
 import { ConfigError } from '../config/config-error.js';
 import type { Config } from '../config/types.js';
+import { CLEAN_UP_MS } from '../devices/handles.js';
 import type { Logger } from '../log/logger.js';
 import type { Logs } from '../log/logs.js';
+import { PlanFile } from '../safety/plan-file.js';
+import { SafePlan } from '../safety/safe-plan.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import { errorMessage } from '../text/error-message.js';
-import { Core } from './core.js';
+import type { Recording } from '../trace/recorder.js';
+import { Core, type CoreOptions } from './core.js';
 import { endsWithin } from './deadline.js';
 import type { Notifier } from './notifier.js';
 import { createParts } from './parts.js';
-import { planOf, SafePlanFile } from './safe-plan.js';
 import { readConfig, type Settings } from './settings.js';
 
-/** How long tasks get to clean up before the outputs are made safe without them. */
-const CLEAN_UP_MS = 2000;
 const RELEASE_MS = 10_000;
-
-type LinuxHardware = Awaited<ReturnType<typeof openLinuxHardware>>;
 
 /** The daemon's life: start, reload, stop, one at a time. */
 export class Daemon {
   readonly core: Core;
   readonly parts: ReadonlyMap<string, Part>;
   private readonly log: Logger;
-  private readonly plan: SafePlanFile | undefined;
   private notifier: Notifier | undefined;
-  private recording: { close(): void | Promise<void> } | undefined;
+  private recording: Recording | undefined;
   /** The start or reload under way. */
   private busy: Promise<unknown> = Promise.resolve();
   private waitingReload: Promise<void> | undefined;
   private stopped: Promise<void> | undefined;
 
-  /** Reads the config and finds the hardware, but touches nothing. */
+  /** Reads the config and takes the state folder, but touches no hardware. */
   static async create(settings: Settings, scheduler: Scheduler, logs: Logs): Promise<Daemon> {
+    const { sim, stateDir, anyPort } = settings;
     const config = await readConfig(settings, logs.logger('config'));
+    const log = logs.logger('daemon');
+    const hasFolder = await lockStateDir(stateDir).then(
+      () => true,
+      (error: unknown) => {
+        if (!anyPort) throw error;
+        log.warn(`Another pinlane is using ${stateDir}, so this one saves no scores or levels.`);
+        return false;
+      },
+    );
+    const options = { scheduler, logs, config, stateDir: hasFolder ? stateDir : undefined };
     const now = (): number => scheduler.now();
-    if (settings.sim) return new Daemon(settings, config, scheduler, logs, new Simulator({ now }), undefined);
+    if (sim) return new Daemon(settings, { ...options, hardware: new Simulator({ now }) });
     const { openLinuxHardware } = await import('../../hw/linux.js');
-    const linux = await openLinuxHardware({ board: detectBoard(config.board), now, stateDir: settings.stateDir });
-    return new Daemon(settings, config, scheduler, logs, linux, linux);
+    const hardwareOf = (board: string): Promise<LinuxHardware> =>
+      openLinuxHardware({ board: detectBoard(board), now, stateDir });
+    const hardware = await hardwareOf(config.board);
+    const plan = new SafePlan(new PlanFile(stateDir, [settings.socket], (message) => log.warn(message)));
+    return new Daemon(settings, { ...options, hardware, hardwareOf, plan }, hardware);
   }
 
   private constructor(
     private readonly settings: Settings,
-    config: Config,
-    scheduler: Scheduler,
-    logs: Logs,
-    hardware: Hardware,
-    private readonly linux: LinuxHardware | undefined,
+    options: CoreOptions,
+    private readonly linux?: LinuxHardware,
   ) {
-    const { stateDir } = settings;
-    this.log = logs.logger('daemon');
-    this.core = new Core({ scheduler, hardware, logs, config, stateDir, reload: () => this.reload() });
+    this.log = options.logs.logger('daemon');
+    this.core = new Core({ ...options, reload: () => this.reload() });
     this.parts = createParts(this.core, settings);
     this.core.parts.push(...this.parts.values());
-    this.plan = linux && new SafePlanFile(stateDir, (message) => this.log.warn(message));
   }
 
   /** If it rejects, call `stop` to undo what was begun. */
   start(): Promise<void> {
     return this.inTurn(async () => {
-      const { core, settings } = this;
-      await core.apply(core.config, async () => {
-        if (settings.record === undefined) return;
-        const { startRecording } = await import('../trace/recorder.js');
-        const limitBytes = settings.recordLimit && Math.ceil(settings.recordLimit * 2 ** 20);
-        this.recording = await startRecording(core, settings.record, { limitBytes, mode: settings.mode });
+      const { core } = this;
+      await core.apply(core.config, {
+        arm: async (changes) => {
+          await this.openTrace();
+          await this.reportToSystemd(changes);
+        },
+        opened: () => this.recording?.begin(),
       });
+      this.followMode();
       await this.linux?.releaseLeftovers();
-      await Promise.all([this.plan?.save(planOf(core.config)), core.devices.feed.ready()]);
-      this.log.info(`ready: ${this.summary()}`);
-      await this.reportToSystemd();
+      await core.devices.feed.ready();
+      if (!this.stopped) this.log.info(`ready: ${this.summary()}`);
     });
   }
 
@@ -96,7 +104,7 @@ export class Daemon {
         note = `; last reload refused: ${lines[0]}`;
         throw error;
       } finally {
-        await this.notifier?.ready(this.summary() + note);
+        if (!this.stopped) await this.notifier?.ready(this.summary() + note);
       }
     }));
   }
@@ -118,65 +126,80 @@ export class Daemon {
       throw new ConfigError(config.file, [{ key: 'board', message }]);
     }
     await this.core.apply(config);
-    await Promise.all([this.plan?.save(planOf(config)), this.core.devices.feed.ready()]);
+    await this.core.devices.feed.ready();
   }
 
+  /** Outputs wait only for tasks to clean up: not for connections, the disk, or a start or reload under way. */
   private async shutDown(): Promise<void> {
     const { core, log } = this;
     const told = this.notifier?.stopping();
-    await endsWithin(RELEASE_MS, this.busy);
-    if (!(await endsWithin(CLEAN_UP_MS, this.endTasks()))) {
+    const recorded = this.recording?.close().catch((error: unknown) => log.warn(errorMessage(error)));
+    const partsClosed = core.stopWork();
+    const tasks = core.scheduler.tasks();
+    for (const task of tasks) task.kill();
+    const cleanedUp = await endsWithin(CLEAN_UP_MS, Promise.allSettled(tasks.map((task) => task.toPromise())));
+    const devicesClosed = core.devices.close();
+    if (!cleanedUp) {
       const names = core.scheduler.tasks().map(({ name }) => name);
-      log.warn(`Stopping without waiting for: ${names.join(', ') || 'open connections'}.`);
+      log.warn(`Stopping without waiting for: ${names.join(', ')}.`);
     }
     try {
-      const released = core.devices.close().then(() => this.linux?.close());
-      if (await endsWithin(RELEASE_MS, released)) {
-        if (core.devices.all().every(({ fault }) => !fault)) this.plan?.removeOwn();
-      } else log.error('The pins were not released in time. Run "pinlane safe".');
+      const released = Promise.all([devicesClosed, this.busy]).then(async () => {
+        await core.putRight();
+        await this.linux?.close();
+      });
+      if (!(await endsWithin(RELEASE_MS, released)))
+        log.error('The pins were not released in time. Run "pinlane safe".');
     } catch (error) {
       log.error(`${errorMessage(error)} Run "pinlane safe".`);
     }
+    await endsWithin(CLEAN_UP_MS, Promise.all([partsClosed, recorded]));
     await told;
   }
 
-  private async endTasks(): Promise<void> {
-    try {
-      await this.recording?.close();
-    } catch (error) {
-      this.log.warn(errorMessage(error));
-    }
-    const stopping = this.core.stopWork();
-    const tasks = this.core.scheduler.tasks();
-    for (const task of tasks) task.kill();
-    await Promise.allSettled([stopping, ...tasks.map((task) => task.toPromise())]);
+  private async openTrace(): Promise<void> {
+    const { record, recordLimit, mode } = this.settings;
+    if (record === undefined) return;
+    const { openRecording } = await import('../trace/recorder.js');
+    const limitBytes = recordLimit && Math.ceil(recordLimit * 2 ** 20);
+    this.recording = await openRecording(this.core, record, { limitBytes, mode });
   }
 
-  private async reportToSystemd(): Promise<void> {
+  /** systemd's watchdog runs from "ready" on, so that comes before anything is driven or any script runs. */
+  private async reportToSystemd(changes: readonly Change[]): Promise<void> {
     const address = process.env.NOTIFY_SOCKET;
     if (!address) return;
-    const { scheduler, simon, logs } = this.core;
+    const { scheduler, logs, config } = this.core;
     const { Notifier } = await import('./notifier.js');
     const notifier = (this.notifier = new Notifier(address, logs.logger('systemd')));
-    await notifier.ready(this.summary());
+    await notifier.ready(this.summary(config.mode, changes));
     scheduler.spawn(() => notifier.watchdog(), { name: WATCHDOG_TASK });
-    // Each status costs a fork, so it follows the mode and not the game.
-    let { mode } = simon;
-    simon.changed.connect(() => {
-      if (mode === simon.mode || this.stopped) return;
-      mode = simon.mode;
-      notifier.status(this.summary());
-    });
   }
 
-  private summary(): string {
-    const { devices, simon, simulated } = this.core;
-    const count = devices.all().length;
-    const places = [...this.parts].flatMap(([name, { address }]) => (address ? [`${name} ${address}`] : []));
+  /** Each status costs a fork, so it follows the mode and not the game. */
+  private followMode(): void {
+    const { simon, config } = this.core;
+    let { mode } = config;
+    const follow = (): void => {
+      if (mode === simon.mode || this.stopped) return;
+      mode = simon.mode;
+      this.notifier?.status(this.summary());
+    };
+    simon.changed.connect(follow);
+    follow();
+  }
+
+  /** `places` has each part, or its coming change. */
+  private summary(
+    mode = this.core.simon.mode,
+    places: readonly Pick<Part, 'address'>[] = [...this.parts.values()],
+  ): string {
+    const { config, simulated } = this.core;
+    const count = config.devices.length;
     return [
-      `mode ${simon.mode}`,
+      `mode ${mode}`,
       `${count} ${simulated ? 'simulated ' : ''}device${count === 1 ? '' : 's'}`,
-      ...places,
+      ...[...this.parts.keys()].flatMap((name, i) => (places[i]?.address ? `${name} ${places[i].address}` : [])),
     ].join(', ');
   }
 

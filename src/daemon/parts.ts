@@ -8,7 +8,7 @@ import type { Settings } from './settings.js';
 /** What scripts and the shell's JavaScript get of the library. */
 export const library = (): Promise<typeof import('./library.js')> => import('./library.js');
 
-/** The parts of a real daemon, by name. RPC comes first: its socket shows whether another daemon owns the pins. */
+/** The parts of a real daemon, by name. */
 export function createParts(host: Host, { socket, anyPort }: Settings): Map<string, Part> {
   const panel = lazyPart(
     ({ web }) => web,
@@ -20,7 +20,7 @@ export function createParts(host: Host, { socket, anyPort }: Settings): Map<stri
   );
   const rules = lazyPart(
     (config) => config.rules.length,
-    async () => (await import('../commands/rules.js')).createRules(host),
+    async () => (await import('../rules/rules.js')).createRules(host),
   );
   const scripts = lazyPart(
     (config) => config.scripts.length,

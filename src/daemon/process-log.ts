@@ -3,7 +3,10 @@ import { Logs } from '../log/logs.js';
 import { consoleSink, journaldSink } from '../log/sinks.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import { errorMessage } from '../text/error-message.js';
+import { unblockTerminal } from './unblock-terminal.js';
 
+/** Characters that may wait for a reader that has stopped. */
+const MAX_UNWRITTEN = 256 * 1024;
 const STACK_FRAMES = 4;
 const WARNING_SPACING_MS = 10_000;
 
@@ -22,7 +25,19 @@ export class ProcessLog {
 
   constructor(scheduler: Scheduler) {
     const sink = (goesToJournal() ? journaldSink : consoleSink)(process.stdout);
-    this.logs.addSink((entry) => this.muted || sink(entry));
+    for (const stream of [process.stdout, process.stderr]) unblockTerminal(stream);
+    let dropped = 0;
+    this.logs.addSink((entry) => {
+      if (this.muted) return;
+      if (process.stdout.writableLength > MAX_UNWRITTEN) {
+        dropped++;
+        return;
+      }
+      const message = `${dropped} lines were dropped, as nothing was reading them.`;
+      if (dropped > 0) sink({ timeMs: entry.timeMs, level: 'warn', module: 'log', message });
+      dropped = 0;
+      sink(entry);
+    });
     scheduler.onError = (error, task) => this.report(task ? `Task ${task.name} failed` : 'A callback failed', error);
     let quietUntilMs = 0;
     scheduler.onWarning = (message) => {

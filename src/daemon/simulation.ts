@@ -2,7 +2,7 @@
 import { Simulator } from '../../hw/simulator.js';
 import { CommandError } from '../commands/command.js';
 import { checkCommand } from '../commands/commands.js';
-import { createRules } from '../commands/rules.js';
+import { createRules } from '../rules/rules.js';
 import { loadConfig } from '../config/load.js';
 import { parseConfig } from '../config/parse.js';
 import type { Config } from '../config/types.js';

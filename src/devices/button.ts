@@ -1,5 +1,6 @@
 import type { InputDriver, Level } from '../../hw/driver.js';
 import type { ButtonConfig } from '../config/types.js';
+import { checkDuration } from '../sched/misuse.js';
 import type { Operation } from '../sched/operation.js';
 import { sleep } from '../sched/sleep.js';
 import { Gestures, type GestureTiming } from './gestures.js';
@@ -24,6 +25,7 @@ export class Button extends Sensor<ButtonConfig> {
 
   /** Presses it for `ms`, or until killed. A press that begins during another ends that one, so both count. */
   press(ms = 100): Operation<void> {
+    checkDuration(`${this.name}.press()`, ms);
     return mustRun(`${this.name}.press()`, this.pressing(ms));
   }
 
@@ -44,16 +46,16 @@ export class Button extends Sensor<ButtonConfig> {
     if (!this.presser) this.level = this.debouncer.level;
   }
 
-  /** @internal A button that vanishes while down must not stick, nor click. */
+  /** @internal A button that vanishes or is rewired while down must not stick, nor click. */
   protected override disconnected(): void {
     super.disconnected();
     this.gestures.abandon();
     this.debouncer.level = 0;
     this.debouncer.unsettledSinceMs = Infinity;
-    if (!this.fault) return void (this.level = 0);
+    if (!this.inService) this.presser = undefined;
     this.update(this.around.scheduler.now());
     // A click that was waiting for a second one is due now, not when the device returns.
-    this.arm();
+    if (this.inService) this.arm();
   }
 
   /** @internal */
@@ -70,7 +72,7 @@ export class Button extends Sensor<ButtonConfig> {
   /** @internal Gestures are not judged past an edge that may yet prove to be a press or a release. */
   protected override advance(nowMs: number): void {
     super.advance(nowMs);
-    this.gestures.advance(Math.min(nowMs, this.debouncer.unsettledSinceMs));
+    this.gestures.advance(Math.min(nowMs, this.debouncer.unsettledSinceMs), this.around.scheduler.now());
   }
 
   private setPresser(presser: object | undefined): void {

@@ -1,5 +1,6 @@
 import type { ToneDriver } from '../../hw/driver.js';
 import type { BuzzerConfig } from '../config/types.js';
+import { checkDuration } from '../sched/misuse.js';
 import type { Operation } from '../sched/operation.js';
 import { sleep } from '../sched/sleep.js';
 import { DeviceError } from './device-error.js';
@@ -34,6 +35,7 @@ export class Buzzer extends WiredDevice<BuzzerConfig, ToneDriver> {
 
   /** Sounds for `ms`, or until killed. */
   beep(frequencyHz: number, ms: number): Operation<void> {
+    checkDuration(`${this.name}.beep()`, ms);
     return mustRun(`${this.name}.beep()`, this.beeping(frequencyHz, ms));
   }
 
@@ -62,7 +64,7 @@ export class Buzzer extends WiredDevice<BuzzerConfig, ToneDriver> {
   }
 
   /** @internal */
-  protected park(driver: ToneDriver): void {
+  protected writeSafeLevel(driver: ToneDriver): void {
     driver.tone(0);
   }
 }

@@ -2,6 +2,7 @@ import type { DriverInfo, Edge, Hardware } from '../../hw/driver.js';
 import { EVENT_NAMES } from '../config/event-names.js';
 import type { DeviceConfig, DeviceKind } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
+import type { SafePlan } from '../safety/safe-plan.js';
 import type { Emitter } from '../sched/emitter.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import type { Signal } from '../sched/signal.js';
@@ -34,6 +35,10 @@ export interface Snapshot extends Partial<DriverInfo> {
   readonly effect?: string;
   /** The layer that shows, when it is not the base. */
   readonly layer?: string;
+  /** What is left of an output's pulse or timed "on". */
+  readonly offInMs?: number;
+  /** What is left of an output's `min_off`. */
+  readonly restMs?: number;
 }
 
 /** @internal What all devices share. */
@@ -42,6 +47,7 @@ export interface Surroundings {
   readonly hardware: Hardware;
   readonly feed: EdgeFeed;
   readonly log: Logger;
+  readonly plan: SafePlan;
   readonly events: Signal<DeviceEvent>;
   readonly rawEdges: Signal<{ name: string; edge: Edge }>;
 }
@@ -74,8 +80,14 @@ export abstract class Device<C extends DeviceConfig = DeviceConfig> {
     return { name: this.name, kind: this.kind, value: this.value, ...(this.fault && { fault: this.fault }) };
   }
 
-  /** @internal Takes the hardware. After a `close`, it carries on where it was. */
-  abstract open(): Promise<void>;
+  /** @internal Takes the hardware, and changes no level. It may follow a `close`. */
+  abstract claim(): Promise<void>;
+
+  /** @internal Enters what it has claimed in the safe plan. */
+  plan?(): void;
+
+  /** @internal Puts what it has claimed to work. Never throws: trouble from here on is a fault. */
+  abstract start(): void;
 
   /** @internal Leaves the hardware safe and gives it back. Never rejects. */
   abstract close(): Promise<void>;

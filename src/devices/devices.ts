@@ -1,8 +1,11 @@
 import type { Edge, Hardware } from '../../hw/driver.js';
 import type { Config, DeviceConfig } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
+import { OutputMemory, type MemoryPlace } from '../safety/output-memory.js';
+import type { SafePlan } from '../safety/safe-plan.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import { Signal } from '../sched/signal.js';
+import { errorMessage } from '../text/error-message.js';
 import { Button } from './button.js';
 import { Buzzer } from './buzzer.js';
 import { DeviceError } from './device-error.js';
@@ -12,9 +15,8 @@ import { Group } from './group.js';
 import { Input } from './input.js';
 import { Led } from './led.js';
 import { explainMismatch } from './lookup.js';
-import { OutputMemory } from './output-memory.js';
 import { Output } from './output.js';
-import { swapDevices } from './swap.js';
+import { Swap } from './swap.js';
 
 export interface DeviceOfKind {
   led: Led;
@@ -26,6 +28,13 @@ export interface DeviceOfKind {
 }
 
 export type AnyDevice = DeviceOfKind[keyof DeviceOfKind];
+
+/** @internal Exactly one of the two is called, and neither fails. */
+export interface DeviceChange {
+  /** Every level is written before it returns. It resolves once what has left has been given back. */
+  commit(): Promise<void>;
+  abort(): Promise<void>;
+}
 
 function wiring(config: DeviceConfig): string {
   return config.kind === 'group' ? config.kind : JSON.stringify([config.kind, config.source]);
@@ -44,12 +53,13 @@ export class Devices {
   private readonly around: Surroundings;
   private readonly memory: OutputMemory;
   private byName = new Map<string, AnyDevice>();
+  private closing: Promise<void> | undefined;
 
-  /** @internal Without a `stateDir`, nothing is saved. */
-  constructor(scheduler: Scheduler, hardware: Hardware, log: Logger, stateDir: string | undefined) {
+  /** @internal Without a `place`, no level is saved. */
+  constructor(scheduler: Scheduler, hardware: Hardware, log: Logger, plan: SafePlan, place: MemoryPlace | undefined) {
     this.feed = new EdgeFeed(scheduler, log);
-    this.around = { scheduler, hardware, log, feed: this.feed, events: this.events, rawEdges: this.rawEdges };
-    this.memory = new OutputMemory(stateDir, scheduler, log);
+    this.around = { scheduler, hardware, log, plan, feed: this.feed, events: this.events, rawEdges: this.rawEdges };
+    this.memory = new OutputMemory(place, scheduler, log);
   }
 
   all(): AnyDevice[] {
@@ -91,8 +101,9 @@ export class Devices {
     return this.get(name, ['group']);
   }
 
-  /** @internal Makes the devices those of `config`, or throws and leaves them. Unchanged wiring is not touched. */
-  async apply(config: Config): Promise<void> {
+  /** @internal Claims what `config` needs and enters it in the safe plan, or throws. Unchanged wiring is left alone. */
+  async prepare(config: Config): Promise<DeviceChange> {
+    const { plan } = this.around;
     const next = new Map<string, AnyDevice>();
     for (const wanted of config.devices) {
       const present = this.byName.get(wanted.name);
@@ -100,21 +111,57 @@ export class Devices {
     }
     const leaving = this.all().filter((device) => next.get(device.name) !== device);
     const arriving = [...next.values()].filter((device) => this.byName.get(device.name) !== device);
+    const swap = new Swap(leaving, arriving, config.file);
+    const abort = (): Promise<void> => swap.undo(() => !this.closing);
     try {
-      await swapDevices(leaving, arriving, config.file);
+      await swap.claim();
+      plan.follow(config);
+      for (const device of arriving) device.plan?.();
+      plan.save();
     } catch (error) {
-      for (const device of leaving) (device as Device).reconfigure(device.config);
+      await abort();
       throw error;
     }
-    this.byName = next;
-    for (const wanted of config.devices) (this.get(wanted.name) as Device).reconfigure(wanted);
-    this.changed.fire();
+    const commit = (): Promise<void> => {
+      const closed = swap.closeLeaving();
+      this.byName = next;
+      this.memory.keepOnly(config.devices.filter((device) => device.kind === 'output'));
+      // Groups come last in a config, so their LEDs have started by then.
+      for (const wanted of config.devices) this.update(wanted, arriving, leaving);
+      this.savePlan();
+      this.changed.fire();
+      return closed.then(() => this.savePlan());
+    };
+    return { commit, abort };
   }
 
   /** @internal Outputs are at their safe level before this first waits. */
-  async close(): Promise<void> {
+  close(): Promise<void> {
+    return (this.closing ??= this.closeAll());
+  }
+
+  private async closeAll(): Promise<void> {
     await Promise.all(this.all().map((device) => device.close()));
+    this.savePlan();
     await Promise.all([this.memory.close(), this.feed.close()]);
+  }
+
+  private update(config: DeviceConfig, arriving: readonly Device[], leaving: readonly Device[]): void {
+    const device: Device = this.get(config.name);
+    device.reconfigure(config);
+    device.plan?.();
+    if (!arriving.includes(device)) return;
+    device.start();
+    const predecessor = leaving.find(({ name }) => name === config.name);
+    if (device instanceof Input && predecessor instanceof Input) device.takeOverFrom(predecessor);
+  }
+
+  private savePlan(): void {
+    try {
+      this.around.plan.save();
+    } catch (error) {
+      this.around.log.error(errorMessage(error));
+    }
   }
 
   private create(config: DeviceConfig): AnyDevice {

@@ -52,17 +52,19 @@ export class Gestures {
     this.holdAtMs = Infinity;
   }
 
-  advance(nowMs: number): void {
+  /** `clockMs` is later than `nowMs` by as much as the caller is late. */
+  advance(nowMs: number, clockMs = nowMs): void {
     if (this.clickAtMs <= nowMs) {
       const timeMs = this.clickAtMs;
       this.clickAtMs = Infinity;
       this.emit('click', timeMs);
     }
-    for (let made = 1; this.holdAtMs <= nowMs; made++) {
+    while (this.holdAtMs <= nowMs) {
       const timeMs = this.holdAtMs;
       const clickCameFirst = this.becomes === 'double_click';
       this.becomes = 'nothing';
-      this.holdAtMs = (made < MAX_OVERDUE_HOLDS ? timeMs : nowMs) + (this.timing().holdRepeatMs ?? Infinity);
+      const repeatMs = this.timing().holdRepeatMs ?? Infinity;
+      this.holdAtMs = Math.max(timeMs + repeatMs, clockMs - MAX_OVERDUE_HOLDS * repeatMs);
       if (clickCameFirst) this.emit('click', timeMs);
       this.emit('hold', timeMs);
     }

@@ -86,9 +86,12 @@ export class Group extends Device<GroupConfig> {
   }
 
   /** @internal */
-  open(): Promise<void> {
+  claim(): Promise<void> {
     return Promise.resolve();
   }
+
+  /** @internal */
+  start(): void {}
 
   /** @internal */
   close(): Promise<void> {

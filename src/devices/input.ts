@@ -23,6 +23,11 @@ export class Input extends Sensor<InputConfig> {
     return { ...super.snapshot(), count: this.count, frequency: Math.round(this.frequency * 1000) / 1000 };
   }
 
+  /** @internal If the new wire is at another level than the old, that is a change, once the rules are there to hear it. */
+  takeOverFrom({ value }: Input): void {
+    if (value !== this.value) this.around.feed.queue.at(this.around.scheduler.now(), () => this.emit('change'));
+  }
+
   /** @internal */
   protected override edge(edge: Edge): void {
     if (edge.lost > 0 && this.config.debounceMs === 0) {

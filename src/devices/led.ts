@@ -70,7 +70,7 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
 
   /** Plays `effect` until the next `set` or `play`. */
   play(effect: Effect): void {
-    this.fill(this.base, this.start(effect));
+    this.fill(this.base, this.playing(effect));
   }
 
   /** Plays `effect` over all else, until it ends or the task is killed; then what was beneath shows again. */
@@ -112,7 +112,7 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
     const disown = currentOwner()?.own(release);
     return {
       set: (value) => this.fill(slot, this.brightness(value)),
-      play: (effect) => this.fill(slot, this.start(effect)),
+      play: (effect) => this.fill(slot, this.playing(effect)),
       release,
     };
   }
@@ -159,7 +159,7 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
   }
 
   /** @internal */
-  protected park(driver: OutputDriver): void {
+  protected writeSafeLevel(driver: OutputDriver): void {
     if (!this.onlyWatching) driver.write(0);
   }
 
@@ -177,7 +177,7 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
     throw new DeviceError(`${this.name} takes true, false or a brightness from 0 to 1, not ${JSON.stringify(value)}.`);
   }
 
-  private start(effect: Effect): Playing {
+  private playing(effect: Effect): Playing {
     this.check(effect);
     return { effect, startMs: this.around.scheduler.now() };
   }

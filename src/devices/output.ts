@@ -1,166 +1,327 @@
-import type { Level, OutputDriver } from '../../hw/driver.js';
+import type { OutputDriver } from '../../hw/driver.js';
 import type { OutputConfig } from '../config/types.js';
+import type { Guard } from '../safety/guard.js';
+import { OffRequests, type Cause } from '../safety/off-requests.js';
+import type { OutputMemory } from '../safety/output-memory.js';
+import { safeStateOf, withSafeLevel, type SafeState } from '../safety/safe-level.js';
+import { Latch } from '../sched/latch.js';
+import { checkDuration } from '../sched/misuse.js';
 import type { Operation } from '../sched/operation.js';
 import { sleep } from '../sched/sleep.js';
 import type { Timer } from '../sched/timers.js';
 import { formatDuration } from '../text/duration.js';
-import { deviceTimer } from './device-timer.js';
+import { errorMessage } from '../text/error-message.js';
 import { DeviceError } from './device-error.js';
-import type { Surroundings } from './device.js';
-import type { OutputMemory } from './output-memory.js';
-import { safeLevel, sourceWithSafeLevel } from './safe-level.js';
-import { WiredDevice } from './wired-device.js';
+import type { Snapshot, Surroundings } from './device.js';
 import { mustRun } from './must-run.js';
+import { WiredDevice } from './wired-device.js';
 
-/** @internal Why a pulse of `ms` is refused, if it is. It needs no hardware, so rules are checked with it too. */
-export function objectionToPulse({ name, maxOnMs = Infinity }: OutputConfig, ms: number): string | undefined {
+/** @internal Why being on for `ms` is refused, if it is. It needs no hardware, so rules are checked with it too. */
+export function whyTooLong({ name, maxOnMs = Infinity }: OutputConfig, ms: number): string | undefined {
   return ms > maxOnMs
     ? `${name} may be on for ${formatDuration(maxOnMs)} at most. Ask for less, or raise its max_on.`
     : undefined;
 }
 
+/** @internal An "on" that is due to end. Any later switching takes over from it. */
+export interface Hold {
+  /** Fires when its time is up, or it is released or taken over. */
+  readonly ended: Latch;
+  /** Switches the output off, unless the hold has ended. */
+  release(): void;
+}
+
 /** A relay or other load: on or off. */
 export class Output extends WiredDevice<OutputConfig, OutputDriver> {
-  private level: Level = 0;
-  private started = false;
-  private onSinceMs = 0;
-  private cutOff: Timer | undefined;
-  /** The `pulse` that will switch it off. */
-  private pulser: object | undefined;
+  /** @internal Why it was last switched. */
+  cause: Cause | undefined;
+  /** @internal */
+  readonly offRequests = new OffRequests();
   private readonly memory: OutputMemory;
+  private readonly guard: Guard;
+  private hold: Hold | undefined;
+  /** Its last "on" was a hold. It stays set while the output is off, so that pulses do not each rewrite the plan. */
+  private timed = false;
+  /** `initial` is yet to be applied, as the hardware has not been there. */
+  private fresh = true;
+  private starting = false;
+  /** It is to be on, as at a start, once its hardware is there and it has rested. */
+  private waiting = false;
+  /** The level that its last event, or its start, gave. */
+  private reported = false;
+  private timer: Timer | undefined;
 
   /** @internal */
   constructor(config: OutputConfig, around: Surroundings, memory: OutputMemory) {
     super(config, around);
     this.memory = memory;
+    this.guard = memory.guardOf(config);
   }
 
   get value(): number {
-    return this.level;
+    return Number(this.reported);
   }
 
   /**
-   * Switches it, and takes over from any pulse. Throws if the hardware is at fault. A failed "off" is carried out
-   * when the hardware returns; a failed "on" is not, since a load must not start when nobody expects it.
+   * Switches it, and takes over from any pulse. Throws if the hardware is at fault, or an "on" comes during its
+   * `min_off`. A failed "off" is carried out when the hardware returns; a failed "on" is not, since a load must not
+   * start when nobody expects it.
    */
   set(value: number | boolean): void {
     if (typeof value !== 'boolean' && value !== 0 && value !== 1) {
       throw new DeviceError(`${this.name} takes true or false, not ${JSON.stringify(value)}. Only LEDs dim.`);
     }
-    if (value) return this.switchOn(undefined);
-    this.pulser = undefined;
-    const done = this.switchTo(0);
-    this.remember(this.level);
-    if (!done) throw this.unreachable();
+    const cause = { timeMs: this.around.feed.queue.now() };
+    if (value) this.switchOn(cause);
+    else this.switchOff(cause);
   }
 
   toggle(): void {
-    this.set(!this.level);
+    this.set(!this.value);
   }
 
-  /** On for `ms`, then off; off at once if killed. A later pulse or `set` takes over. */
+  /** On for `ms`, then off; off at once if killed. It ends early if a later pulse or `set` takes over. */
   pulse(ms: number): Operation<void> {
+    checkDuration(`${this.name}.pulse()`, ms);
     return mustRun(`${this.name}.pulse()`, this.pulsing(ms));
   }
 
   private *pulsing(ms: number): Operation<void> {
-    const objection = objectionToPulse(this.config, ms);
-    if (objection) throw new DeviceError(objection);
-    const pulser = {};
-    this.switchOn(pulser);
+    const refusal = whyTooLong(this.config, ms);
+    if (refusal) throw new DeviceError(refusal);
+    // A time that was worked out to be none, as by a thermostat, must not click the relay.
+    const hold = ms > 0 ? this.switchOn({ timeMs: this.around.feed.queue.now() }, ms) : undefined;
     try {
-      yield* sleep(ms);
+      yield* hold?.ended.wait() ?? sleep(0);
     } finally {
-      if (this.pulser === pulser) this.switchTo(0);
+      hold?.release();
     }
+  }
+
+  override snapshot(): Snapshot {
+    const { guard } = this;
+    const nowMs = this.around.scheduler.now();
+    const restMs = Math.ceil(guard.restLeftMs(nowMs));
+    return {
+      ...super.snapshot(),
+      ...(guard.untilMs !== Infinity && { offInMs: Math.max(Math.ceil(guard.deadlineMs - nowMs), 0) }),
+      ...(restMs > 0 && this.config.minOffMs !== undefined && { restMs }),
+    };
+  }
+
+  /** @internal With `ms`, which may be infinite, it is a hold: never restored, and ended by a stop or a crash. */
+  switchOn(cause: Cause, ms?: number): Hold | undefined {
+    const { name, guard, around } = this;
+    if (!this.driver || !this.inService) throw this.unreachable();
+    if (this.offRequests.overtook(cause)) {
+      around.log.info(`${name} is not switched on, as it was switched off after the event that asked for that.`);
+      return undefined;
+    }
+    const restMs = guard.restLeftMs(around.scheduler.now());
+    if (restMs > 0) {
+      const why = this.config.minOffMs === undefined ? 'has been on for its max_on' : 'is in its min_off';
+      throw new DeviceError(`${name} ${why}, and rests for another ${formatDuration(Math.ceil(restMs))}. Try then.`);
+    }
+    const wasTimed = this.timed;
+    try {
+      this.planAs(ms !== undefined);
+    } catch (error) {
+      if (!wasTimed && this.timed) {
+        this.timed = false;
+        throw new DeviceError(`${name} cannot be switched: ${errorMessage(error)}`);
+      }
+    }
+    if (!this.attempt((driver) => driver.write(1))) {
+      // A hold under way still ends as it would have.
+      this.timed = wasTimed;
+      this.plan();
+      throw this.unreachable();
+    }
+    guard.turnedOn(around.scheduler.now(), ms);
+    const hold = ms === undefined ? undefined : this.newHold();
+    this.switched(cause, hold);
+    return hold;
+  }
+
+  /** @internal */
+  switchOff(cause: Cause): void {
+    this.offRequests.note(cause);
+    if (!this.inService) {
+      // A reload has its line. Whether or not that goes through, it must not come back on.
+      this.waiting = false;
+      this.memory.forget(this.name);
+      throw this.unreachable();
+    }
+    if (!this.turnOff(cause)) throw this.unreachable();
   }
 
   /** @internal */
   override reconfigure(config: OutputConfig): void {
     super.reconfigure(config);
-    this.armCutOff();
-    if (!this.pulser) this.remember(this.level);
+    this.guard.limits = config;
+    if (!this.inService) return;
+    this.remember();
+    this.arm();
+  }
+
+  /** @internal */
+  override start(): void {
+    const { initial, maxOnMs } = this.config;
+    if (this.fresh) {
+      const restores = initial === 'restore' && maxOnMs === undefined && this.memory.wasOn(this.config);
+      this.waiting = initial === 'on' || restores;
+    }
+    this.starting = this.fresh;
+    super.start();
+    this.starting = false;
+    if (this.driver) return;
+    if (this.guard.on) this.guard.turnedOff(this.around.scheduler.now());
+    this.settle();
   }
 
   /** @internal */
   override close(): Promise<void> {
-    this.cutOff?.cancel();
-    return super.close();
+    if (!this.inService) return super.close();
+    const { guard } = this;
+    this.timer?.cancel();
+    const closing = super.close();
+    // Should a refused reload give its line back, it goes on again, unless it was to end anyway.
+    this.waiting ||= guard.on && !this.hold;
+    if (guard.on && this.safeState().level === 'off') guard.turnedOff(this.around.scheduler.now());
+    guard.untilMs = Infinity;
+    this.replaceHold(undefined);
+    return closing;
+  }
+
+  /** @internal */
+  protected override safeState(): SafeState {
+    return safeStateOf(this.config, this.timed)!;
   }
 
   /** @internal */
   protected connect(): Promise<OutputDriver> {
-    return this.around.hardware.openOutput(
-      this.name,
-      sourceWithSafeLevel(() => this.config),
-    );
+    const source = withSafeLevel(this.config.source, () => this.safeState().level);
+    return this.around.hardware.openOutput(this.name, source);
   }
 
   /** @internal */
   protected connected(driver: OutputDriver): void {
-    if (this.started) {
-      // It may have been switched off while the driver was opening.
-      driver.write(this.level);
-    } else {
-      const initial = this.initial();
-      this.level = initial === 'keep' ? (driver.read() > 0 ? 1 : 0) : initial;
-      driver.write(this.level);
-      this.onSinceMs = this.around.scheduler.now();
-      this.started = true;
+    const { guard, fresh } = this;
+    const nowMs = this.around.scheduler.now();
+    const wasOn = driver.read() > 0;
+    if (fresh && this.config.initial === 'keep') this.waiting = wasOn;
+    const startsOn = this.waiting && (wasOn || guard.restLeftMs(nowMs) === 0);
+    const staysOn = !fresh && guard.on && this.reported && nowMs < guard.deadlineMs && (!!this.hold || !this.timed);
+    if (startsOn) this.planAs(false);
+    driver.write(startsOn || staysOn ? 1 : 0);
+    this.fresh = false;
+    if (startsOn) {
+      this.waiting = false;
+      guard.turnedOn(nowMs);
+    } else if (!staysOn && (wasOn || guard.on)) {
+      guard.turnedOff(nowMs);
+      this.replaceHold(undefined);
     }
-    this.armCutOff();
+    // The level at the start is no event.
+    if (this.starting) this.reported = guard.on;
+    this.settle();
   }
 
   /** @internal */
-  protected park(driver: OutputDriver): void {
-    const level = safeLevel(this.config);
-    if (level !== 'keep') driver.write(level);
+  protected writeSafeLevel(driver: OutputDriver): void {
+    const { level } = this.safeState();
+    // With "keep", an "off" that failed is still owed.
+    if (level !== 'keep') driver.write(level === 'on' ? 1 : 0);
+    else if (!this.guard.on) driver.write(0);
   }
 
-  private initial(): Level | 'keep' {
-    const { initial } = this.config;
-    if (initial === 'restore') return this.memory.recall(this.name);
-    if (initial === 'keep') return initial;
-    return initial === 'on' ? 1 : 0;
-  }
-
-  /** If this fails, a pulse under way still ends as it would have. */
-  private switchOn(pulser: object | undefined): void {
-    const before = this.pulser;
-    this.pulser = pulser;
-    if (!this.switchTo(1)) {
-      this.pulser = before;
-      throw this.unreachable();
-    }
-    // A power cut during a pulse must not bring the output back on.
-    this.remember(this.pulser ? 0 : this.level);
-  }
-
-  private switchTo(level: Level): boolean {
-    const done = this.attempt((driver) => driver.write(level));
-    if (level === this.level || (level && !done)) return done;
-    this.level = level;
-    this.onSinceMs = this.around.scheduler.now();
-    this.armCutOff();
-    this.emit('change', this.onSinceMs);
+  /** Says whether it reached the wire. */
+  private turnOff(cause: Cause | undefined): boolean {
+    const done = this.attempt((driver) => driver.write(0));
+    if (this.guard.on) this.guard.turnedOff(this.around.scheduler.now());
+    this.fresh = false;
+    this.switched(cause, undefined);
     return done;
   }
 
-  private remember(level: Level): void {
-    if (this.config.initial === 'restore') this.memory.remember(this.name, level);
+  private switched(cause: Cause | undefined, hold: Hold | undefined): void {
+    this.cause = cause;
+    this.waiting = false;
+    this.replaceHold(hold);
+    this.settle();
   }
 
-  private armCutOff(): void {
-    const { scheduler, log } = this.around;
-    const { maxOnMs } = this.config;
-    this.cutOff?.cancel();
-    this.cutOff = undefined;
-    if (!this.level || maxOnMs === undefined) return;
-    this.cutOff = deviceTimer(scheduler, this.onSinceMs + maxOnMs - scheduler.now(), () => {
-      log.warn(`${this.name} has been on for its max_on of ${formatDuration(maxOnMs)}; switching it off.`);
-      this.remember(0);
-      this.switchTo(0);
+  private settle(): void {
+    this.arm();
+    this.remember();
+    this.report();
+  }
+
+  private report(): void {
+    if (this.reported === this.guard.on) return;
+    this.reported = this.guard.on;
+    this.emit('change');
+  }
+
+  private newHold(): Hold {
+    const hold: Hold = {
+      ended: new Latch({ name: `end of ${this.name}'s pulse` }),
+      release: () => {
+        if (this.hold === hold) this.turnOff(this.cause);
+      },
+    };
+    return hold;
+  }
+
+  private replaceHold(hold: Hold | undefined): void {
+    const before = this.hold;
+    this.hold = hold;
+    before?.ended.fire();
+  }
+
+  /** Throws if the plan had to change, and cannot be saved. */
+  private planAs(timed: boolean): void {
+    if (timed === this.timed) return;
+    this.timed = timed;
+    this.plan();
+    this.around.plan.save();
+  }
+
+  private remember(): void {
+    const { config, guard } = this;
+    const lastsOn = this.waiting || (guard.on && !this.hold);
+    this.memory.note(config, {
+      restore: lastsOn && config.initial === 'restore' && config.maxOnMs === undefined,
+      rest: config.minOffMs !== undefined && (guard.on || guard.restLeftMs(this.around.scheduler.now()) > 0),
     });
+  }
+
+  /** Sets the timer for its deadline or, while it is off, for the end of its rest. */
+  private arm(): void {
+    const { guard, around } = this;
+    this.timer?.cancel();
+    if (guard.deadlineMs !== Infinity) {
+      this.timer = around.feed.queue.urgentlyAt(guard.deadlineMs, () => this.expire());
+    } else if (!guard.on && (this.waiting || this.config.minOffMs !== undefined)) {
+      const nowMs = around.scheduler.now();
+      const restMs = guard.restLeftMs(nowMs);
+      if (restMs > 0 || this.waiting) this.timer = around.feed.queue.at(nowMs + restMs, () => this.rested());
+    }
+  }
+
+  private expire(): void {
+    const { guard, around, config } = this;
+    const isCutShort = guard.cutOffMs < guard.untilMs;
+    // What was asked for before must not start it again as soon as it has rested.
+    if (guard.cutOffMs <= guard.untilMs) this.offRequests.note({ timeMs: guard.cutOffMs });
+    this.turnOff(this.cause);
+    if (!isCutShort) return;
+    around.log.warn(`${this.name} has been on for its max_on of ${formatDuration(config.maxOnMs!)}, and is off now.`);
+  }
+
+  private rested(): void {
+    if (this.waiting) this.attempt((driver) => this.connected(driver));
+    else this.remember();
   }
 
   private unreachable(): DeviceError {

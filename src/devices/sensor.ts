@@ -2,7 +2,6 @@ import type { Edge, InputDriver, Level } from '../../hw/driver.js';
 import type { ButtonConfig, InputConfig } from '../config/types.js';
 import type { Timer } from '../sched/timers.js';
 import { Debouncer } from './debouncer.js';
-import { deviceTimer } from './device-timer.js';
 import { DeviceError } from './device-error.js';
 import type { Snapshot } from './device.js';
 import { WiredDevice } from './wired-device.js';
@@ -63,7 +62,7 @@ export abstract class Sensor<C extends InputConfig | ButtonConfig> extends Wired
   }
 
   /** @internal */
-  protected park(): void {}
+  protected writeSafeLevel(): void {}
 
   /** @internal */
   protected override disconnected(): void {
@@ -72,10 +71,14 @@ export abstract class Sensor<C extends InputConfig | ButtonConfig> extends Wired
   }
 
   /** @internal */
+  protected override arrived(edge: Edge): void {
+    if (this.around.rawEdges.count > 0) this.around.rawEdges.fire({ name: this.name, edge });
+  }
+
+  /** @internal */
   protected override edge(edge: Edge): void {
     this.edges++;
     this.lost += edge.lost;
-    if (this.around.rawEdges.count > 0) this.around.rawEdges.fire({ name: this.name, edge });
     this.take(edge.level, edge.timeMs);
   }
 
@@ -93,15 +96,11 @@ export abstract class Sensor<C extends InputConfig | ButtonConfig> extends Wired
   protected arm(): void {
     const atMs = this.deadlineMs();
     if (atMs >= this.timerAtMs) return;
-    const { scheduler, feed } = this.around;
     this.timer?.cancel();
     this.timerAtMs = atMs;
-    this.timer = deviceTimer(scheduler, atMs - scheduler.now(), () => {
-      // Edges that came before the deadline may still be queued, and they decide the outcome.
-      const nowMs = Math.max(atMs, scheduler.now());
+    this.timer = this.around.feed.queue.at(atMs, () => {
       this.timerAtMs = Infinity;
-      feed.flush();
-      this.advance(nowMs);
+      this.advance(atMs);
       this.arm();
     });
   }

@@ -1,53 +1,58 @@
 import { HardwareError } from '../../hw/driver.js';
 import { errorMessage } from '../text/error-message.js';
 import type { Device } from './device.js';
-import { WiredDevice } from './wired-device.js';
 
 /**
- * Opens `arriving` and closes `leaving`, or throws with all as it was.
- * A leaving device is closed early only if a new one needs its pin, so a bad file touches as little as can be.
+ * Replaces some devices by others, in two steps. Claiming moves no line, but for this: a leaving device whose line
+ * is wanted must let go of it, at its safe level. That comes last, so that a bad file seldom gets so far.
  */
-export async function swapDevices(
-  leaving: readonly Device[],
-  arriving: readonly Device[],
-  file: string,
-): Promise<void> {
-  const stillOpen = new Map(leaving.map((device) => [device.name, device]));
-  const closed: Device[] = [];
-  const opened: Device[] = [];
-  const failures: string[] = [];
-  const blocked: [device: Device, holder: Device][] = [];
+export class Swap {
+  private readonly handedOver = new Set<Device>();
 
-  const open = async (device: Device): Promise<void> => {
-    try {
-      await device.open();
-      opened.push(device);
-    } catch (error) {
-      const holder = error instanceof HardwareError ? stillOpen.get(error.claimedBy ?? '') : undefined;
-      if (holder) blocked.push([device, holder]);
-      else failures.push(`${file}:${device.config.line}: ${device.kind}s.${device.name}: ${errorMessage(error)}`);
+  constructor(
+    private readonly leaving: readonly Device[],
+    private readonly arriving: readonly Device[],
+    private readonly file: string,
+  ) {}
+
+  /** If it rejects, call `undo`. */
+  async claim(): Promise<void> {
+    const blocked = await this.claimAll(this.arriving, this.leaving);
+    // All before any is claimed again: two channels of a PWM chip can change their frequency only together.
+    for (const holder of blocked.values()) this.handedOver.add(holder);
+    await Promise.all([...this.handedOver].map((holder) => holder.close()));
+    await this.claimAll([...blocked.keys()], []);
+  }
+
+  /** Resolves once the leaving devices have been given back. Their safe levels are written before it returns. */
+  async closeLeaving(): Promise<void> {
+    await Promise.all(this.leaving.map((device) => device.close()));
+  }
+
+  /** Gives up what was claimed. Those that handed their lines over get them back, if they are still `wanted`. */
+  async undo(wanted: () => boolean): Promise<void> {
+    await Promise.all(this.arriving.map((device) => device.close()));
+    for (const device of this.handedOver) {
+      await device.claim().catch((error: unknown) => (device.fault = errorMessage(error)));
+      if (wanted()) device.start();
+      else await device.close();
     }
-  };
-
-  // Together, since each may wait for udev. Loads come last: they must not move if something else is going to fail.
-  await Promise.all(arriving.filter(({ kind }) => kind !== 'output').map(open));
-  if (failures.length === 0) await Promise.all(arriving.filter(({ kind }) => kind === 'output').map(open));
-  for (const [device, holder] of blocked) {
-    if (failures.length > 0) break;
-    if (stillOpen.delete(holder.name)) {
-      closed.push(holder);
-      await holder.close();
-    }
-    await open(device);
   }
 
-  if (failures.length === 0) {
-    await Promise.all([...stillOpen.values()].map((device) => device.close()));
-    return;
+  /** Together, since each may wait for udev. Gives those whose lines one of `holders` has. */
+  private async claimAll(devices: readonly Device[], holders: readonly Device[]): Promise<Map<Device, Device>> {
+    const blocked = new Map<Device, Device>();
+    const results = await Promise.allSettled(devices.map((device) => device.claim()));
+    const failures = devices.flatMap((device, index) => {
+      const result = results[index]!;
+      if (result.status === 'fulfilled') return [];
+      const error: unknown = result.reason;
+      const holder = error instanceof HardwareError && holders.find(({ name }) => name === error.claimedBy);
+      if (!holder) return `${this.file}:${device.config.line}: ${device.kind}s.${device.name}: ${errorMessage(error)}`;
+      blocked.set(device, holder);
+      return [];
+    });
+    if (failures.length > 0) throw new HardwareError(failures.join('\n'));
+    return blocked;
   }
-  await Promise.all(opened.map((device) => device.close()));
-  for (const device of closed) {
-    await device.open().catch((error: unknown) => device instanceof WiredDevice && device.fail(error));
-  }
-  throw new HardwareError(failures.join('\n'));
 }

@@ -1,5 +1,7 @@
+import { HardwareError } from '../../hw/driver.js';
 import type { DescriptorFeed, Driver, Edge, PollFeed } from '../../hw/driver.js';
-import type { DeviceConfig } from '../config/types.js';
+import type { DeviceConfig, GroupConfig } from '../config/types.js';
+import { safeStateOf, type SafeState } from '../safety/safe-level.js';
 import type { Timer } from '../sched/timers.js';
 import { errorMessage } from '../text/error-message.js';
 import { deviceTimer } from './device-timer.js';
@@ -11,25 +13,33 @@ const LONGEST_RETRY_MS = 5000;
 type FedDriver = Driver & { readonly feed?: PollFeed | DescriptorFeed };
 
 /** A device with a driver. When the driver fails it is opened again, with back-off, and nothing else is disturbed. */
-export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> extends Device<C> {
-  /** @internal Absent while closed or at fault. */
+export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, D extends FedDriver> extends Device<C> {
+  /** @internal Absent before the start, while at fault and once closed. */
   protected driver: D | undefined;
+  /** @internal Between `start` and `close`. */
+  protected inService = false;
+  /** A driver that has been opened, and has not touched its line. */
+  private claimed: D | undefined;
+  /** Its line may have been written to since it was last left safe. */
+  private driven = false;
   private attachment: { detach(): Promise<void> } | undefined;
-  private wanted = false;
   private retry: Timer | undefined;
   private retryMs = FIRST_RETRY_MS;
   private openedAtMs = 0;
   /** A release or a reopening that `close` must wait for. */
   private busy: Promise<void> = Promise.resolve();
+  private closing: Promise<void> | undefined;
 
-  /** @internal */
+  /** @internal Claims the hardware. */
   protected abstract connect(): Promise<D>;
   /** @internal Brings the device and a new driver into agreement. */
   protected abstract connected(driver: D): void;
   /** @internal The last write before the driver is given back. */
-  protected abstract park(driver: D): void;
+  protected abstract writeSafeLevel(driver: D): void;
   /** @internal */
   protected edge?(edge: Edge): void;
+  /** @internal Called for each edge when it arrives, before its turn. */
+  protected arrived?(edge: Edge): void;
   /** @internal Called when the driver has gone, by fault or by `close`. */
   protected disconnected?(): void;
 
@@ -38,49 +48,39 @@ export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> e
   }
 
   /** @internal */
-  async open(): Promise<void> {
-    this.wanted = true;
-    const driver = await this.connect();
-    this.driver = driver;
-    this.fault = undefined;
-    this.openedAtMs = this.around.scheduler.now();
+  async claim(): Promise<void> {
+    this.closing = undefined;
     try {
-      this.connected(driver);
-      if (!this.driver || !driver.feed) return;
-      this.attachment = this.around.feed.attach(driver.feed, {
-        edge: (edge) => this.edge?.(edge),
-        fault: (error) => this.fail(error),
-      });
+      this.claimed = await this.connect();
     } catch (error) {
-      await this.release();
-      throw error;
+      const isTaken = error instanceof HardwareError && error.claimedBy !== undefined;
+      if (isTaken || !this.config.optional) throw error;
+      this.fault = errorMessage(error);
     }
   }
 
   /** @internal */
-  async close(): Promise<void> {
-    this.wanted = false;
-    this.retry?.cancel();
-    // A working driver is parked before the first wait, so that a stop makes every output safe at once.
-    if (!this.driver) await this.busy;
-    // A driver at fault gets one last try, since its line may still be driven.
-    if (!this.driver && this.fault) this.driver = await this.connect().catch(() => undefined);
-    try {
-      if (this.driver) this.park(this.driver);
-    } catch (error) {
-      this.around.log.error(`${this.name} could not be left safe: ${errorMessage(error)}`);
-    }
-    await this.release();
+  override plan(): void {
+    const state = (this.claimed || this.driven) && this.safeState();
+    if (state) this.around.plan.enter(state);
   }
 
-  /** @internal Takes the device out of service until its hardware can be opened again. */
-  fail(error: unknown): void {
-    if (!this.wanted || this.fault) return;
-    this.fault = errorMessage(error);
-    this.around.log.error(`${this.name} failed: ${this.fault} It will be tried again until it works.`);
-    if (this.around.scheduler.now() - this.openedAtMs > LONGEST_RETRY_MS) this.retryMs = FIRST_RETRY_MS;
-    this.busy = this.release();
+  /** @internal */
+  start(): void {
+    this.inService = true;
+    if (this.claimed) return this.useClaimed(this.claimed);
+    this.around.log.error(`${this.name} is out of reach: ${this.fault} It will be tried again until it works.`);
     this.retryLater();
+  }
+
+  /** @internal */
+  close(): Promise<void> {
+    return (this.closing ??= this.leaveSafe());
+  }
+
+  /** @internal */
+  protected safeState(): SafeState | undefined {
+    return safeStateOf(this.config);
   }
 
   /** @internal Says whether `use` worked; if it throws, the device is at fault. */
@@ -95,6 +95,38 @@ export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> e
     }
   }
 
+  private useClaimed(driver: D): void {
+    const { scheduler, plan, feed } = this.around;
+    this.fault = undefined;
+    this.openedAtMs = scheduler.now();
+    try {
+      const state = this.safeState();
+      if (state) plan.ensure(state);
+      this.claimed = undefined;
+      this.driver = driver;
+      this.driven = true;
+      this.connected(driver);
+      if (!this.driver || !driver.feed) return;
+      this.attachment = feed.attach(driver.feed, {
+        arrived: (edge) => this.arrived?.(edge),
+        edge: (edge) => this.edge?.(edge),
+        fault: (error) => this.fail(error),
+      });
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** Takes the device out of service until its hardware can be opened again. */
+  private fail(error: unknown): void {
+    if (!this.inService || this.fault) return;
+    this.fault = errorMessage(error);
+    this.around.log.error(`${this.name} failed: ${this.fault} It will be tried again until it works.`);
+    if (this.around.scheduler.now() - this.openedAtMs > LONGEST_RETRY_MS) this.retryMs = FIRST_RETRY_MS;
+    this.busy = this.release();
+    this.retryLater();
+  }
+
   private retryLater(): void {
     this.retry = deviceTimer(this.around.scheduler, this.retryMs, () => {
       this.busy = this.busy.then(() => this.reopen());
@@ -103,19 +135,48 @@ export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> e
   }
 
   private async reopen(): Promise<void> {
-    if (!this.wanted) return;
+    if (!this.inService) return;
     try {
-      await this.open();
+      this.claimed = await this.connect();
+      if (!this.inService) return;
+      this.useClaimed(this.claimed);
       if (!this.fault) this.around.log.info(`${this.name} works again.`);
     } catch (error) {
       this.fault = errorMessage(error);
-      if (this.wanted) this.retryLater();
+      if (this.inService) this.retryLater();
     }
   }
 
+  private async leaveSafe(): Promise<void> {
+    this.inService = false;
+    this.retry?.cancel();
+    // A working driver is written to before the first wait, so that a stop makes every output safe at once.
+    if (this.attempt((driver) => this.writeSafeLevel(driver))) this.leftSafe();
+    else await this.busy;
+    if (this.driven && this.safeState()) await this.tryOnceMore();
+    await this.release();
+  }
+
+  /** Its line may still be driven. If this fails too, it stays in the plan. */
+  private async tryOnceMore(): Promise<void> {
+    try {
+      if (this.driver) await this.release();
+      this.writeSafeLevel((this.claimed ??= await this.connect()));
+      this.leftSafe();
+    } catch (error) {
+      this.around.log.error(`${this.name} could not be left safe: ${errorMessage(error)}`);
+    }
+  }
+
+  private leftSafe(): void {
+    const state = this.safeState();
+    if (state) this.around.plan.leave(state);
+    this.driven = false;
+  }
+
   private async release(): Promise<void> {
-    const { driver, attachment } = this;
-    this.driver = this.attachment = undefined;
+    const { driver = this.claimed, attachment } = this;
+    this.driver = this.claimed = this.attachment = undefined;
     this.disconnected?.();
     try {
       // The input lane must have let go of a descriptor before it is closed.

@@ -1,4 +1,4 @@
-// Listening on the Unix socket. Holding it is also what keeps a second daemon off the same pins.
+// Listening on the Unix socket.
 import { chmodSync, lstatSync, mkdirSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import type { Server } from 'node:net';

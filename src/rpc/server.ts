@@ -75,6 +75,7 @@ class RpcServer implements RpcPart {
       throw error;
     });
     return {
+      address: this.address,
       commit: () => {
         const before = this.tcpAddress;
         change.commit();

@@ -8,7 +8,7 @@ export class ReadyQueue {
   current: Fiber | undefined = undefined;
   /** The next step. */
   first: Fiber | undefined = undefined;
-  private last: Fiber | undefined = undefined;
+  last: Fiber | undefined = undefined;
 
   push(fiber: Fiber): void {
     if (this.last === undefined) this.first = fiber;

@@ -76,6 +76,11 @@ export class Scheduler {
     return this.loop.load.at(realClock.now());
   }
 
+  /** @internal Changes whenever a task becomes ready. */
+  get lastReady(): object | undefined {
+    return this.ready.last;
+  }
+
   /** Milliseconds on the scheduler's monotonic clock. */
   now(): number {
     return this.clock.now();

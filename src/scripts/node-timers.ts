@@ -1,6 +1,7 @@
 // Node's own timers as a script sees them. Left as they are, each reload would add another running `setInterval`,
 // and a callback that throws would stop the daemon.
 import { promisify } from 'node:util';
+import { RevokedError } from '../devices/handles.js';
 import { checkCallback } from '../sched/misuse.js';
 import { currentOwner, withOwner, type Owner } from '../sched/owner.js';
 
@@ -23,6 +24,8 @@ export function nodeTimers(fallback: Owner, report: (error: unknown) => void): o
         try {
           withOwner(owner, () => callback(...args));
         } catch (error) {
+          // It was set after an `await`, by a run that has ended since.
+          if (error instanceof RevokedError) clear(timer);
           report(error);
         }
       }, ms);

@@ -1,6 +1,7 @@
 // Keeps a script's task running: a run that fails is logged, cleaned up, and followed by another.
 import { Service } from '../actors/service.js';
 import type { Host } from '../commands/host.js';
+import { CLEAN_UP_MS, DeviceHandles } from '../devices/handles.js';
 import { currentTask } from '../sched/current.js';
 import { isOperation } from '../sched/misuse.js';
 import type { Operation } from '../sched/operation.js';
@@ -19,6 +20,7 @@ export class RunningScript {
   readonly service: Service;
   private use: DeviceUse | undefined;
   private returned = false;
+  private latest: { readonly belongings: Belongings; readonly handles: DeviceHandles } | undefined;
 
   /** The first run begins after `predecessors`, which waits for the scripts that are still cleaning up. */
   constructor(
@@ -43,6 +45,14 @@ export class RunningScript {
   stop(): Task | undefined {
     const { task } = this.service;
     this.service.destroy();
+    const { latest } = this;
+    if (this.returned) latest?.handles.revoke();
+    if (!task) return undefined;
+    const cutOff = this.host.scheduler.timers.after(CLEAN_UP_MS, () => {
+      latest?.belongings.end();
+      latest?.handles.revoke(0);
+    });
+    task.ended.once(() => cutOff.cancel());
     return task;
   }
 
@@ -52,10 +62,16 @@ export class RunningScript {
     if (predecessors) yield* predecessors;
     const task = currentTask();
     const belongings = (task.owner = new Belongings((error) => loaded.log.error(loaded.describe(error))));
-    defer(() => belongings.end());
+    const handles = new DeviceHandles(`The script ${loaded.config.name}`, belongings, host.scheduler);
+    this.latest = { belongings, handles };
+    defer(() => {
+      belongings.end();
+      // One that has returned may have left its devices to its exported functions.
+      if (!this.returned) handles.revoke();
+    });
     this.use = new DeviceUse(host.devices);
     const body = loaded.task;
-    const operation = body({ ...loaded.library, ...scriptTools(host, loaded, this.use.devices) });
+    const operation = body({ ...loaded.library, ...scriptTools(host, loaded, this.use.devices, handles) });
     if (!isOperation(operation)) throw new ScriptError(`Its function lacks the star. ${NEEDS_TASK}`);
     yield* operation;
     this.returned = true;

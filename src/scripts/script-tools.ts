@@ -3,6 +3,7 @@ import { pattern } from '../devices/effects/effect.js';
 import { morse } from '../devices/effects/morse.js';
 import { blink, breathe, heartbeat } from '../devices/effects/rhythms.js';
 import { chase } from '../devices/group.js';
+import type { DeviceHandles } from '../devices/handles.js';
 import type { Host } from '../commands/host.js';
 import type { Logger } from '../log/logger.js';
 import { spawnIn } from '../sched/host.js';
@@ -30,16 +31,22 @@ export interface ScriptTools<Options> {
 }
 
 /** @internal */
-export function scriptTools(host: Host, { config, log }: LoadedScript, devices: ScriptDevices): ScriptTools<unknown> {
+export function scriptTools(
+  host: Host,
+  { config, log }: LoadedScript,
+  devices: ScriptDevices,
+  handles: DeviceHandles,
+): ScriptTools<unknown> {
   return {
     name: config.name,
     // A run that changes its options must not change the next run's, nor look like an edit of the config.
     options: structuredClone(config.options),
-    devices,
+    devices: handles.of(devices),
     log,
     scheduler: ownedBy(host.scheduler),
     effects,
     *run(command) {
+      handles.check('run a command');
       const task = spawn(() => host.commands.run(command, { origin: 'script' }), { name: 'command' });
       // What a command starts, such as a game, is the daemon's and outlasts the script.
       task.owner = undefined;

@@ -3,17 +3,15 @@ import type { Host } from '../commands/host.js';
 import type { Change, Part } from '../commands/part.js';
 import { ConfigError, type ConfigProblem } from '../config/config-error.js';
 import type { Config, ScriptConfig } from '../config/types.js';
+import { CLEAN_UP_MS } from '../devices/handles.js';
 import type { Operation } from '../sched/operation.js';
 import { all } from '../sched/race.js';
 import type { Task } from '../sched/task.js';
 import { TIMEOUT, within } from '../sched/within.js';
-import { Belongings } from './belongings.js';
 import { LoadedScript } from './loaded-script.js';
 import type { Exports } from './module-graph.js';
 import { RunningScript } from './running-script.js';
 import { problemOf } from './script-file.js';
-
-export const CLEAN_UP_MS = 2000;
 
 export interface ScriptsOptions {
   /** The exports of `pinlane`, `pinlane/lanes` and `pinlane/client`, in one object. */
@@ -107,7 +105,6 @@ class Scripts implements Part {
   private *awaitLeaving({ log }: LoadedScript): Operation<void> {
     const ended = yield* within(CLEAN_UP_MS, all([...this.leaving].map((task) => task.ended.wait())));
     if (ended !== TIMEOUT) return;
-    for (const { owner } of this.leaving) if (owner instanceof Belongings) owner.end();
     const names = [...this.leaving].map(({ label }) => label).join(', ');
     log.warn(
       `starts although ${names} has not ended in ${CLEAN_UP_MS / 1000} s. Shorten what its "finally" waits for.`,

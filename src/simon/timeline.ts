@@ -2,7 +2,7 @@ import type { Button } from '../devices/button.js';
 import type { Operation } from '../sched/operation.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import { Signal, type Connection } from '../sched/signal.js';
-import { sleep, yieldNow } from '../sched/sleep.js';
+import { sleep } from '../sched/sleep.js';
 import { within } from '../sched/within.js';
 
 /** A pad went down or up. */
@@ -25,7 +25,6 @@ export class Timeline {
   private atMs: number;
   /** Touches before this fell in a time when the pads did nothing. */
   private deafUntilMs: number;
-  private touchedInStep = -1;
   private readonly touches: Touch[] = [];
   private readonly touched = new Signal({ name: 'pad' });
   private readonly connections: Connection[];
@@ -64,10 +63,6 @@ export class Timeline {
     while (this.touches.length === 0 && this.scheduler.now() < untilMs) yield* this.wait(untilMs);
     const lastCallMs = this.scheduler.now() + lingerMs;
     while (this.touches.length === 0 && this.scheduler.now() < lastCallMs) yield* this.wait(lastCallMs);
-    if (this.touchedInStep === this.scheduler.steps) {
-      // After a stall, a pad that went down earlier and is still down leaves its debounce one step later.
-      yield* yieldNow();
-    }
     const touch = this.touches[0] && this.touches[0].timeMs <= untilMs ? this.touches.shift() : undefined;
     this.atMs = Math.max(this.atMs, touch?.timeMs ?? untilMs);
     return touch;
@@ -81,12 +76,9 @@ export class Timeline {
     return within(untilMs - this.scheduler.now(), this.touched.wait());
   }
 
-  /** Buttons report one after the other, so what arrives in one step must be put in order of time. */
   private add(touch: Touch): void {
     if (touch.timeMs < this.deafUntilMs || this.touches.length === MAX_TOUCHES) return;
-    const place = this.touches.findLastIndex((other) => other.timeMs <= touch.timeMs || other.pad === touch.pad) + 1;
-    this.touches.splice(place, 0, touch);
-    this.touchedInStep = this.scheduler.steps;
+    this.touches.push(touch);
     this.touched.fire();
   }
 

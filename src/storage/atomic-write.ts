@@ -1,38 +1,70 @@
-import { promises as fs } from 'node:fs';
+import { closeSync, fchownSync, mkdirSync, openSync, promises as fs, renameSync, rmSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 
-/** Once this resolves the text is on the disk; a crash at any moment leaves the old file or the new one. */
-export async function writeAtomically(file: string, text: string, mode = 0o640): Promise<void> {
-  const folder = path.dirname(file);
+/**
+ * Once this resolves the text is on the disk; a crash at any moment leaves the old file or the new one.
+ * Nothing is replaced if it is no longer `wanted` by then.
+ */
+export async function writeAtomically(file: string, text: string, mode = 0o640, wanted = () => true): Promise<void> {
   // A fixed name, so that crashes leave one stray file at most. Callers do not overlap their writes.
   const draft = `${file}.new`;
-  await fs.mkdir(folder, { recursive: true });
   try {
-    await fs.rm(draft, { force: true });
-    await synced(draft, 'wx', mode, async (handle) => {
-      await handle.writeFile(text);
-      if (process.getuid?.() !== 0) return;
-      // What root writes into the service's folder must stay the service's.
-      const { uid, gid } = await fs.stat(folder);
-      if (uid !== 0) await handle.chown(uid, gid);
-    });
-    await fs.rename(draft, file);
-  } catch (error) {
-    await fs.rm(draft, { force: true }).catch(() => {});
-    throw error;
+    writeDraft(draft, text, mode);
+    await sync(draft);
+    if (!wanted()) return;
+    renameSync(draft, file);
+  } finally {
+    discard(draft);
   }
-  await synced(folder, 'r');
+  await sync(path.dirname(file));
 }
 
-async function synced(
-  file: string,
-  flags: string,
-  mode?: number,
-  work?: (handle: fs.FileHandle) => Promise<void>,
-): Promise<void> {
-  const handle = await fs.open(file, flags, mode);
+/** Replaces the file before it returns, so that no kill can come between. Only `flush` makes it outlast a power cut. */
+export function replaceNow(file: string, text: string, mode = 0o640): void {
+  const draft = `${file}.now`;
   try {
-    await work?.(handle);
+    writeDraft(draft, text, mode);
+    renameSync(draft, file);
+  } finally {
+    discard(draft);
+  }
+}
+
+/** Waits until the file, or its absence, is on the disk. */
+export async function flush(file: string): Promise<void> {
+  for (const each of [file, path.dirname(file)]) await sync(each).catch(() => {});
+}
+
+/** Says whether the file is gone. */
+export function discard(file: string): boolean {
+  try {
+    rmSync(file, { force: true });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function writeDraft(draft: string, text: string, mode: number): void {
+  const folder = path.dirname(draft);
+  mkdirSync(folder, { recursive: true });
+  discard(draft);
+  const fd = openSync(draft, 'wx', mode);
+  try {
+    writeFileSync(fd, text);
+    if (process.getuid?.() !== 0) return;
+    // What root writes into the service's folder must stay the service's.
+    const { uid, gid } = statSync(folder);
+    if (uid !== 0) fchownSync(fd, uid, gid);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+async function sync(file: string): Promise<void> {
+  const handle = await fs.open(file, 'r');
+  try {
     await handle.sync();
   } finally {
     await handle.close();

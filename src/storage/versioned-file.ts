@@ -1,11 +1,14 @@
-import { existsSync, readFileSync, renameSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, readFileSync, renameSync, statSync } from 'node:fs';
+import path from 'node:path';
 import { errorCode, errorMessage } from '../text/error-message.js';
-import { writeAtomically } from './atomic-write.js';
+import { discard, flush, replaceNow, writeAtomically } from './atomic-write.js';
 
 const MAX_BYTES = 1 << 20;
 
 export interface Format<T> {
   readonly version: number;
+  /** It counts for one boot, so it need not outlast a power cut. */
+  readonly volatile?: boolean;
   /** Gives the data in today's form from the file's fields, or throws if they make no sense. */
   decode(fields: Readonly<Record<string, unknown>>, version: number): T;
 }
@@ -14,13 +17,25 @@ export interface Format<T> {
 export class VersionedFile<T extends object> {
   /** Why the file must be left alone, if it must. */
   private untouchable: string | undefined;
-  private lastSave: Promise<unknown> = Promise.resolve();
+  /** Resolves once all that was saved so far has reached the disk, or failed to. */
+  flushed: Promise<unknown> = Promise.resolve();
+  private overtakes = 0;
 
   constructor(
     readonly file: string,
     private readonly format: Format<T>,
     private readonly warn: (message: string) => void,
   ) {}
+
+  /** False if the file could be neither replaced nor removed. */
+  get writable(): boolean {
+    try {
+      accessSync(path.dirname(this.file), constants.W_OK);
+      return true;
+    } catch (error) {
+      return errorCode(error) === 'ENOENT';
+    }
+  }
 
   /** Gives `undefined` if there is nothing usable, and says why through `warn` unless the file is just missing. */
   load(): T | undefined {
@@ -46,13 +61,41 @@ export class VersionedFile<T extends object> {
     }
   }
 
-  /** Resolves once `data`, as it is now, is on the disk. Saves happen in the order of the calls. */
+  /** Resolves once `data`, as it is now, is on the disk, or has been overtaken by `saveNow` or `remove`. */
   save(data: T): Promise<void> {
     if (this.untouchable) return Promise.reject(new Error(this.untouchable));
-    const text = `${JSON.stringify({ version: this.format.version, ...data }, null, 2)}\n`;
-    const saved = this.lastSave.then(() => writeAtomically(this.file, text));
-    this.lastSave = saved.catch(() => {});
+    const { overtakes } = this;
+    const text = this.encode(data);
+    const saved = this.flushed.then(() =>
+      writeAtomically(this.file, text, undefined, () => overtakes === this.overtakes),
+    );
+    this.flushed = saved.catch(() => {});
     return saved;
+  }
+
+  /** For news that must not be lost to a kill, even in the next instant. Throws if it cannot be written. */
+  saveNow(data: T): void {
+    if (this.untouchable) throw new Error(this.untouchable);
+    this.overtakes++;
+    replaceNow(this.file, this.encode(data));
+    this.flushSoon();
+  }
+
+  /** Says whether the file is gone. This works on a full disk too. */
+  remove(): boolean {
+    this.overtakes++;
+    if (!existsSync(this.file)) return true;
+    if (this.untouchable || !discard(this.file)) return false;
+    this.flushSoon();
+    return true;
+  }
+
+  private flushSoon(): void {
+    if (!this.format.volatile) this.flushed = this.flushed.then(() => flush(this.file));
+  }
+
+  private encode(data: T): string {
+    return `${JSON.stringify({ version: this.format.version, ...data }, null, 2)}\n`;
   }
 
   private keepAside(why: string): undefined {

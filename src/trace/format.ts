@@ -2,11 +2,11 @@
 // it. Every `t` is in milliseconds on the daemon's clock.
 import type { Level } from '../../hw/driver.js';
 import type { RemoteEvent } from '../commands/host.js';
-import type { Config, Mode } from '../config/types.js';
+import type { Mode } from '../config/types.js';
 import type { Score } from '../simon/high-scores.js';
 
 export const FORMAT = 'pinlane-trace';
-export const VERSION = 1;
+export const VERSION = 2;
 
 /** What a device's hardware was like when it was opened. */
 export interface Found {
@@ -17,7 +17,8 @@ export interface Found {
 }
 
 export interface Setup {
-  readonly config: Config;
+  /** For `openConfig`: its form depends on the version. */
+  readonly config: unknown;
   /** By name, for each device that this config opened. */
   readonly found: Readonly<Record<string, Found>>;
 }

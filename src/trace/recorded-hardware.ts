@@ -13,7 +13,7 @@ export class RecordedHardware extends Simulator {
   private config: Config | undefined;
 
   /** Call before the devices of `config` are opened. */
-  expect({ config, found }: Setup): void {
+  expect(config: Config, found: Setup['found']): void {
     this.config = config;
     for (const [name, device] of Object.entries(found)) this.found.set(name, device);
   }
@@ -35,10 +35,9 @@ export class RecordedHardware extends Simulator {
 
   override async openOutput(name: string, source: OutputSource): Promise<OutputDriver> {
     const device = this.config?.devices.find((candidate) => candidate.name === name);
-    // These two take their level from the board's past, which only the trace knows.
-    const inherited = device?.kind === 'output' && (device.initial === 'keep' || device.initial === 'restore');
     const driver = await super.openOutput(name, source);
-    if (inherited) driver.write(this.levelOf(name));
+    // It takes its level from the board's past, which only the trace knows.
+    if (device?.kind === 'output' && device.initial === 'keep') driver.write(this.levelOf(name));
     const { dimmable = driver.dimmable, triggers } = this.found.get(name) ?? {};
     return {
       ...driver,

@@ -5,6 +5,7 @@ import type { AnyDevice } from '../devices/devices.js';
 import type { Task } from '../sched/task.js';
 import { COMMAND_TASK, FORMAT, isStimulus, VERSION, type Entry, type Found, type Setup, type Step } from './format.js';
 import { watchOutputs } from './outputs.js';
+import { storeConfig } from './stored-config.js';
 import { DEFAULT_LIMIT_BYTES, TraceWriter } from './trace-writer.js';
 
 /** Commands that move no output. `reload` and `kill` do, and have entries of their own. */
@@ -19,17 +20,28 @@ export interface RecordingOptions {
   readonly mode?: Mode | undefined;
 }
 
-/** Records `host` until `close`. Call it once the devices are open, before the game, rules and scripts start. */
-export async function startRecording(
+export interface Recording {
+  /** Call it once the devices have started, before the game, rules and scripts do. */
+  begin(): void;
+  close(): Promise<void>;
+}
+
+/** Opens the file, which is all that can fail. */
+export async function openRecording(
   host: Host,
   file: string,
   { limitBytes = DEFAULT_LIMIT_BYTES, mode }: RecordingOptions = {},
-): Promise<{ close(): Promise<void> }> {
+): Promise<Recording> {
   const log = host.logs.logger('trace');
   const writer = await TraceWriter.open(file, limitBytes, log);
-  log.info(`Recording to ${file}.`);
-  const recorder = new Recorder(host, writer, mode);
-  return { close: () => recorder.close() };
+  let recorder: Recorder | undefined;
+  return {
+    begin() {
+      log.info(`Recording to ${file}.`);
+      recorder = new Recorder(host, writer, mode);
+    },
+    close: () => recorder?.close() ?? writer.close(host.scheduler.now()),
+  };
 }
 
 class Recorder {
@@ -164,12 +176,10 @@ class Recorder {
   }
 
   private setup(): Setup {
-    const { mqtt } = this.config;
     const opened = this.host.devices.all().filter((device) => device.kind !== 'group' && !this.known.has(device));
     for (const device of opened) this.known.add(device);
     return {
-      // Traces get passed around, so the broker's address and login stay out.
-      config: { ...this.config, mqtt: mqtt && { url: '', name: mqtt.name, prefix: mqtt.prefix, allowCommands: [] } },
+      config: storeConfig(this.config),
       found: Object.fromEntries(opened.map((device) => [device.name, describeHardware(device)])),
     };
   }

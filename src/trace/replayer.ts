@@ -13,6 +13,7 @@ import { COMMAND_TASK, type Output, type Setup, type Stimulus } from './format.j
 import { watchOutputs } from './outputs.js';
 import { Pacer } from './pacer.js';
 import { RecordedHardware } from './recorded-hardware.js';
+import { openConfig } from './stored-config.js';
 import type { Trace } from './trace.js';
 
 const DEFAULT_TOLERANCE_MS = 100;
@@ -20,7 +21,7 @@ const MAX_NOTES = 20;
 
 /** The daemon's core, as a replay needs it. */
 export interface ReplayCore extends Host {
-  apply(config: Config, opened?: () => void): Promise<void>;
+  apply(config: Config, hooks?: { opened: () => void }): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -87,7 +88,8 @@ class Replayer {
     const { core, pacer, comparison, trace } = this;
     let watching = true;
     pacer.horizonMs = trace.only('step').next().value?.t ?? trace.endMs;
-    await core.apply(core.config, () => watchOutputs(core.devices, (output) => watching && this.observe(output)));
+    const opened = (): unknown => watchOutputs(core.devices, (output) => watching && this.observe(output));
+    await core.apply(core.config, { opened });
     try {
       let isStart = true;
       for (const episode of trace.steps()) {
@@ -166,12 +168,17 @@ class Replayer {
   }
 
   /** Gives the config to run, and readies the hardware for it. */
-  private prepare({ config: recorded, found }: Setup): Config {
+  private prepare({ config: stored, found }: Setup): Config {
+    const recorded = openConfig(stored, this.trace.header.version);
     const chosen = this.options.config ?? recorded;
     this.sameConfig = behaviourOf(chosen) === behaviourOf(recorded);
     const config = {
       ...chosen,
       mode: this.trace.header.mode ?? chosen.mode,
+      // Its level from before the start is on the recorded wire, since a replay has no state folder.
+      devices: chosen.devices.map((device) =>
+        device.kind === 'output' && device.initial === 'restore' ? { ...device, initial: 'keep' as const } : device,
+      ),
       // What these did is in the trace, as commands.
       rules: chosen.rules.filter(({ trigger }) => trigger.type !== 'cron'),
       scripts: chosen.scripts.filter(({ name, file }) => {
@@ -180,7 +187,7 @@ class Replayer {
         return !objection;
       }),
     };
-    this.hardware.expect({ config, found });
+    this.hardware.expect(config, found);
     return config;
   }
 
@@ -190,7 +197,7 @@ class Replayer {
 }
 
 function behaviourOf({ devices, simon, rules, scripts }: Config): string {
-  return JSON.stringify([devices, simon, rules, scripts], (key, value: unknown) =>
-    key === 'line' ? undefined : value,
-  );
+  // A trace lists the devices kind by kind.
+  const sorted = [...devices].sort((a, b) => (a.name < b.name ? -1 : 1));
+  return JSON.stringify([sorted, simon, rules, scripts], (key, value: unknown) => (key === 'line' ? undefined : value));
 }

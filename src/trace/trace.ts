@@ -12,13 +12,11 @@ const count = v.pipe(v.number(), v.integer(), v.minValue(0));
 const fraction = v.pipe(v.number(), v.minValue(0), v.maxValue(1));
 const named = v.array(v.object({ name: v.string() }));
 const setup = {
-  config: v.object({
-    file: v.string(),
-    mode: v.picklist(['simon', 'idle']),
-    devices: named,
-    rules: named,
-    scripts: named,
-  }),
+  config: v.union([
+    v.object({ file: v.string(), toml: v.string() }),
+    // Version 1.
+    v.object({ file: v.string(), devices: named, rules: named, scripts: named }),
+  ]),
   found: v.record(v.string(), v.object({ value: fraction, triggers: v.optional(v.array(v.string())) })),
 };
 const HEADER = v.object({ t, date: v.string(), ...setup });
@@ -144,7 +142,7 @@ function readHeader(file: string, value: unknown): Header {
     throw refuse('is not a trace, or its first line is incomplete. Make one with "pinlane run --record FILE".');
   }
   if (header.version > VERSION) {
-    throw refuse(`is a trace of version ${header.version}, and this pinlane reads ${VERSION}. Upgrade pinlane.`);
+    throw refuse(`is a trace of version ${header.version}, and this pinlane reads up to ${VERSION}. Upgrade pinlane.`);
   }
   try {
     readScores(header.scores);

@@ -11,6 +11,8 @@ export interface WebOptions {
   readonly anyPort?: boolean;
 }
 
+const urlOf = (address: string | undefined): string | undefined => address && `http://${address}/`;
+
 /** The panel and `/metrics`. Until the first connection it is a bound port and nothing more. */
 export function createWeb(host: Host, { anyPort }: WebOptions = {}): Part {
   const log = host.logs.logger('web');
@@ -45,11 +47,12 @@ export function createWeb(host: Host, { anyPort }: WebOptions = {}): Part {
 
   return {
     get address(): string | undefined {
-      return listener.address && `http://${listener.address}/`;
+      return urlOf(listener.address);
     },
     async prepare(config) {
       const change = await listener.prepare(config.web?.listen);
       return {
+        address: urlOf(change.address),
         abort: () => change.abort(),
         commit(): void {
           change.commit();

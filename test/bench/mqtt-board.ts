@@ -1,6 +1,6 @@
 // One board of mqtt.bench.ts, and beside it one plain client. Times are on the machine's monotonic clock.
 import mqtt from 'mqtt';
-import { createRules } from '../../src/commands/rules.js';
+import { createRules } from '../../src/rules/rules.js';
 import { createMqtt } from '../../src/mqtt/bridge.js';
 import { eventually } from '../support/eventually.js';
 import { rig } from '../support/rig.js';

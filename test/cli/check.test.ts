@@ -55,7 +55,7 @@ describe('pinlane check', () => {
   it('prints JSON without secrets', async () => {
     const { stdout } = await check(GOOD, 'pinlane.toml', '--json');
     const { ok, devices, mqtt, warnings } = JSON.parse(stdout);
-    assert.deepEqual([ok, devices[0].source.pin, mqtt.username, warnings.length], [true, 'P8_7', 'me', 1]);
+    assert.deepEqual([ok, devices[0].source.pin, mqtt.username, warnings.length], [true, 'P8_7', 'me', 2]);
     assert.doesNotMatch(stdout, /s3cret/);
   });
 

@@ -90,8 +90,10 @@ describe('devices in a config', () => {
     assert.match(warningsOf('[buttons.b]\npull = "up"').join(), /^2: .*without "pin" the device is virtual/);
   });
 
-  it('warn of a time limit that a stop would defeat', () => {
-    assert.match(warningsOf('[outputs.o]\nsafe = "keep"\nmax_on = "1m"').join(), /^3: .*nothing limits the time/);
+  it('warn where a time limit meets a level that would outlast a stop', () => {
+    assert.match(warningsOf('[outputs.o]\nsafe = "on"\nmax_on = "1m"').join(), /^3: .*nothing limits the time/);
+    assert.match(warningsOf('[outputs.o]\nsafe = "keep"\nmax_on = "1m"').join(), /^3: .*A stop switches it off/);
+    assert.match(warningsOf('[outputs.o]\ninitial = "restore"\nmax_on = "1m"').join(), /^2: .*always starts off/);
   });
 
   it('cannot ask of sysfs what it cannot do', () => {

@@ -12,7 +12,7 @@ describe('loading a config', () => {
   before(() => (file = path.join(scratchFolder(), 'p.toml')));
   const load = (bytes) => {
     writeFileSync(file, bytes);
-    return loadConfig(file);
+    return { ...loadConfig(file), text: undefined };
   };
 
   const utf16 = (text) => Buffer.from(text, 'utf16le');

@@ -11,6 +11,7 @@ describe('a config', () => {
   it('may be empty, and then serves only a shell on loopback', () => {
     assert.deepEqual(parse(''), {
       file: FILE,
+      text: '',
       board: 'auto',
       backend: 'auto',
       mode: 'idle',

@@ -16,7 +16,6 @@ describe('[[rules]]', () => {
           { line: 6, text: 'ps' },
           { line: 7, text: 'stats' },
         ],
-        overlap: 'queue',
       },
     ]);
   });

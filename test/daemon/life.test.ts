@@ -25,7 +25,9 @@ describe('the daemon', () => {
   it('saves a restored output soon enough to survive SIGKILL', async () => {
     daemon = await startDaemon({ config: RELAY });
     await daemon.ctl('set', 'relay', 'on');
-    await eventually(() => JSON.parse(readFileSync(path.join(daemon.stateDir, 'outputs.json'), 'utf8')).outputs.relay);
+    await eventually(
+      () => JSON.parse(readFileSync(path.join(daemon.stateDir, 'simulated/outputs.json'), 'utf8')).outputs.relay,
+    );
     await daemon.stop('SIGKILL');
     daemon = await startDaemon({ config: RELAY, stateDir: daemon.stateDir });
     assert.equal((await daemon.ctl('get', 'relay')).value, 1);

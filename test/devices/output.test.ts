@@ -1,10 +1,6 @@
 import assert from 'node:assert/strict';
-import { readFileSync, writeFileSync } from 'node:fs';
-import path from 'node:path';
 import sinon from 'sinon';
-import { VersionedFile } from '../../src/storage/versioned-file.js';
 import { recordWire } from '../support/events.js';
-import { scratchFolder } from '../support/paths.js';
 import { rig } from '../support/rig.js';
 
 const relay = (extra = '') => `[outputs.relay]\npin = "gpiochip0:1"\n${extra}`;
@@ -121,64 +117,5 @@ describe('an output', () => {
     assert.match(board.scheduler.onWarning.firstCall.args[0], /relay.pulse\(\) but never waited/);
     assert.throws(() => board.devices.output('relay').events.wait('changed'), /Did you mean "change"/);
     await board.close();
-  });
-
-  describe('that restores', () => {
-    const config = relay('initial = "restore"');
-
-    async function levelAtStart(stateDir) {
-      const board = await rig(config, { stateDir });
-      const level = board.simulator.value('relay');
-      await board.close();
-      return level;
-    }
-
-    it('comes back as it was set, not as it was left safe', async () => {
-      const stateDir = scratchFolder();
-      const board = await rig(config, { stateDir });
-      await board.run('set relay on');
-      await board.close();
-      const saved = JSON.parse(readFileSync(path.join(stateDir, 'outputs.json'), 'utf8'));
-      assert.deepEqual(saved, { version: 1, outputs: { relay: 1 } });
-      assert.equal(await levelAtStart(stateDir), 1);
-    });
-
-    it('does not come back on from the middle of a pulse', async () => {
-      const stateDir = scratchFolder();
-      const board = await rig(config, { stateDir });
-      await board.run('set relay on');
-      board.start('pulse relay 1h');
-      await board.advance(10);
-      await board.close();
-      assert.equal(await levelAtStart(stateDir), 0);
-    });
-
-    it('starts off, and keeps the file aside, if the file is damaged', async () => {
-      const stateDir = scratchFolder();
-      writeFileSync(path.join(stateDir, 'outputs.json'), '{"version":1,"outputs":{"relay":"yes"}}');
-      assert.equal(await levelAtStart(stateDir), 0);
-      assert.match(readFileSync(path.join(stateDir, 'outputs.json.damaged-1'), 'utf8'), /yes/);
-    });
-
-    it('writes once a minute while it flaps, and its last level at the stop', async () => {
-      const save = sinon.stub(VersionedFile.prototype, 'save').resolves();
-      const board = await rig(config, { stateDir: scratchFolder() });
-      for (let second = 0; second < 3601; second++) {
-        board.devices.output('relay').toggle();
-        await board.advance(1000);
-      }
-      await board.close();
-      assert.ok(save.callCount >= 60 && save.callCount <= 71, `${save.callCount} writes`);
-      assert.deepEqual(save.lastCall.args[0], { outputs: { relay: 1 } });
-    });
-
-    it('goes on switching, and warns once, when the disk is full', async () => {
-      sinon.stub(VersionedFile.prototype, 'save').rejects(new Error('ENOSPC: no space left on device'));
-      const board = await rig(config, { stateDir: scratchFolder() });
-      for (const level of ['on', 'off', 'on']) await board.run(`set relay ${level}`);
-      assert.equal(board.simulator.value('relay'), 1);
-      await board.close();
-      assert.equal(board.logged().filter((line) => line.includes('ENOSPC')).length, 1);
-    });
   });
 });

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { Simulator } from '../../hw/simulator.js';
-import { createRules } from '../../src/commands/rules.js';
+import { createRules } from '../../src/rules/rules.js';
 import { parseConfig } from '../../src/config/parse.js';
 import { Core } from '../../src/daemon/core.js';
 import { library } from '../../src/daemon/parts.js';
@@ -9,7 +9,7 @@ import { Logs } from '../../src/log/logs.js';
 import { VirtualClock } from '../../src/sched/clock.js';
 import { Scheduler } from '../../src/sched/scheduler.js';
 import { createScripts } from '../../src/scripts/scripts.js';
-import { startRecording } from '../../src/trace/recorder.js';
+import { openRecording } from '../../src/trace/recorder.js';
 import { scratchFolder } from '../support/paths.js';
 import { act, SimonBot } from '../support/simon-bot.js';
 
@@ -31,7 +31,8 @@ export async function record(toml, scene, { file = path.join(scratchFolder(), 't
   let recording;
   options.before?.(simulator);
   try {
-    await host.apply(config, async () => void (recording = await startRecording(host, file, options)));
+    recording = await openRecording(host, file, options);
+    await host.apply(config, { opened: recording.begin });
     await scene({
       file,
       host,

@@ -310,8 +310,8 @@ describe('record and replay', () => {
       const text = readFileSync(await record(BELL, ring), 'utf8');
       assert.throws(() => Trace.open(path.join(scratchFolder(), 'none')), /Cannot read the trace/);
       for (const other of ['', BELL, 'null\n']) assert.throws(() => Trace.open(fileWith(other)), /is not a trace/);
-      assert.throws(() => Trace.open(fileWith(text.replace('"rules"', '"rulez"'))), /damaged header/);
-      assert.throws(() => Trace.open(fileWith(text.replace('"version":1', '"version":2'))), /Upgrade pinlane/);
+      assert.throws(() => Trace.open(fileWith(text.replace('"toml"', '"tomk"'))), /damaged header/);
+      assert.throws(() => Trace.open(fileWith(text.replace('"version":2', '"version":3'))), /Upgrade pinlane/);
     });
   });
 

@@ -2,7 +2,7 @@ import type { Config } from '../../config/types.js';
 import { alertOn, playOn } from '../../devices/group.js';
 import { formatTable } from '../../text/table.js';
 import { deviceArgument, deviceNames } from '../arguments.js';
-import { DONE, type Action, type Command } from '../command.js';
+import { DONE, withConduct, type Action, type Command } from '../command.js';
 import { effectArgument, EFFECTS } from '../effect-arguments.js';
 import { outcome } from '../outcome.js';
 
@@ -17,7 +17,7 @@ function parseEffect([name = '', ...words]: readonly string[], config: Config): 
   if (name !== EVERY_LED) deviceArgument(name, config, LIGHTS);
   const effect = words.join(' ') === 'off' ? undefined : effectArgument(words);
   const endless = (typeof effect === 'function' ? effect(0, 1) : effect)?.durationMs === Infinity;
-  return function* ({ devices }, caller) {
+  return withConduct({ waits: effect && !endless }, function* ({ devices }, caller) {
     const target = name === EVERY_LED ? undefined : devices.get(name, LIGHTS);
     const leds =
       target?.kind === 'led' ? [target] : (target?.leds ?? devices.all().filter((led) => led.kind === 'led'));
@@ -25,7 +25,7 @@ function parseEffect([name = '', ...words]: readonly string[], config: Config): 
     else if (endless) playOn(leds, effect);
     else yield* alertOn(leds, effect);
     return target ? outcome(target, caller) : DONE;
-  };
+  });
 }
 
 export const effectCommand: Command = {

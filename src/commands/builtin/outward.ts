@@ -2,7 +2,7 @@
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
 import { didYouMean } from '../../text/suggest.js';
-import { CommandError, DONE, type Command } from '../command.js';
+import { CommandError, DONE, withConduct, type Command } from '../command.js';
 
 function jsonOrText(word: string): unknown {
   try {
@@ -25,7 +25,7 @@ export const callCommand: Command = {
       const hint = didYouMean(script, names) || ' "call" alone lists the functions.';
       throw new CommandError(`"${name}" is not SCRIPT.FUNCTION for any script in the config.${hint}`);
     }
-    return function* ({ functions }) {
+    return withConduct({ waits: true }, function* ({ functions }) {
       const names = [...functions.keys()];
       if (name === undefined) {
         return {
@@ -41,7 +41,7 @@ export const callCommand: Command = {
       } catch (error) {
         throw new CommandError(`${name} failed: ${errorMessage(error)}`, 'failed');
       }
-    };
+    });
   },
 };
 

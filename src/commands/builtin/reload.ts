@@ -1,7 +1,7 @@
 import { awaitPromise } from '../../sched/promise.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
-import { CommandError, type Command } from '../command.js';
+import { CommandError, withConduct, type Command } from '../command.js';
 
 export const reloadCommand: Command = {
   name: 'reload',
@@ -10,7 +10,7 @@ export const reloadCommand: Command = {
   details: 'Unchanged pins are not touched and shells stay connected. A bad file changes nothing.',
   arity: [0, 0],
   parse: () =>
-    function* (host) {
+    withConduct({ waits: true }, function* (host) {
       try {
         yield* awaitPromise(host.reload());
       } catch (error) {
@@ -18,5 +18,5 @@ export const reloadCommand: Command = {
       }
       const { file } = host.config;
       return { text: printable(`Reloaded ${file}.`), data: { file } };
-    },
+    }),
 };

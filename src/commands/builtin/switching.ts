@@ -1,36 +1,75 @@
+import type { DeviceConfig } from '../../config/types.js';
 import { HIGHEST_TONE_HZ } from '../../devices/buzzer.js';
-import { objectionToPulse } from '../../devices/output.js';
-import { sleep } from '../../sched/sleep.js';
+import { pattern } from '../../devices/effects/effect.js';
+import { whyTooLong, type Hold, type Output } from '../../devices/output.js';
+import type { Cause } from '../../safety/off-requests.js';
 import { completeDevice, deviceArgument, levelArgument, timeArgument } from '../arguments.js';
-import { CommandError, type Command } from '../command.js';
+import { CommandError, withConduct, type Caller, type Command, type Conduct } from '../command.js';
+import type { Host } from '../host.js';
 import { outcome } from '../outcome.js';
 
 const DRIVEN = ['led', 'output', 'group'] as const;
 const SETTABLE = [...DRIVEN, 'input', 'button'] as const;
 
+function switches({ kind, name }: DeviceConfig, to: NonNullable<Conduct['switches']>['to']): Conduct {
+  return kind === 'output' ? { switches: { output: name, to } } : {};
+}
+
+function onTimeArgument(device: DeviceConfig, text: string | undefined): number {
+  const ms = timeArgument(text, 1);
+  const refusal = device.kind === 'output' && whyTooLong(device, ms);
+  if (refusal) throw new CommandError(refusal);
+  return ms;
+}
+
+/** A command from outside is later than any event that still waits its turn. A script's keeps in step with those. */
+function causeOf({ scheduler, devices }: Host, { cause, origin }: Caller): Cause {
+  return cause ?? { timeMs: origin === 'script' ? devices.feed.queue.now() : scheduler.now() };
+}
+
+function switchOn(output: Output, host: Host, caller: Caller, ms?: number): Hold | undefined {
+  const hold = output.switchOn(causeOf(host, caller), ms ?? (caller.holds && Infinity));
+  if (hold) caller.holds?.set(output, hold);
+  return hold;
+}
+
 export const setCommand: Command = {
   name: 'set',
-  usage: 'NAME on|off|N%',
-  summary: 'Switch an LED, group or output, or dim an LED',
+  usage: 'NAME on|off|N% [for TIME]',
+  summary: 'Switch an output or LED, or dim an LED',
   details:
+    'With "for", it answers at once and goes off after TIME; a repeat starts that time anew, with no gap.\n' +
     'An LED that cannot dim is on at any level above 0%. While a game or an alert covers an LED, the level waits\n' +
     'beneath. On a virtual or simulated input or button, this plays the part of the wire.',
-  arity: [2, 2],
+  arity: [2, 4],
   takesUnits: true,
-  complete: completeDevice(SETTABLE, ['on', 'off']),
-  parse(args, config) {
-    const { name, kind } = deviceArgument(args[0], config, SETTABLE);
-    const level = levelArgument(args[1]);
+  complete: completeDevice(SETTABLE, ['on', 'off'], ['for']),
+  parse([given, levelWord, forWord, time], config) {
+    const wanted = deviceArgument(given, config, forWord === undefined ? SETTABLE : DRIVEN);
+    const { name, kind } = wanted;
+    const level = levelArgument(levelWord);
     if (kind !== 'led' && kind !== 'group' && level % 1 !== 0) {
       throw new CommandError(`${name} is either on or off. Only LEDs dim.`);
     }
-    return function* ({ devices }, caller) {
-      const device = devices.get(name, SETTABLE);
-      device.set(level);
+    if (forWord !== undefined && (forWord.toLowerCase() !== 'for' || time === undefined || level === 0)) {
+      throw new CommandError(`Only "on" can be for a time. Write it like: set ${name} on for 30s`);
+    }
+    const ms = time === undefined ? undefined : onTimeArgument(wanted, time);
+    const debounceMs = 'debounceMs' in wanted ? wanted.debounceMs : 0;
+    const conduct = { waits: debounceMs > 0, ...switches(wanted, level === 0 ? 'off' : ms ? 'timed' : 'on') };
+    return withConduct(conduct, function* (host, caller) {
+      const device = host.devices.get(name, SETTABLE);
+      if (device.kind === 'output') {
+        if (level) switchOn(device, host, caller, ms);
+        else device.switchOff(causeOf(host, caller));
+      } else if (ms && (device.kind === 'led' || device.kind === 'group')) {
+        const dims = (device.kind === 'led' ? [device] : device.leds).every((led) => led.dimmable);
+        device.play(pattern([[dims ? level : 1, ms]], 1, 'timed'));
+      } else device.set(level);
       // The answer shows the new level, which an input takes only after its debounce.
-      if ('debounceMs' in device.config && device.config.debounceMs > 0) yield* sleep(device.config.debounceMs);
+      if (debounceMs > 0) yield* host.devices.feed.queue.sleep(debounceMs);
       return outcome(device, caller);
-    };
+    });
   },
 };
 
@@ -41,12 +80,14 @@ export const toggleCommand: Command = {
   arity: [1, 1],
   complete: completeDevice(DRIVEN),
   parse(args, config) {
-    const { name } = deviceArgument(args[0], config, DRIVEN);
-    return function* ({ devices }, caller) {
-      const device = devices.get(name, DRIVEN);
-      device.toggle();
+    const wanted = deviceArgument(args[0], config, DRIVEN);
+    return withConduct(switches(wanted, 'toggle'), function* (host, caller) {
+      const device = host.devices.get(wanted.name, DRIVEN);
+      if (device.kind !== 'output') device.toggle();
+      else if (device.value) device.switchOff(causeOf(host, caller));
+      else switchOn(device, host, caller);
       return outcome(device, caller);
-    };
+    });
   },
 };
 
@@ -55,21 +96,28 @@ export const pulseCommand: Command = {
   usage: 'NAME TIME',
   summary: 'Switch on for a time',
   details:
-    'It answers when the pulse is over, and ends the pulse at once if killed. An output ends off;\n' +
+    'It answers when the pulse is over or taken over, and ends the pulse at once if killed. An output ends off;\n' +
     'an LED goes back to what it showed.',
   arity: [2, 2],
   takesUnits: true,
   complete: completeDevice(DRIVEN),
   parse(args, config) {
     const wanted = deviceArgument(args[0], config, DRIVEN);
-    const ms = timeArgument(args[1], 1);
-    const objection = wanted.kind === 'output' && objectionToPulse(wanted, ms);
-    if (objection) throw new CommandError(objection);
-    return function* ({ devices }, caller) {
-      const device = devices.get(wanted.name, DRIVEN);
-      yield* device.pulse(ms);
+    const ms = onTimeArgument(wanted, args[1]);
+    return withConduct({ waits: true, ...switches(wanted, 'pulse') }, function* (host, caller) {
+      const device = host.devices.get(wanted.name, DRIVEN);
+      if (device.kind !== 'output') {
+        yield* device.pulse(ms);
+        return outcome(device, caller);
+      }
+      const hold = switchOn(device, host, caller, ms);
+      try {
+        if (hold) yield* hold.ended.wait();
+      } finally {
+        if (!caller.holds) hold?.release();
+      }
       return outcome(device, caller);
-    };
+    });
   },
 };
 
@@ -85,11 +133,11 @@ export const pressCommand: Command = {
   parse([given, time = '100ms'], config) {
     const { name } = deviceArgument(given, config, ['button']);
     const ms = time === 'held' ? Infinity : timeArgument(time);
-    return function* ({ devices }) {
+    return withConduct({ waits: true }, function* ({ devices }) {
       const button = devices.button(name);
       yield* button.press(ms);
       return { text: '', data: button.snapshot() };
-    };
+    });
   },
 };
 
@@ -108,11 +156,11 @@ export const toneCommand: Command = {
       throw new CommandError(`"${pitch}" is not a pitch. Give hertz, up to ${HIGHEST_TONE_HZ}, or off.`);
     }
     const ms = timeArgument(time);
-    return function* ({ devices }, caller) {
+    return withConduct({ waits: hz > 0 }, function* ({ devices }, caller) {
       const buzzer = devices.buzzer(name);
       if (hz > 0) yield* buzzer.beep(hz, ms);
       else buzzer.tone(0);
       return outcome(buzzer, caller);
-    };
+    });
   },
 };

@@ -1,9 +1,8 @@
 import { listLanes } from '../../lanes/threads/roster.js';
-import { sleep } from '../../sched/sleep.js';
 import { formatDuration } from '../../text/duration.js';
 import { formatTable } from '../../text/table.js';
 import { timeArgument } from '../arguments.js';
-import { CommandError, DONE, type Command } from '../command.js';
+import { CommandError, DONE, withConduct, type Command } from '../command.js';
 import { collectStats, listTasks } from '../stats.js';
 
 /** systemd would take this task's death for a hang. */
@@ -17,10 +16,10 @@ export const sleepCommand: Command = {
   takesUnits: true,
   parse([time]) {
     const ms = timeArgument(time);
-    return function* () {
-      yield* sleep(ms);
+    return withConduct({ waits: true }, function* ({ devices }) {
+      yield* devices.feed.queue.sleep(ms);
       return DONE;
-    };
+    });
   },
 };
 
@@ -32,12 +31,12 @@ export const psCommand: Command = {
   parse: () =>
     function* (host) {
       const data = listTasks(host);
-      const rows = data.map(({ id, name, depth, status, cpuMs, waitingFor }) => [
+      const rows = data.map(({ id, name, depth, status, cpuMs, waitingFor, queued }) => [
         String(id),
         `${'  '.repeat(depth)}${name}`.slice(0, 48),
         status,
         `${cpuMs.toFixed(1)}ms`,
-        waitingFor ?? '',
+        [waitingFor, queued && `${queued} queued`].filter(Boolean).join(', '),
       ]);
       return { text: formatTable([['ID', 'TASK', 'STATUS', 'CPU', 'WAITS FOR'], ...rows]), data };
     },

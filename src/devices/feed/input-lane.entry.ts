@@ -1,9 +1,10 @@
 // The thread that waits on every descriptor: GPIO lines, evdev keys and the keyboard.
-import { readAvailable } from '../../../hw/decoder.js';
+import { BATCH, readAvailable } from '../../../hw/decoder.js';
 import type { DecoderSettings } from '../../../hw/decoder.js';
 import { HardwareError } from '../../../hw/driver.js';
 import { EvdevDecoder } from '../../../hw/evdev/evdev-decoder.js';
 import type { EvdevSettings } from '../../../hw/evdev/evdev-decoder.js';
+import { EVENT_BUFFER_MAX } from '../../../hw/gpio/cdev-abi.js';
 import { CdevDecoder } from '../../../hw/gpio/cdev-decoder.js';
 import { KeyDecoder } from '../../../hw/keys.js';
 import { POLLIN } from '../../../hw/libc.js';
@@ -15,83 +16,119 @@ import { runLane } from '../../lanes/life/runtime.js';
 import { watchInLane } from '../../lanes/waiting/descriptor-watch.js';
 import type { Operation } from '../../sched/operation.js';
 import { Signal } from '../../sched/signal.js';
-import { yieldNow } from '../../sched/sleep.js';
 import { spawn } from '../../sched/spawn.js';
-import type { Task } from '../../sched/task.js';
 import type { News, Order, ReadOrder } from './lane-messages.js';
 
-function keyReader({ id, fd }: ReadOrder): () => News[] {
+interface Reader {
+  readonly order: ReadOrder;
+  /** Adds what the descriptor has to `batch`. */
+  readonly read: (batch: News[]) => void;
+}
+
+function keyReader({ id, fd }: ReadOrder): Reader['read'] {
   const keys = new KeyDecoder();
   const buffer = Buffer.alloc(256);
-  return () => {
+  return (batch) => {
     const size = readAvailable(fd, buffer);
     if (size === 0) throw new HardwareError('The keyboard has gone: its terminal was closed.');
-    return keys.push(buffer.subarray(0, size ?? 0)).map((key) => ({ id, key }));
+    for (const key of keys.push(buffer.subarray(0, size ?? 0))) batch.push({ id, key });
   };
 }
 
-function edgeReader({ id, fd, decoder: settings, resumeAt }: ReadOrder): () => News[] {
+function edgeReader({ id, fd, decoder: settings, resumeAt }: ReadOrder): Reader['read'] {
   const common = settings as unknown as DecoderSettings;
   const progress = resumeAt ?? { count: 0, level: common.level };
   const decoder =
     settings.type === 'cdev'
       ? new CdevDecoder(fd, common, progress)
       : new EvdevDecoder(fd, common as EvdevSettings, progress);
-  return () => decoder.read().map(({ level, timeMs, lost }) => [id, level, timeMs, lost]);
+  return (batch) => {
+    // All that the kernel can have kept, or the rest would come after later edges of other lines.
+    for (let most = EVENT_BUFFER_MAX; most > 0; most -= BATCH) {
+      const edges = decoder.read();
+      for (const { level, timeMs, lost } of edges) batch.push([id, level, timeMs, lost]);
+      if (edges.length < BATCH) return;
+    }
+  };
+}
+
+/** Keys and faults have no time, and go last. */
+function timeOf(item: News): number {
+  return Array.isArray(item) ? item[2] : Number.MAX_VALUE;
 }
 
 /**
- * Edges go straight from the descriptor's wake-up to the channel, with no turn of a task in between. The task only
- * steps in when `news` is full. Nothing is read meanwhile, and what the kernel then drops is counted as lost.
+ * Sends what the descriptors give, in order of time, straight from their wake-up and with no turn of a task. While
+ * `news` is full nothing is read, and what the kernel then drops is counted as lost.
  */
-function* forward(order: ReadOrder, news: Channel<News>): Operation<void> {
-  const isKeyboard = order.decoder.type === 'keys';
-  const read = isKeyboard ? keyReader(order) : edgeReader(order);
-  const stalled = new Signal<void>({ name: 'input' });
-  const unsent: News[] = [];
-  let failed = false;
-  const isStalled = (): boolean => failed || unsent.length > 0;
+class Forwarder {
+  private readers: Reader[] = [];
+  private readonly unsent: News[] = [];
+  private readonly stalled = new Signal<void>({ name: 'input' });
+  private unwatch: (() => void) | undefined;
+
+  constructor(private readonly news: Channel<News>) {}
+
+  add(order: ReadOrder): void {
+    const isKeyboard = order.decoder.type === 'keys';
+    const reader = { order, read: isKeyboard ? keyReader(order) : edgeReader(order) };
+    this.readers = [...this.readers, reader];
+    // After a crash the level is read again, whether or not anything is queued.
+    if (order.resumeAt && !isKeyboard) this.forward([reader]);
+    this.watch();
+  }
+
+  remove(id: number): void {
+    this.readers = this.readers.filter(({ order }) => order.id !== id);
+    this.watch();
+  }
+
+  *sendBacklog(): Operation<void> {
+    for (;;) {
+      if (this.unsent.length === 0) yield* this.stalled.wait();
+      for (const item of this.unsent) yield* this.news.send(item);
+      this.unsent.length = 0;
+      this.watch();
+    }
+  }
+
+  private watch(): void {
+    const { readers } = this;
+    this.unwatch?.();
+    this.unwatch = undefined;
+    if (readers.length === 0 || this.unsent.length > 0) return;
+    const requests = readers.map(({ order: { fd } }) => ({ fd, events: POLLIN }));
+    this.unwatch = watchInLane(requests, (isReady) => this.forward(readers.filter((_, i) => isReady(i))), true);
+  }
+
   /** Says whether the task has been woken. */
-  const pump = (): boolean => {
-    if (isStalled()) return true;
-    try {
-      for (const item of read()) if (unsent.length > 0 || !news.trySend(item)) unsent.push(item);
-    } catch (error) {
-      failed = true;
-      unsent.push({ id: order.id, fault: failure(String(order.decoder.where), error).message });
+  private forward(ready: readonly Reader[]): boolean {
+    const { unsent } = this;
+    const batch: News[] = [];
+    for (const { order, read } of ready) {
+      try {
+        read(batch);
+      } catch (error) {
+        batch.push({ id: order.id, fault: failure(String(order.decoder.where), error).message });
+        this.remove(order.id);
+      }
     }
-    if (isStalled()) stalled.fire();
-    return isStalled();
-  };
-  // After a crash the level is read again, whether or not anything is queued.
-  if (order.resumeAt && !isKeyboard) pump();
-  for (;;) {
-    for (const item of unsent) yield* news.send(item);
-    unsent.length = 0;
-    if (failed) return;
-    const unwatch = watchInLane([{ fd: order.fd, events: POLLIN }], pump, true);
-    try {
-      yield* stalled.wait();
-    } finally {
-      unwatch();
-    }
+    if (ready.length > 1) batch.sort((a, b) => timeOf(a) - timeOf(b));
+    for (const item of batch) if (unsent.length > 0 || !this.news.trySend(item)) unsent.push(item);
+    if (unsent.length === 0) return false;
+    this.watch();
+    this.stalled.fire();
+    return true;
   }
 }
 
 void runLane(function* (_self, orders: Channel<Order>, receipts: Channel<true>, news: Channel<News>) {
-  const readers = new Map<number, Task>();
+  const forwarder = new Forwarder(news);
+  spawn(() => forwarder.sendBacklog(), { name: 'backlog' });
   for (;;) {
     const order = yield* orders.receive();
-    if (order.type === 'read') {
-      const reader = spawn(() => forward(order, news), { name: String(order.decoder.where) });
-      readers.set(order.id, reader);
-      yield* yieldNow();
-    } else {
-      const reader = readers.get(order.id);
-      readers.delete(order.id);
-      reader?.kill();
-      if (reader) yield* reader.ended.wait();
-    }
+    if (order.type === 'read') forwarder.add(order);
+    else forwarder.remove(order.id);
     yield* receipts.send(true);
   }
 });

@@ -6,9 +6,12 @@
 import { closeSync } from 'node:fs';
 import { dup, loadLibc, POLLIN, PollSet, setUp, type PollRequest } from '../../../hw/libc.js';
 
+/** `isReady` tells of each request, by its place. */
+type Wake = (isReady: (request: number) => boolean) => unknown;
+
 interface Watch {
   readonly requests: readonly PollRequest[];
-  readonly wake: () => unknown;
+  readonly wake: Wake;
   readonly selfContained: boolean;
 }
 
@@ -49,7 +52,9 @@ function block(): void {
         const watch = owners[i]!;
         if (set.happened(i) === 0 || watch === woken || !watches.has(watch)) continue;
         woken = watch;
-        if (watch.wake() === true || !watch.selfContained) needsTurn = true;
+        const first = owners.indexOf(watch);
+        if (watch.wake((request) => set.happened(first + request) !== 0) === true || !watch.selfContained)
+          needsTurn = true;
       }
       if (needsTurn || changed) return;
       if (timeoutMs >= 0 && (timeoutMs = Math.ceil(deadlineMs - performance.now())) <= 0) return;
@@ -67,7 +72,7 @@ export function isWatching(): boolean {
  * Calls `wake` whenever one of the descriptors is ready. A `selfContained` one starts no timer, promise or task, or
  * else returns true; so the lane can go straight back to sleep, without a turn of its event loop.
  */
-export function watchInLane(requests: readonly PollRequest[], wake: () => unknown, selfContained = false): () => void {
+export function watchInLane(requests: readonly PollRequest[], wake: Wake, selfContained = false): () => void {
   eventLoop ??= setUp.guard(findEventLoop);
   const watch = { requests, wake, selfContained };
   watches.add(watch);

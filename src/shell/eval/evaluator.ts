@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import { CommandError } from '../../commands/command.js';
 import type { Host } from '../../commands/host.js';
+import { DeviceHandles } from '../../devices/handles.js';
 import { tryCurrentTask } from '../../sched/current.js';
 import type { Operation } from '../../sched/operation.js';
 import { currentOwner, type Owner } from '../../sched/owner.js';
@@ -32,6 +33,7 @@ function rootOwner(): Owner | undefined {
 export class Evaluator {
   readonly #variables = Object.create(null) as Record<string, unknown>;
   readonly #belongings: Belongings;
+  readonly #handles: DeviceHandles;
   readonly #scope: object;
   readonly #refreshScope: () => void;
   readonly #runtime: Runtime;
@@ -42,8 +44,9 @@ export class Evaluator {
     library: object,
   ) {
     const belongings = (this.#belongings = new Belongings((error) => host.scheduler.report(error)));
+    const handles = (this.#handles = new DeviceHandles('The shell', belongings, host.scheduler));
     const print = (text: string): void => terminal.stream(text);
-    ({ scope: this.#scope, refresh: this.#refreshScope } = createScope({ host, library, belongings, print }));
+    ({ scope: this.#scope, refresh: this.#refreshScope } = createScope({ host, library, belongings, handles, print }));
     const limit = new TimeLimit(() => {
       if (rootOwner() !== belongings) return;
       // It would be called again, and stall the daemon each time.
@@ -81,6 +84,7 @@ export class Evaluator {
 
   close(): void {
     this.#belongings.end();
+    this.#handles.revoke();
   }
 
   *#run(code: Rewritten, pretty: boolean, job: Job): Operation<void> {

@@ -1,6 +1,7 @@
 // The names that typed code sees, besides its own variables and the globals.
 import { format } from 'node:util';
 import type { Host } from '../../commands/host.js';
+import type { DeviceHandles } from '../../devices/handles.js';
 import type { Operation } from '../../sched/operation.js';
 import { withOwner } from '../../sched/owner.js';
 import type { Timer } from '../../sched/timers.js';
@@ -13,6 +14,7 @@ export interface ScopeOptions {
   readonly host: Host;
   readonly library: object;
   readonly belongings: Belongings;
+  readonly handles: DeviceHandles;
   readonly print: (text: string) => void;
 }
 
@@ -50,11 +52,11 @@ function identifier(deviceName: string): string {
 
 /** Gives the scope, and a function that brings its devices up to date. */
 export function createScope(options: ScopeOptions): { scope: object; refresh: () => void } {
-  const { host, library } = options;
+  const { host, library, handles } = options;
   const print = (...values: unknown[]): void => options.print(format(...values));
   const own = {
     ...timers(options),
-    devices: host.devices,
+    devices: handles.of(host.devices),
     scheduler: host.scheduler,
     simon: host.simon,
     log: host.logs.logger('shell'),
@@ -62,6 +64,7 @@ export function createScope(options: ScopeOptions): { scope: object; refresh: ()
     print,
     console: { ...console, log: print, info: print, warn: print, error: print, debug: print },
     *command(line: string): Operation<unknown> {
+      handles.check('run a command');
       return (yield* host.commands.run(line, { origin: 'shell', emit: ({ text }) => options.print(text) })).data;
     },
   };
@@ -81,7 +84,7 @@ export function createScope(options: ScopeOptions): { scope: object; refresh: ()
     for (const name of Object.getOwnPropertyNames(scope)) delete scope[name];
     for (const [name, value] of Object.entries(library)) define(name, () => value);
     for (const name of names) {
-      define(identifier(name), () => host.devices.get(name), ` "set ${name} on" switches a device.`);
+      define(identifier(name), () => own.devices.get(name), ` "set ${name} on" switches a device.`);
     }
     for (const [name, value] of Object.entries(own)) define(name, () => value);
   };

@@ -54,19 +54,40 @@ describe('EdgeFeed', () => {
     assert.ok(seen.indexOf('quiet=1@0') < 100 && seen.indexOf('task') < 100);
   });
 
-  it('delivers a whole backlog in a flush', async () => {
-    await attach('in');
-    flood('in', 5000);
-    feed.flush();
-    assert.equal(seen.length, 5000);
+  it('delivers the edges of all inputs, and timers between them, in the order of their times', async () => {
+    await attach('a');
+    await attach('b');
+    feed.queue.at(25, () => seen.push('timer'));
+    scheduler.clock.jumpTo(100);
+    for (const [name, level, timeMs] of [
+      ['a', 1, 10],
+      ['a', 0, 30],
+      ['b', 1, 20],
+      ['b', 0, 40],
+    ]) {
+      simulator.drive(name, level, timeMs);
+    }
+    await scheduler.run();
+    assert.deepEqual(seen, ['a=1@10', 'b=1@20', 'timer', 'a=0@30', 'b=0@40']);
   });
 
-  it('ends a flush although each edge causes another', async () => {
-    let edges = 0;
-    await attach('loop', { edge: ({ level }) => (edges++, simulator.drive('loop', 1 - level), feed.flush()) });
+  it('lets an urgent timer overtake a backlog after 50 ms, and no other', async () => {
+    await attach('slow', { edge: () => scheduler.clock.jumpTo(scheduler.now() + 1) });
+    feed.queue.at(5, () => seen.push(`plain at ${scheduler.now()}`));
+    feed.queue.urgentlyAt(5, () => seen.push(`urgent at ${scheduler.now()}`));
+    flood('slow', 5000);
+    await scheduler.run();
+    assert.deepEqual(seen, ['urgent at 128', 'plain at 5000']);
+  });
+
+  it('gives tasks their turn although each edge causes another', async () => {
+    const input = await attach('loop', { edge: ({ level }) => simulator.drive('loop', 1 - level) });
     simulator.drive('loop', 1);
-    feed.flush();
-    assert.ok(edges > 1);
+    const task = scheduler.spawn(function* () {
+      void input.detach();
+    });
+    await scheduler.run();
+    assert.equal(task.status, 'done');
   });
 
   it('delivers nothing after a detach, even from inside the sink', async () => {

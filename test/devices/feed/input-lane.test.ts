@@ -72,14 +72,13 @@ describe('the input lane', () => {
     assert.equal(inputLanes().length, 0);
   });
 
-  it('reads while the main thread is busy, and a flush delivers it all', async () => {
+  it('reads while the main thread is busy', async () => {
     const { seen, send } = line();
     await rig.feed.ready();
     send(1000);
     const deadlineMs = performance.now() + 20_000;
     while (rig.feed.lane.news.size < 1000 && performance.now() < deadlineMs);
-    rig.feed.flush();
-    assert.equal(seen.edges.length, 1000);
+    await eventually(() => seen.edges.length === 1000);
   });
 
   it('stops reading while its ring is full, and then goes on in order', async () => {

@@ -1,4 +1,4 @@
-import { createRules } from '../../../src/commands/rules.js';
+import { createRules } from '../../../src/rules/rules.js';
 import { createMqtt } from '../../../src/mqtt/bridge.js';
 import { eventually } from '../../support/eventually.js';
 import { scratchFolder } from '../../support/paths.js';

@@ -68,7 +68,7 @@ describe('the package', function () {
     assert.match(await run(['bash', '-c', script, '-', project], '/', await debianTools()), /add-on did not compile/);
     assert.equal(existsSync(path.join(project, 'node_modules/typescript')), false);
     await run([...node('node18'), 'dist/precompile.entry.js'], project);
-    const caches = readdirSync(path.join(project, 'dist')).filter((name) => name.endsWith('.bytecode'));
+    const caches = readdirSync(path.join(project, 'dist')).filter((name) => name.endsWith('.bytecode.gz'));
     assert.deepEqual(caches.map((name) => name.split('.')[0]).sort(), ['base', 'cli', 'daemon', 'libc', 'linux']);
     await smokeTest({ node: node('node18'), project, bin: 'dist/pinlane.js' });
 

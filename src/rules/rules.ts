@@ -1,13 +1,15 @@
 // Connects the config's rules to their triggers, and follows reloads.
-import type { CronJob } from '../actors/cron.js';
 import { ConfigError } from '../config/config-error.js';
 import type { Config, RuleConfig } from '../config/types.js';
-import type { EventName } from '../devices/device.js';
+import type { DeviceEvent, EventName } from '../devices/device.js';
+import type { AnyDevice } from '../devices/devices.js';
 import type { Connection } from '../sched/signal.js';
 import type { Task } from '../sched/task.js';
-import { parseRules, type CheckedRule } from './check-rules.js';
-import type { Host, RemoteEvent } from './host.js';
-import type { Change, Part } from './part.js';
+import type { Timer } from '../sched/timers.js';
+import { checkRules, type CheckedRule } from './check-rules.js';
+import type { Host, RemoteEvent } from '../commands/host.js';
+import type { Change, Part } from '../commands/part.js';
+import type { CronTable } from './cron-table.js';
 import { Rule } from './rule.js';
 
 export function createRules(host: Host): Part {
@@ -15,7 +17,7 @@ export function createRules(host: Host): Part {
 }
 
 /** What makes two rules the same. Not their lines or names: both change when a rule is added above. */
-function meaning({ trigger, condition, commands, overlap }: RuleConfig): string {
+function meaning({ trigger, condition, commands, overlap = 'queue' }: RuleConfig): string {
   return JSON.stringify([{ ...trigger, line: undefined }, condition, commands.map(({ text }) => text), overlap]);
 }
 
@@ -26,29 +28,29 @@ function remoteKey({ board, name, event }: Omit<RemoteEvent, 'value'>): string {
 class Rules implements Part {
   private rules: Rule[] = [];
   private hooks: Connection[] = [];
-  /** How to stop each timer and cron job. They last across reloads, so that an interval keeps its phase. */
-  private readonly clocks = new Map<Rule, () => void>();
+  /** They last across reloads, so that an interval keeps its phase. */
+  private readonly intervals = new Map<Rule, Timer>();
   /** Runs of rules that a reload has removed. */
   private readonly finishing = new Set<Task>();
-  private Cron: typeof CronJob | undefined;
+  private cron: CronTable | undefined;
 
   constructor(private readonly host: Host) {}
 
   async prepare(config: Config): Promise<Change> {
-    const { rules, problems } = await parseRules(config);
+    const { rules, problems } = await checkRules(config);
     if (problems.length > 0) throw new ConfigError(config.file, problems);
     if (config.rules.some(({ trigger }) => trigger.type === 'cron')) {
-      this.Cron ??= (await import('../actors/cron.js')).CronJob;
+      this.cron ??= new (await import('./cron-table.js')).CronTable(this.host);
     }
     return { commit: () => this.replace(rules), abort() {} };
   }
 
   async close(): Promise<void> {
-    const tasks = [...this.finishing, ...this.rules.flatMap((rule) => rule.running ?? [])];
+    const tasks = [...this.finishing, ...this.rules.flatMap((rule) => [...rule.runs])];
     for (const rule of this.rules.splice(0)) this.retire(rule);
     this.connect();
     for (const task of tasks) task.kill();
-    await Promise.allSettled(tasks.map((task) => task.toPromise()));
+    await Promise.allSettled([this.cron?.close(), ...tasks.map((task) => task.toPromise())]);
   }
 
   private replace(wanted: readonly CheckedRule[]): void {
@@ -60,39 +62,37 @@ class Rules implements Part {
     });
     for (const rule of [...present.values()].flat()) {
       this.retire(rule);
-      this.letFinish(rule);
+      for (const run of rule.runs) this.letFinish(rule, run);
     }
+    this.cron?.follow(this.rules);
     this.connect();
   }
 
   private create(checked: CheckedRule): Rule {
     const { scheduler } = this.host;
-    const { trigger, name } = checked.config;
+    const { trigger } = checked.config;
     const rule = new Rule(this.host, checked);
-    if (trigger.type === 'every') {
-      const timer = scheduler.every(trigger.intervalMs, rule.fire);
-      this.clocks.set(rule, () => timer.cancel());
-    } else if (trigger.type === 'cron') {
-      const job = new this.Cron!(scheduler, trigger.expression, { name: `cron ${name}` });
-      job.due.connect(rule.fire);
-      this.clocks.set(rule, () => job.destroy());
-    }
+    if (trigger.type !== 'every') return rule;
+    let dueMs = scheduler.now();
+    const tick = (missed: number): void => {
+      dueMs += (1 + missed) * trigger.intervalMs;
+      rule.fireAt(Math.min(dueMs, scheduler.now()));
+    };
+    this.intervals.set(rule, scheduler.every(trigger.intervalMs, tick));
     return rule;
   }
 
   private retire(rule: Rule): void {
-    rule.dropQueue();
-    this.clocks.get(rule)?.();
-    this.clocks.delete(rule);
+    rule.retire();
+    this.intervals.get(rule)?.cancel();
+    this.intervals.delete(rule);
   }
 
-  /** Killed between "set pump on" and "set pump off", a run would leave the pump on. */
-  private letFinish({ running, config }: Rule): void {
-    if (!running) return;
-    this.finishing.add(running);
-    running.ended.once(() => this.finishing.delete(running));
-    const message = `${config.name} was changed or removed while running. That run goes on; "kill ${running.id}" ends it.`;
-    this.host.logs.logger('rules').info(message);
+  private letFinish({ config }: Rule, run: Task): void {
+    this.finishing.add(run);
+    run.ended.once(() => this.finishing.delete(run));
+    const fate = `That run goes on, but switches no output on; "kill ${run.id}" ends it.`;
+    this.host.logs.logger('rules').info(`${config.name} was changed or removed while running. ${fate}`);
   }
 
   /**
@@ -100,7 +100,7 @@ class Rules implements Part {
    * All are hooked afresh, as devices may have been replaced, and rules on one event start in the file's order.
    */
   private connect(): void {
-    const { devices, remoteEvents } = this.host;
+    const { devices, remoteEvents, scheduler } = this.host;
     for (const hook of this.hooks) hook.disconnect();
     this.hooks = [];
     const remote = new Map<string, Rule[]>();
@@ -109,10 +109,17 @@ class Rules implements Part {
       if (trigger.type !== 'event') continue;
       const { board, device: name, event } = trigger;
       if (board !== undefined) add(remote, remoteKey({ board, name, event }), rule);
-      else this.hooks.push(devices.get(name).events.connect(event as EventName, rule.fire));
+      else this.hook(rule, devices.get(name), event as EventName);
     }
     if (remote.size === 0) return;
-    this.hooks.push(remoteEvents.connect((event) => remote.get(remoteKey(event))?.forEach((rule) => rule.fire())));
+    const fire = (rule: Rule): void => rule.fireAt(scheduler.now());
+    this.hooks.push(remoteEvents.connect((event) => remote.get(remoteKey(event))?.forEach(fire)));
+  }
+
+  private hook(rule: Rule, device: AnyDevice, event: EventName): void {
+    const fire = ({ timeMs }: DeviceEvent): void =>
+      rule.fire(timeMs, device.kind === 'output' ? device.cause : undefined);
+    this.hooks.push(device.events.connect(event, fire));
   }
 }
 

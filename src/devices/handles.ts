@@ -1,0 +1,77 @@
+import { tryCurrentTask } from '../sched/current.js';
+import { currentOwner, withOwner, type Owner } from '../sched/owner.js';
+import type { Scheduler } from '../sched/scheduler.js';
+import { DeviceError } from './device-error.js';
+import { Device } from './device.js';
+import { Output } from './output.js';
+
+/** Code that has ended, such as an async helper of a script that was removed, tried to use a device. */
+export class RevokedError extends DeviceError {}
+
+/** How long code that is being ended may take over its `finally` blocks. */
+export const CLEAN_UP_MS = 2000;
+
+type Method = (...args: unknown[]) => unknown;
+
+/**
+ * The devices as one run of a script, or one shell, gets them. Tasks, hooks and timers end with their owner, but a
+ * pending promise cannot be ended. So its way to the devices is: once revoked, a handle can only be read.
+ */
+export class DeviceHandles {
+  /** Once the owner has ended: until when its tasks may still clean up. */
+  private graceEndsMs: number | undefined;
+  private readonly handles = new WeakMap<object, object>();
+  /** What the last call through these handles left as each output's `cause`. */
+  private readonly causes = new WeakMap<Output, unknown>();
+
+  /** `who` is the owner in a message, such as "The script heater". */
+  constructor(
+    private readonly who: string,
+    private readonly owner: Owner,
+    private readonly scheduler: Scheduler,
+  ) {}
+
+  /** A stand-in for a device, or for a collection that gives devices. */
+  of<T extends object>(target: T): T {
+    let handle = this.handles.get(target);
+    if (!handle) this.handles.set(target, (handle = new Proxy(target, { get: (_, key) => this.member(target, key) })));
+    return handle as T;
+  }
+
+  /** For `graceMs` more, the owner's own tasks may use the handles, in their `finally` blocks. */
+  revoke(graceMs = CLEAN_UP_MS): void {
+    this.graceEndsMs = Math.min(this.graceEndsMs ?? Infinity, this.scheduler.now() + graceMs);
+  }
+
+  /** Throws once the owner has ended. `what` is as in "it cannot ...". */
+  check(what: string): void {
+    if (this.graceEndsMs === undefined) return;
+    if (tryCurrentTask()?.owner === this.owner && this.scheduler.now() < this.graceEndsMs) return;
+    throw new RevokedError(`${this.who} has ended, so it cannot ${what}. Do that in a task, which ends with it.`);
+  }
+
+  private member(target: object, key: string | symbol): unknown {
+    const value: unknown = Reflect.get(target, key);
+    if (typeof value !== 'function' || key === 'constructor') return this.wrap(value);
+    return (...args: unknown[]) => {
+      const call = (): unknown => this.wrap((value as Method).apply(target, args));
+      if (!(target instanceof Device) || key === 'snapshot' || key in Object.prototype) return call();
+      if (!this.endsOwnOn(target, key, args)) this.check(`use ${target.name}`);
+      // After an `await`, no task or hook is running to say whose layer this is.
+      const result = key === 'layer' && !currentOwner() ? withOwner(this.owner, call) : call();
+      if (target instanceof Output && (key === 'set' || key === 'toggle')) this.causes.set(target, target.cause);
+      return result;
+    };
+  }
+
+  /** Refusing the "off" of `set(true); await delay(); set(false)` would leave the load on for good. */
+  private endsOwnOn(device: object, key: string | symbol, [value]: unknown[]): boolean {
+    if (!(device instanceof Output) || key !== 'set' || value) return false;
+    return device.value > 0 && this.causes.has(device) && this.causes.get(device) === device.cause;
+  }
+
+  private wrap(value: unknown): unknown {
+    if (Array.isArray(value)) return value.map((item) => this.wrap(item));
+    return value instanceof Device ? this.of(value) : value;
+  }
+}

@@ -1,0 +1,151 @@
+// One rule at work: its condition, its runs, and what happens when they overlap.
+import type { Caller } from '../commands/command.js';
+import type { Host } from '../commands/host.js';
+import { queueLengths } from '../commands/stats.js';
+import type { RuleConfig } from '../config/types.js';
+import type { Hold, Output } from '../devices/output.js';
+import type { Cause } from '../safety/off-requests.js';
+import type { Operation } from '../sched/operation.js';
+import type { Task } from '../sched/task.js';
+import { errorMessage } from '../text/error-message.js';
+import type { CheckedRule, RuleCommand } from './check-rules.js';
+import { Firing, MAX_FIRINGS_A_SECOND } from './firing.js';
+
+export const MAX_QUEUED = 1000;
+const QUIET_MS = 10_000;
+
+export class Rule {
+  /** One at most, unless the rule never waits: then each firing has its own, so that none is put behind a later one. */
+  readonly runs = new Set<Task>();
+  /** The firings that wait for the run to end. */
+  private queue: Firing[] = [];
+  /** The firings that wait for their turn among the events. */
+  private announced = 0;
+  /** What the run has switched on for a while. It goes off when the run ends, or passes to one that restarts it. */
+  private readonly holds = new Map<Output, Hold>();
+  private retired = false;
+  private readonly loggedAtMs = new Map<string, number>();
+
+  /** A reload that leaves the rule's meaning as it is swaps `checked`, as its line and number may have changed. */
+  constructor(
+    private readonly host: Host,
+    public checked: CheckedRule,
+  ) {}
+
+  get config(): RuleConfig {
+    return this.checked.config;
+  }
+
+  /** Fires it in its turn, for a trigger that is no device: those keep their order themselves. */
+  fireAt(timeMs: number): void {
+    if (this.announced >= MAX_QUEUED) return this.warnOfOverflow();
+    this.announced++;
+    this.host.devices.feed.queue.at(timeMs, () => {
+      this.announced--;
+      this.fire(timeMs);
+    });
+  }
+
+  /** `timeMs` is that of the event, and `cause` what made an output change. */
+  fire(timeMs: number, cause?: Cause): void {
+    const { devices, scheduler } = this.host;
+    const { condition, overlap } = this.config;
+    if (this.retired) return;
+    if (condition && Boolean(devices.find(condition.device)?.value) !== condition.on) return;
+    const firing = new Firing(this, Math.min(timeMs, devices.feed.queue.now()), cause);
+    if (firing.chain && !firing.chain.admits(this, scheduler.now())) {
+      return this.log(
+        'warn',
+        `rules set it off over ${MAX_FIRINGS_A_SECOND} times in a second, so the loop was broken. ` +
+          'Check that its commands do not cause its own event, or add a "sleep".',
+      );
+    }
+    if (this.runs.size + this.queue.length > MAX_QUEUED) return this.warnOfOverflow();
+    if (this.runs.size === 0 || !this.checked.waits) return this.start(firing);
+    if (overlap === 'restart') {
+      this.queue = [firing];
+      for (const run of this.runs) run.kill();
+    } else if (overlap !== 'skip') {
+      this.queue.push(firing);
+    }
+  }
+
+  /** It fires no more. A run in progress goes on, since it may have an "off" to reach, but switches nothing on. */
+  retire(): void {
+    this.retired = true;
+    this.queue = [];
+  }
+
+  private start(firing: Firing): void {
+    const run = this.host.scheduler.spawn(() => this.run(firing), { name: `rule ${this.config.name}` });
+    firing.runsAs(run);
+    this.runs.add(run);
+    if (this.checked.waits) queueLengths.set(run, () => this.queue.length);
+    run.ended.once(this.ended);
+    this.host.devices.feed.queue.awaitNextStep();
+  }
+
+  private readonly ended = (run: Task): void => {
+    this.dropOvertaken();
+    if (this.queue.length === 0 || this.config.overlap !== 'restart') this.releaseHolds();
+    this.runs.delete(run);
+    const next = this.queue.shift();
+    if (next) this.start(next);
+  };
+
+  private releaseHolds(): void {
+    const holds = [...this.holds.values()];
+    this.holds.clear();
+    for (const hold of holds) hold.release();
+  }
+
+  /** Drops the firings at the head of the queue that would undo a later "off". */
+  private dropOvertaken(): void {
+    for (let firing; (firing = this.queue[0]); this.queue.shift()) {
+      const { commands } = this.checked;
+      const output = commands
+        .map((command) => this.outputOf(command))
+        .find((each) => each?.offRequests.overtook(firing));
+      if (!output) return;
+      this.log('info', `what it had queued is dropped, as ${output.name} has been switched off since.`);
+    }
+  }
+
+  /** The output that `command` may switch on. */
+  private outputOf({ switches }: RuleCommand): Output | undefined {
+    const device = switches && switches.to !== 'off' ? this.host.devices.find(switches.output) : undefined;
+    return device?.kind === 'output' ? device : undefined;
+  }
+
+  private *run(cause: Firing): Operation<void> {
+    for (const command of this.checked.commands) {
+      const output = this.outputOf(command);
+      const goesOn = output && !(command.switches?.to === 'toggle' && output.value > 0);
+      if (goesOn && (this.retired || output.offRequests.overtook(cause))) {
+        const why = this.retired ? 'the rule was changed or removed' : `${output.name} was switched off`;
+        this.log('info', `"${command.words.join(' ')}" is left out, as ${why} after this run was set off.`);
+        continue;
+      }
+      const caller: Caller = { origin: 'rule', cause, holds: command.holds ? this.holds : undefined };
+      try {
+        yield* this.host.commands.run(command, caller);
+      } catch (error) {
+        // The rest still run: one of them may be the "set relay off".
+        const line = command.words.join(' ');
+        this.log('warn', `"${line}" failed: ${errorMessage(error)}`, line);
+      }
+    }
+  }
+
+  private warnOfOverflow(): void {
+    this.log('warn', `${MAX_QUEUED} firings are waiting, so more are dropped. Shorten it, or set overlap = "skip".`);
+  }
+
+  /** A rule can fire thousands of times a second, and must not fill the log at that rate. */
+  private log(level: 'info' | 'warn', message: string, topic = message): void {
+    const nowMs = this.host.scheduler.now();
+    if (nowMs - (this.loggedAtMs.get(topic) ?? -Infinity) < QUIET_MS) return;
+    this.loggedAtMs.set(topic, nowMs);
+    this.host.logs.logger('rules')[level](`${this.config.name} (line ${this.config.line}): ${message}`);
+  }
+}

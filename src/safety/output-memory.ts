@@ -1,0 +1,204 @@
+import path from 'node:path';
+import { lineOf } from '../../hw/line-name.js';
+import type { OutputConfig } from '../config/types.js';
+import type { Logger } from '../log/logger.js';
+import type { Scheduler } from '../sched/scheduler.js';
+import type { Timer } from '../sched/timers.js';
+import { VersionedFile } from '../storage/versioned-file.js';
+import { errorMessage } from '../text/error-message.js';
+import { Guard } from './guard.js';
+
+// A token bucket for writes that can wait: ten at once, then one a minute, to spare an SD card.
+const BURST = 10;
+const REFILL_MS = 60_000;
+
+/** `outputs.json`. The first release wrote `outputs` alone. */
+interface Saved {
+  /** By name: 1 to restore it on. */
+  readonly outputs: Readonly<Record<string, 0 | 1>>;
+  /** By name: what it was wired to. */
+  readonly lines?: Readonly<Record<string, string>> | undefined;
+  /** The lines that may owe a `min_off`. */
+  readonly resting?: readonly string[] | undefined;
+}
+
+function decode({ outputs, lines, resting }: Readonly<Record<string, unknown>>): Saved {
+  const valid = typeof outputs === 'object' && outputs && Object.values(outputs).every((v) => v === 0 || v === 1);
+  if (!valid) throw new Error('"outputs" is not a table of 0 and 1');
+  if (resting !== undefined && !Array.isArray(resting)) throw new Error('"resting" is not a list');
+  return { outputs, lines, resting } as Saved;
+}
+
+/** With the other polarity, the same level means the opposite to the load. */
+function wiringOf({ name, source }: OutputConfig): string {
+  return `${source.type} ${lineOf(name, source)}${'activeLow' in source && source.activeLow ? ' active low' : ''}`;
+}
+
+export interface MemoryPlace {
+  readonly folder: string;
+  /** For a simulated run: the real runs' folder, whose file the first release wrote from either kind of run. */
+  readonly formerFolder?: string | undefined;
+}
+
+/**
+ * What outlasts an output's device: its guard across a reload, and across a restart its level and its rest.
+ *
+ * The disk errs only towards off. News that keeps a load off is written at once, and if that fails the file goes;
+ * news that lets one start waits for the write budget.
+ */
+export class OutputMemory {
+  private readonly file: VersionedFile<Saved> | undefined;
+  private readonly guards = new Map<string, Guard>();
+  /** The wiring of each output that is to be restored on, by name. Empty for an entry of the first release. */
+  private readonly restored = new Map<string, string>();
+  private readonly resting = new Set<string>();
+  /** The same, as far as the disk has them or may soon. */
+  private written = { restored: new Set<string>(), resting: new Set<string>() };
+  private loaded = false;
+  private failing = false;
+  private timer: Timer | undefined;
+  /** When the bucket will be full again. */
+  private fullAtMs = -Infinity;
+  private saving: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly place: MemoryPlace | undefined,
+    private readonly scheduler: Scheduler,
+    private readonly log: Logger,
+  ) {
+    this.file = place && this.fileIn(place.folder);
+  }
+
+  /** Nothing tells how long ago an earlier run's load went off, so its rest begins now. */
+  guardOf(config: OutputConfig): Guard {
+    this.load();
+    const wiring = wiringOf(config);
+    let guard = this.guards.get(wiring);
+    if (guard) return guard;
+    this.guards.set(wiring, (guard = new Guard()));
+    if (this.resting.has(wiring)) guard.turnedOff(this.scheduler.now());
+    return guard;
+  }
+
+  wasOn(config: OutputConfig): boolean {
+    const wiring = this.restored.get(config.name);
+    return wiring === '' || wiring === wiringOf(config);
+  }
+
+  /** Notes how the next start should treat an output. */
+  note(config: OutputConfig, { restore, rest }: { restore: boolean; rest: boolean }): void {
+    if (!restore && !rest && this.restored.size + this.resting.size === 0) return;
+    const { name } = config;
+    const wiring = wiringOf(config);
+    if (this.restored.get(name) === (restore ? wiring : undefined) && this.resting.has(wiring) === rest) return;
+    if (restore) this.restored.set(name, wiring);
+    else this.restored.delete(name);
+    if (rest) this.resting.add(wiring);
+    else this.resting.delete(wiring);
+    this.save();
+  }
+
+  forget(name: string): void {
+    if (this.restored.delete(name)) this.save();
+  }
+
+  /** Forgets all but these. An entry that nothing keeps up to date would one day switch the wrong thing on. */
+  keepOnly(outputs: readonly OutputConfig[]): void {
+    this.load();
+    const wirings = new Set(outputs.map(wiringOf));
+    const restorable = outputs.filter((config) => config.initial === 'restore' && this.wasOn(config));
+    const names = new Set(restorable.map(({ name }) => name));
+    const sizeBefore = this.restored.size + this.resting.size;
+    for (const name of this.restored.keys()) if (!names.has(name)) this.restored.delete(name);
+    for (const kept of [this.guards, this.resting]) {
+      for (const wiring of kept.keys()) if (!wirings.has(wiring)) kept.delete(wiring);
+    }
+    if (this.restored.size + this.resting.size < sizeBefore) this.save();
+  }
+
+  /** Saves what is outstanding, whatever the budget. */
+  async close(): Promise<void> {
+    await this.saving;
+    if (this.timer?.active) await this.saveLater();
+    this.timer?.cancel();
+    await this.file?.flushed;
+  }
+
+  private fileIn(folder: string): VersionedFile<Saved> {
+    return new VersionedFile(path.join(folder, 'outputs.json'), { version: 1, decode }, (why) => this.log.warn(why));
+  }
+
+  private load(): void {
+    if (this.loaded || !this.file) return;
+    this.loaded = true;
+    const { outputs = {}, lines = {}, resting = [] } = this.file.load() ?? this.loadFormer() ?? {};
+    const names = Object.keys(outputs).filter((name) => outputs[name] === 1);
+    this.written = { restored: new Set(names), resting: new Set(resting) };
+    for (const wiring of resting) this.resting.add(wiring);
+    if (names.length > 0 && !this.file.writable) {
+      return this.log.warn(`${this.file.file} cannot be changed, so it may have missed an "off". Nothing is restored.`);
+    }
+    for (const name of names) this.restored.set(name, Object.hasOwn(lines, name) ? String(lines[name]) : '');
+  }
+
+  private loadFormer(): Saved | undefined {
+    const folder = this.place?.formerFolder;
+    const saved = folder === undefined ? undefined : this.fileIn(folder).load();
+    return saved?.lines ? undefined : saved;
+  }
+
+  private save(): void {
+    if (!this.file) return;
+    const { written } = this;
+    const isUrgent =
+      [...written.restored].some((name) => !this.restored.has(name)) ||
+      [...this.resting].some((wiring) => !written.resting.has(wiring));
+    if (isUrgent) return this.saveNow(this.file);
+    if (this.timer?.active) return;
+    const waitMs = this.fullAtMs - (BURST - 1) * REFILL_MS - this.scheduler.now();
+    this.timer = this.scheduler.timers.after(waitMs, () => void (this.saving = this.saveLater()));
+  }
+
+  private saveNow(file: VersionedFile<Saved>): void {
+    this.timer?.cancel();
+    try {
+      file.saveNow(this.toSaved());
+      this.failing = false;
+    } catch (error) {
+      const isGone = file.remove();
+      this.warn(error, isGone ? 'all would start off' : 'a load that is now off might start on');
+      if (!isGone || this.restored.size + this.resting.size > 0) this.save();
+    }
+  }
+
+  private async saveLater(): Promise<void> {
+    this.timer?.cancel();
+    this.fullAtMs = Math.max(this.fullAtMs, this.scheduler.now()) + REFILL_MS;
+    try {
+      await this.file?.save(this.toSaved());
+      this.failing = false;
+    } catch (error) {
+      this.warn(error, 'what was switched on since would start off');
+      this.save();
+    }
+  }
+
+  private toSaved(): Saved {
+    const { restored, resting } = this;
+    this.written = { restored: new Set(restored.keys()), resting: new Set(resting) };
+    return {
+      outputs: Object.fromEntries([...restored.keys()].map((name) => [name, 1])),
+      lines: Object.fromEntries(restored),
+      resting: resting.size > 0 ? [...resting] : undefined,
+    };
+  }
+
+  private warn(error: unknown, consequence: string): void {
+    if (this.failing) return;
+    this.failing = true;
+    this.log.warn(
+      `Output levels cannot be saved (${errorMessage(error)}), so after a restart ${consequence}. ` +
+        'Check the free space and permissions of the state folder.',
+    );
+  }
+}

@@ -1,0 +1,127 @@
+import type { Hardware } from '../../hw/driver.js';
+import { lineOf } from '../../hw/line-name.js';
+import type { Config } from '../config/types.js';
+import { errorMessage } from '../text/error-message.js';
+import type { PlanEntry, PlanFile } from './plan-file.js';
+import { safeStateOf, withSafeLevel, type SafeState } from './safe-level.js';
+
+/** What came of putting one entry right. */
+export type Outcome = { readonly entry: PlanEntry } & ({ readonly done: string } | { readonly failure: string });
+
+/** Equal for two states of one line. */
+export const keyOf = ({ name, source }: SafeState): string => `${source.type} ${lineOf(name, source)}`;
+
+/**
+ * Every line that a daemon of this boot may have left driven, and how to make it safe. A line is entered before it is
+ * driven, and leaves only once it is safe; so what a killed run left stays in the plan until somebody has put it right.
+ */
+export class SafePlan {
+  /** The config that it goes with. */
+  private origin = { file: '', board: 'auto' };
+  private readonly entries = new Map<string, PlanEntry>();
+  private changed = false;
+  /** The config file of the last run, if that left anything. */
+  readonly leftBy: string | undefined;
+
+  /** Without a `file`, as in a simulated run, it is kept nowhere. */
+  constructor(private readonly file?: PlanFile) {
+    for (const plan of file?.load() ?? []) {
+      this.leftBy = this.origin.file = plan.file;
+      for (const entry of plan.entries) this.entries.set(keyOf(entry), entry);
+    }
+  }
+
+  /** What is entered from now on is of this config. */
+  follow({ file, board }: Config): void {
+    this.origin = { file, board };
+  }
+
+  private has(state: SafeState): boolean {
+    return this.entries.has(keyOf(state));
+  }
+
+  enter(state: SafeState): void {
+    if (state.source.type === 'virtual') return;
+    const entry = { ...state, board: this.origin.board };
+    this.changed ||= JSON.stringify(entry) !== JSON.stringify(this.entries.get(keyOf(state)));
+    this.entries.set(keyOf(state), entry);
+  }
+
+  /** Enters a line that is about to be driven, and saves it, unless that has been done. Throws as `save` does. */
+  ensure(state: SafeState): void {
+    if (state.source.type === 'virtual' || this.has(state)) return;
+    this.enter(state);
+    try {
+      this.save();
+    } catch (error) {
+      this.leave(state);
+      throw error;
+    }
+  }
+
+  /** The line has been left safe. */
+  leave(state: SafeState): void {
+    if (this.entries.delete(keyOf(state))) this.changed = true;
+  }
+
+  /** Throws if a load would be left out of reach of `pinlane safe`. LEDs alone are not worth refusing to run. */
+  save(): void {
+    if (!this.changed) return;
+    const entries = [...this.entries.values()];
+    try {
+      this.file?.save({ file: this.origin.file, entries });
+      this.changed = false;
+    } catch (cause) {
+      if (!entries.some(({ kind }) => kind === 'output')) return;
+      throw new Error(
+        `The outputs' safe levels cannot be saved (${errorMessage(cause)}), so a crash could leave a load on. ` +
+          'Free some space, or give --state-dir or --socket a place that this user may write to.',
+        { cause },
+      );
+    }
+  }
+
+  /**
+   * Makes the entries safe. Those that `successor` has on the same wiring are spared, since a start on that config is
+   * about to take them over as they are.
+   */
+  async putRight(hardwareOf: (board: string) => Promise<Hardware>, successor?: Config): Promise<Outcome[]> {
+    const wiringOf = (state: SafeState): string => `${state.kind} ${keyOf(state)}`;
+    const wanted = new Set(successor?.devices.flatMap((device) => safeStateOf(device) ?? []).map(wiringOf));
+    const isSpared = (entry: PlanEntry): boolean =>
+      !entry.timed && entry.board === successor?.board && wanted.has(wiringOf(entry));
+    const due = [...this.entries.values()].filter((entry) => !isSpared(entry));
+    due.sort((a, b) => Number(b.kind === 'output') - Number(a.kind === 'output'));
+    // Together, so that no relay waits for another device's trouble.
+    const outcomes = await Promise.all(
+      due.map(async (entry): Promise<Outcome> => {
+        try {
+          const done = await makeSafe(await hardwareOf(entry.board), entry);
+          this.leave(entry);
+          return { entry, done };
+        } catch (error) {
+          return { entry, failure: errorMessage(error) };
+        }
+      }),
+    );
+    try {
+      this.save();
+    } catch {
+      // All that could not be saved has just failed aloud.
+    }
+    return outcomes;
+  }
+}
+
+/** Opening a line and closing it again also gives back what a killed daemon left, such as an LED's trigger. */
+async function makeSafe(hardware: Hardware, { name, kind, source, level }: SafeState): Promise<string> {
+  if (level === 'keep') return 'kept as it is';
+  const driver = await hardware.openOutput(name, kind === 'output' ? withSafeLevel(source, () => level) : source);
+  try {
+    driver.write(level === 'on' ? 1 : 0);
+  } finally {
+    driver.close();
+  }
+  if (kind === 'buzzer') return 'silent';
+  return kind === 'led' && source.type === 'onboard' ? 'given back' : level;
+}
