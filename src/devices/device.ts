@@ -2,6 +2,7 @@ import type { DriverInfo, Edge, Hardware } from '../../hw/driver.js';
 import { EVENT_NAMES } from '../config/event-names.js';
 import type { DeviceConfig, DeviceKind } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
+import type { SafeState } from '../safety/safe-level.js';
 import type { SafePlan } from '../safety/safe-plan.js';
 import type { Emitter } from '../sched/emitter.js';
 import type { Scheduler } from '../sched/scheduler.js';
@@ -83,8 +84,8 @@ export abstract class Device<C extends DeviceConfig = DeviceConfig> {
   /** @internal Takes the hardware, and changes no level. It may follow a `close`. */
   abstract claim(): Promise<void>;
 
-  /** @internal Enters what it has claimed in the safe plan. */
-  plan?(): void;
+  /** @internal What the safe plan must have for it, while it holds a line that it drives. */
+  toPlan?(): SafeState | undefined;
 
   /** @internal Puts what it has claimed to work. Never throws: trouble from here on is a fault. */
   abstract start(): void;

@@ -112,11 +112,16 @@ export class Devices {
     const leaving = this.all().filter((device) => next.get(device.name) !== device);
     const arriving = [...next.values()].filter((device) => this.byName.get(device.name) !== device);
     const swap = new Swap(leaving, arriving, config.file);
-    const abort = (): Promise<void> => swap.undo(() => !this.closing);
+    let undos: (() => void)[] = [];
+    const abort = async (): Promise<void> => {
+      for (const undo of undos) undo();
+      await swap.undo(() => !this.closing);
+      this.savePlan();
+    };
     try {
       await swap.claim();
       plan.follow(config);
-      for (const device of arriving) device.plan?.();
+      undos = arriving.flatMap((device) => device.toPlan?.() ?? []).map((state) => plan.enter(state));
       plan.save();
     } catch (error) {
       await abort();
@@ -149,7 +154,8 @@ export class Devices {
   private update(config: DeviceConfig, arriving: readonly Device[], leaving: readonly Device[]): void {
     const device: Device = this.get(config.name);
     device.reconfigure(config);
-    device.plan?.();
+    const state = device.toPlan?.();
+    if (state) this.around.plan.enter(state);
     if (!arriving.includes(device)) return;
     device.start();
     const predecessor = leaving.find(({ name }) => name === config.name);

@@ -123,18 +123,12 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
       throw new DeviceError(`${name} ${why}, and rests for another ${formatDuration(Math.ceil(restMs))}. Try then.`);
     }
     const wasTimed = this.timed;
-    try {
-      this.planAs(ms !== undefined);
-    } catch (error) {
-      if (!wasTimed && this.timed) {
-        this.timed = false;
-        throw new DeviceError(`${name} cannot be switched: ${errorMessage(error)}`);
-      }
+    if (!this.planAs(ms !== undefined) && ms !== undefined) {
+      throw new DeviceError(`${name} cannot be on for a time, as a crash would then leave it on. The log says why.`);
     }
     if (!this.attempt((driver) => driver.write(1))) {
       // A hold under way still ends as it would have.
-      this.timed = wasTimed;
-      this.plan();
+      this.planAs(wasTimed);
       throw this.unreachable();
     }
     guard.turnedOn(around.scheduler.now(), ms);
@@ -195,7 +189,7 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
 
   /** @internal */
   protected override safeState(): SafeState {
-    return safeStateOf(this.config, this.timed)!;
+    return safeStateOf(this.config, this.timed || this.hold !== undefined)!;
   }
 
   /** @internal */
@@ -279,12 +273,17 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     before?.ended.fire();
   }
 
-  /** Throws if the plan had to change, and cannot be saved. */
-  private planAs(timed: boolean): void {
-    if (timed === this.timed) return;
-    this.timed = timed;
-    this.plan();
-    this.around.plan.save();
+  /** Says whether the saved plan now fits. If it has missed the end of a timed "on", it errs towards off. */
+  private planAs(timed: boolean): boolean {
+    try {
+      if (timed !== this.timed) this.around.plan.ensure(safeStateOf(this.config, timed)!);
+      this.timed = timed;
+      return true;
+    } catch (error) {
+      this.around.log.error(errorMessage(error));
+      this.timed = false;
+      return false;
+    }
   }
 
   private remember(): void {

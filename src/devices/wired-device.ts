@@ -60,9 +60,8 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
   }
 
   /** @internal */
-  override plan(): void {
-    const state = (this.claimed || this.driven) && this.safeState();
-    if (state) this.around.plan.enter(state);
+  override toPlan(): SafeState | undefined {
+    return this.claimed || this.driven ? this.safeState() : undefined;
   }
 
   /** @internal */

@@ -15,13 +15,13 @@ export class Guard {
   limits: Limits = {};
   /** When the present "on" was asked to end. */
   untilMs = Infinity;
-  private onSinceMs = -Infinity;
+  /** Infinite until it has been on. */
+  private onSinceMs = Infinity;
   private offSinceMs = -Infinity;
 
   /** When `max_on` is up, counted from the last real rest. */
   get cutOffMs(): number {
-    const { maxOnMs } = this.limits;
-    return maxOnMs === undefined ? Infinity : this.onSinceMs + maxOnMs;
+    return this.onSinceMs + (this.limits.maxOnMs ?? Infinity);
   }
 
   /** When it must go off. */
@@ -39,7 +39,7 @@ export class Guard {
 
   /** The load is on, or stays on, for `ms` from now. */
   turnedOn(nowMs: number, ms = Infinity): void {
-    const hasRested = nowMs - this.offSinceMs >= SHORTEST_REST_MS || this.onSinceMs === -Infinity;
+    const hasRested = nowMs - this.offSinceMs >= SHORTEST_REST_MS || this.onSinceMs === Infinity;
     if (!this.on && hasRested) this.onSinceMs = nowMs;
     this.on = true;
     this.untilMs = nowMs + ms;

@@ -154,17 +154,18 @@ export class PlanFile {
   /** Throws if it can be kept nowhere. With no entries there is nothing to put right, and no file. */
   save({ file, entries }: Plan): void {
     const failures: string[] = [];
-    let saved = entries.length === 0;
-    for (const place of this.files) {
+    const takes = (place: VersionedFile<Stored>): boolean => {
       try {
-        if (saved) place.remove();
-        else place.saveNow({ boot: this.boot, file, lines: entries.map(toLine) });
-        saved = true;
+        place.saveNow({ boot: this.boot, file, lines: entries.map(toLine) });
+        return true;
       } catch (error) {
-        // An older plan stays: it is better than none, and `load` lets the newer one overrule it.
         failures.push(errorMessage(error));
+        return false;
       }
-    }
-    if (!saved) throw new Error(failures.join('; '));
+    };
+    const kept = entries.length > 0 && this.files.find(takes);
+    // The older plan then stays: it is better than none.
+    if (kept === undefined) throw new Error(failures.join('; '));
+    for (const place of this.files) if (place !== kept) place.remove();
   }
 }

@@ -19,7 +19,8 @@ export class SafePlan {
   /** The config that it goes with. */
   private origin = { file: '', board: 'auto' };
   private readonly entries = new Map<string, PlanEntry>();
-  private changed = false;
+  /** How many the file lacks. */
+  private changes = 0;
   /** The config file of the last run, if that left anything. */
   readonly leftBy: string | undefined;
 
@@ -36,41 +37,38 @@ export class SafePlan {
     this.origin = { file, board };
   }
 
-  private has(state: SafeState): boolean {
-    return this.entries.has(keyOf(state));
+  /** Gives the function that puts back what the plan had for that line. */
+  enter(state: SafeState): () => void {
+    const key = keyOf(state);
+    const before = this.entries.get(key);
+    if (state.source.type !== 'virtual') this.put(key, { ...state, board: this.origin.board });
+    return () => this.put(key, before);
   }
 
-  enter(state: SafeState): void {
-    if (state.source.type === 'virtual') return;
-    const entry = { ...state, board: this.origin.board };
-    this.changed ||= JSON.stringify(entry) !== JSON.stringify(this.entries.get(keyOf(state)));
-    this.entries.set(keyOf(state), entry);
-  }
-
-  /** Enters a line that is about to be driven, and saves it, unless that has been done. Throws as `save` does. */
+  /** Enters and saves a line that is about to be driven, unless the plan has just that. Throws as `save` does. */
   ensure(state: SafeState): void {
-    if (state.source.type === 'virtual' || this.has(state)) return;
-    this.enter(state);
+    const { changes } = this;
+    const undo = this.enter(state);
     try {
-      this.save();
+      if (this.changes !== changes) this.save();
     } catch (error) {
-      this.leave(state);
+      undo();
       throw error;
     }
   }
 
   /** The line has been left safe. */
   leave(state: SafeState): void {
-    if (this.entries.delete(keyOf(state))) this.changed = true;
+    this.put(keyOf(state), undefined);
   }
 
   /** Throws if a load would be left out of reach of `pinlane safe`. LEDs alone are not worth refusing to run. */
   save(): void {
-    if (!this.changed) return;
+    if (this.changes === 0) return;
     const entries = [...this.entries.values()];
     try {
       this.file?.save({ file: this.origin.file, entries });
-      this.changed = false;
+      this.changes = 0;
     } catch (cause) {
       if (!entries.some(({ kind }) => kind === 'output')) return;
       throw new Error(
@@ -110,6 +108,13 @@ export class SafePlan {
       // All that could not be saved has just failed aloud.
     }
     return outcomes;
+  }
+
+  private put(key: string, entry: PlanEntry | undefined): void {
+    if (JSON.stringify(entry) === JSON.stringify(this.entries.get(key))) return;
+    if (entry) this.entries.set(key, entry);
+    else this.entries.delete(key);
+    this.changes++;
   }
 }
 

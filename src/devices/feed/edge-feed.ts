@@ -36,7 +36,7 @@ export class EdgeFeed {
     const inTurn = <T>(timeMs: number, handle: (news: T) => void, news: T): void => {
       // One input's news keeps its order, whatever its clock says.
       lastMs = Math.max(lastMs, Math.min(timeMs, this.scheduler.now()));
-      this.queue.at(lastMs, () => attached && handle(news));
+      this.queue.edgeAt(lastMs, () => attached && handle(news));
     };
     const edge = this.guard((edge: Edge) => sink.edge(edge));
     const fault = this.guard((error: Error) => sink.fault(error));

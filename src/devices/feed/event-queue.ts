@@ -10,6 +10,8 @@ const ENTRIES_PER_STEP = 64;
 const MAX_CHAIN_STEPS = 16;
 /** How long a backlog may hold up an urgent entry. */
 const URGENT_MS = 50;
+/** More entries than will ever be added. */
+const AFTER_TIMERS = 2 ** 50;
 
 class Entry implements Timer {
   slot = -1;
@@ -65,6 +67,11 @@ export class EventQueue {
   /** Calls `handle` at `timeMs`, which may have passed, once all that is earlier has been handled. */
   at(timeMs: number, handle: () => void): Timer {
     return this.add(timeMs, handle);
+  }
+
+  /** Like `at`, but after the timers of the same instant, as it would be on a loop that is not late. */
+  edgeAt(timeMs: number, handle: () => void): void {
+    this.add(timeMs, handle, AFTER_TIMERS);
   }
 
   /** Like `at`, but it overtakes a backlog that lasts: a flood of edges must not keep a load on. */
@@ -133,9 +140,9 @@ export class EventQueue {
     entry.handle();
   }
 
-  private add(timeMs: number, handle: () => void): Entry {
+  private add(timeMs: number, handle: () => void, rank = 0): Entry {
     const entry = new Entry(timeMs, handle, this.remove);
-    this.heap.add(entry, timeMs, this.added++);
+    this.heap.add(entry, timeMs, rank + this.added++);
     if (!this.handling) this.setAlarm();
     return entry;
   }
