@@ -20,7 +20,7 @@ export function countStart(): number {
   let failed = 0;
   try {
     failed = readFileSync(file, { flag: 'a+' }).length;
-    if (RESTART_MS * 2 ** failed < 2 * LONGEST_MS) writeFileSync(file, '.', { flag: 'a' });
+    if (RESTART_MS * 2 ** (failed - 1) < LONGEST_MS) writeFileSync(file, '.', { flag: 'a' });
   } catch {
     // Then it only tries more often.
   }

@@ -224,15 +224,15 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   /** @internal */
   protected writeSafeLevel(driver: OutputDriver): void {
     const { level } = this.safeState();
-    // With "keep", an "off" that failed is still owed.
     if (level !== 'keep') driver.write(level === 'on' ? 1 : 0);
-    else if (!this.guard.on) driver.write(0);
   }
 
   /** Says whether it reached the wire. */
   private turnOff(cause: Cause | undefined): boolean {
     const done = this.attempt((driver) => driver.write(0));
     if (this.guard.on) this.guard.turnedOff(this.around.scheduler.now());
+    // The "off" is still owed, so the level on the wire is not one to keep.
+    if (!done && this.toPlan()) this.planAs(true);
     this.fresh = false;
     this.switched(cause, undefined);
     return done;

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import fs, { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import sinon from 'sinon';
 import { VersionedFile } from '../../src/storage/versioned-file.js';
 import { scratchFolder } from '../support/paths.js';
 
@@ -14,6 +15,8 @@ describe('a versioned file', () => {
     file = new VersionedFile(name, { version: 2, decode }, (message) => warnings.push(message));
   });
 
+  afterEach(() => sinon.restore());
+
   it('is silent about a file that does not exist yet', () => {
     assert.deepEqual([file.load(), warnings], [undefined, []]);
   });
@@ -21,6 +24,23 @@ describe('a versioned file', () => {
   it('keeps the last of several saves, and no other file', async () => {
     await Promise.all([1, 2, 3].map((n) => file.save({ n })));
     assert.deepEqual([file.load(), readdirSync(folder)], [{ n: 3 }, ['data.json']]);
+  });
+
+  it('syncs the text before it takes the name, and the folder after; a save in a hurry, once it has', async () => {
+    const calls = [];
+    const handle = await fs.promises.open(folder);
+    const { sync } = Object.getPrototypeOf(handle);
+    sinon.replace(Object.getPrototypeOf(handle), 'sync', function () {
+      calls.push(path.relative(folder, fs.readlinkSync(`/proc/self/fd/${this.fd}`)) || 'folder');
+      return sync.call(this);
+    });
+    await handle.close();
+    await file.save({ n: 1 });
+    file.saveNow({ n: 2 });
+    await file.flushed;
+    file.remove();
+    await file.flushed;
+    assert.deepEqual(calls, ['data.json.new', 'folder', 'data.json', 'folder', 'folder']);
   });
 
   it('tells the decoder an older version', () => {

@@ -9,15 +9,18 @@ import { Scheduler } from '../../src/sched/scheduler.js';
 /**
  * The daemon's core on the simulator, in this process. Time is virtual unless `realTime` is set: it passes only
  * in `advance` and `run`. `parts` is a function from the host to further parts. A task that fails fails `close`.
+ * With `passForReal`, the state folder is used as by a run on real pins.
  */
-export async function rig(toml, { realTime = false, stateDir = undefined, seed = undefined, parts = undefined } = {}) {
+export async function rig(toml, options = {}) {
+  const { realTime, stateDir, seed, parts, plan } = options;
   const scheduler = new Scheduler(realTime ? {} : { clock: new VirtualClock() });
   const errors = [];
   scheduler.onError = (error) => errors.push(error);
-  const simulator = new Simulator({ now: () => scheduler.now() });
+  const { simulator = new Simulator({ now: () => scheduler.now() }) } = options;
+  if (options.passForReal) simulator.simulated = false;
   const logs = new Logs();
   const config = parseConfig(toml, 'pinlane.toml');
-  const host = new Core({ scheduler, hardware: simulator, logs, config, stateDir, seed });
+  const host = new Core({ scheduler, hardware: simulator, logs, config, stateDir, seed, plan });
   host.parts.push(...(parts?.(host) ?? []));
   await host.apply();
   if (realTime) void scheduler.runForever();

@@ -201,11 +201,11 @@ do = ["set relay off"]
     assert.ok(!relayIsOn());
   });
 
-  it('leaves no pin exported, the trigger as it was and the relay safe, when stopped', async () => {
+  it('leaves only the relay exported, driven at its safe level, and the trigger as it was, when stopped', async () => {
     await switchRelayOn();
     await systemctl('stop');
     assert.equal(await property('Result'), 'success');
-    assert.deepEqual([exportedPins(), status.trigger(), relayIsOn()], [[], 'heartbeat', false]);
+    assert.deepEqual([exportedPins(), status.trigger(), relayIsOn()], [[relay.number], 'heartbeat', false]);
   });
 
   it('starts and plays on a full disk, and keeps its scores whole', async () => {
@@ -224,7 +224,7 @@ do = ["set relay off"]
       await systemctl('stop');
       await run('umount', STATE);
     }
-    assert.deepEqual([exportedPins(), relayIsOn()], [[], false]);
+    assert.deepEqual([exportedPins(), relayIsOn()], [[relay.number], false]);
   });
 
   it('keeps config and scores through an upgrade, and opens the shell with a password', async () => {
@@ -240,7 +240,7 @@ do = ["set relay off"]
     await installer('--uninstall');
     const left = ['/opt/pinlane', '/usr/local/bin/pinlane', CONFIG, `${STATE}/scores.json`].filter(existsSync);
     assert.deepEqual(left, [CONFIG, `${STATE}/scores.json`]);
-    assert.deepEqual([await property('LoadState'), exportedPins()], ['not-found', []]);
+    assert.deepEqual([await property('LoadState'), exportedPins()], ['not-found', [relay.number]]);
     rmSync('/tmp/lab.toml');
   });
 });

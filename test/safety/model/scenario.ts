@@ -129,7 +129,11 @@ export class Scenario {
       this.#config = config;
       this.witness.assertLeftoversSafe();
     } else if (step.refusal === 'missing chip' && !step.meanwhile) {
-      assert.deepEqual(LINES.map((line) => wires.value(line)), before, 'claim, then drive: a refused reload');
+      assert.deepEqual(
+        LINES.map((line) => wires.value(line)),
+        before,
+        'claim, then drive: a refused reload',
+      );
     }
   }
 

@@ -10,7 +10,9 @@ const output = oneOf('a', 'a', 'b', 'c');
 const line = oneOf(...LINES);
 const ms = oneOf(20, 90, 150, 300);
 
-const instant = tuple(oneOf('set # on', 'set # off', 'toggle #'), output).map(([text, name]) => text.replace('#', name));
+const instant = tuple(oneOf('set # on', 'set # off', 'toggle #'), output).map(([text, name]) =>
+  text.replace('#', name),
+);
 const timed = tuple(oneOf('pulse # ', 'set # on for '), output, ms).map(
   ([text, name, time]) => `${text.replace('#', name)}${time}ms`,
 );
@@ -137,7 +139,15 @@ export function toToml(config) {
     table('[buttons.y]', { pin: INPUTS.y, debounce, hold: '100ms', hold_repeat: '70ms' }),
     table('[inputs.z]', { pin: INPUTS.z, debounce }),
     ...outputsOf(config).map(({ name, line: pin, initial, safe, maxOnMs, minOffMs, optional, backend }) =>
-      table(`[outputs.${name}]`, { pin, initial, safe, max_on: time(maxOnMs), min_off: time(minOffMs), optional, backend }),
+      table(`[outputs.${name}]`, {
+        pin,
+        initial,
+        safe,
+        max_on: time(maxOnMs),
+        min_off: time(minOffMs),
+        optional,
+        backend,
+      }),
     ),
     ...rulesOf(config).map(({ name, trigger, condition, commands, overlap }) =>
       table('[[rules]]', {

@@ -199,7 +199,8 @@ export class Witness {
     const wire = this.#lines.get(line);
     const find = (config) => config && outputsOf(config).find((each) => each.name === name && each.line === line);
     const device = this.#core?.devices.find(name);
-    const isNew = this.phase === 'starting' && find(this.coming) && device?.config.source.pin === line && device.inService;
+    const isNew =
+      this.phase === 'starting' && find(this.coming) && device?.config.source.pin === line && device.inService;
     const output = isNew ? find(this.coming) : find(this.config);
     // The last write of a device that leaves, or the write of a plan's entry.
     const isSafeLevel = this.phase === 'ending' || !device?.inService || device.config.source.pin !== line;
@@ -222,12 +223,17 @@ export class Witness {
     assert.ok(output, `claim, then drive: ${line} was written for a config that is not in force`);
     const { name } = output;
     const nowMs = this.#nowMs;
-    const isPlanned = this.board.planFile().load().at(-1)?.entries.some(({ source }) => source.pin === line);
+    const isPlanned = this.board
+      .planFile()
+      .load()
+      .at(-1)
+      ?.entries.some(({ source }) => source.pin === line);
     assert.ok(isPlanned, `arm, then drive: ${name} is not in the saved plan`);
     const command = this.#command?.name === name ? this.#command : undefined;
     const isTakenOver = wire.orphan || !isSameDevice(output, wire.driver);
     // No daemon knows for how long a line was on before it had it.
-    if (wire.orphan || !wire.driver || wire.onSinceMs === Infinity || wire.wasOutOfReach) wire.onSinceMs = wire.on && on ? nowMs : Infinity;
+    if (wire.orphan || !wire.driver || wire.onSinceMs === Infinity || wire.wasOutOfReach)
+      wire.onSinceMs = wire.on && on ? nowMs : Infinity;
     const isResting = nowMs < wire.restsUntilMs && output.minOffMs === wire.restsUntilMs - wire.offSinceMs;
     if (on && !wire.on) assert.ok(!isResting, `min_off holds: ${name} rests until ${wire.restsUntilMs}`);
     if (on && command) {
