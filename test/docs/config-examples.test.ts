@@ -21,11 +21,12 @@ function blocks(text, language) {
 async function problemsOf(code) {
   const file = path.join(scratchFolder(), 'pinlane.toml');
   writeFileSync(file, code);
-  const { problems } = await checkFile(file);
+  const { problems, warnings } = await checkFile(file);
   // An example may name a script that its reader has yet to write.
   const scriptLines = readConfig(code, file).config.scripts.map(({ line }) => line);
   const real = problems.filter(({ line }) => !scriptLines.includes(line));
-  return real.map((problem) => formatProblem('pinlane.toml', problem));
+  const traps = warnings.filter(({ key }) => /^rules|\.(initial|max_on)$/.test(key));
+  return [...real, ...traps].map((problem) => formatProblem('pinlane.toml', problem));
 }
 
 describe('the configs in the manual', () => {

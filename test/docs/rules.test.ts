@@ -11,9 +11,9 @@ describe('docs/rules.md', () => {
   let board;
   afterEach(() => board.close());
 
-  it('has a doorbell that chimes', async () => {
+  it('has a doorbell that chimes once for an impatient caller', async () => {
     board = await simulate({ config: doorbell });
-    await board.run('press bell');
+    for (let press = 0; press < 3; press++) await board.run('press bell');
     await board.advance(1000);
     assert.deepEqual(board.history('chime').flat(), [0, 1, 500, 0]);
   });
