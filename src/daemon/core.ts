@@ -118,12 +118,17 @@ export class Core implements Host {
 
   async close(): Promise<void> {
     await this.stopWork();
-    await this.devices.close();
+    await this.releaseDevices();
+  }
+
+  /** Outputs are at their safe level before this first waits. `applying` is a start or reload that has yet to end. */
+  async releaseDevices(applying?: Promise<unknown>): Promise<void> {
+    await Promise.all([this.devices.close(), applying]);
     await this.putRight();
   }
 
   /** Makes safe what is in the plan and has no device: a killed run's outputs, but for those that `successor` takes. */
-  async putRight(successor?: Config): Promise<void> {
+  private async putRight(successor?: Config): Promise<void> {
     const log = this.logs.logger('devices');
     for (const { entry, ...outcome } of await this.plan.putRight(this.hardwareOf, successor)) {
       if ('done' in outcome) log.info(`${entry.name} was left over: ${outcome.done}.`);

@@ -138,16 +138,12 @@ export class Daemon {
     const tasks = core.scheduler.tasks();
     for (const task of tasks) task.kill();
     const cleanedUp = await endsWithin(CLEAN_UP_MS, Promise.allSettled(tasks.map((task) => task.toPromise())));
-    const devicesClosed = core.devices.close();
+    const released = core.releaseDevices(this.busy).then(() => this.linux?.close());
     if (!cleanedUp) {
       const names = core.scheduler.tasks().map(({ name }) => name);
       log.warn(`Stopping without waiting for: ${names.join(', ')}.`);
     }
     try {
-      const released = Promise.all([devicesClosed, this.busy]).then(async () => {
-        await core.putRight();
-        await this.linux?.close();
-      });
       if (!(await endsWithin(RELEASE_MS, released)))
         log.error('The pins were not released in time. Run "pinlane safe".');
     } catch (error) {

@@ -4,6 +4,7 @@ import type { OutputConfig } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import type { Timer } from '../sched/timers.js';
+import { tryWriting } from '../storage/atomic-write.js';
 import { VersionedFile } from '../storage/versioned-file.js';
 import { errorMessage } from '../text/error-message.js';
 import { Guard } from './guard.js';
@@ -135,7 +136,8 @@ export class OutputMemory {
     const names = Object.keys(outputs).filter((name) => outputs[name] === 1);
     this.written = { restored: new Set(names), resting: new Set(resting) };
     for (const wiring of resting) this.resting.add(wiring);
-    if (names.length > 0 && !this.file.writable) {
+    // A full disk is no reason for doubt: there, the file would have been removed.
+    if (names.length > 0 && ['EROFS', 'EACCES', 'EPERM'].includes(tryWriting(path.dirname(this.file.file)) ?? '')) {
       return this.log.warn(`${this.file.file} cannot be changed, so it may have missed an "off". Nothing is restored.`);
     }
     for (const name of names) this.restored.set(name, Object.hasOwn(lines, name) ? String(lines[name]) : '');

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { OutputSource, PinSource } from '../../hw/driver.js';
+import { tryWriting } from '../storage/atomic-write.js';
 import { VersionedFile } from '../storage/versioned-file.js';
 import { errorMessage } from '../text/error-message.js';
 import type { SafeLevel, SafeState } from './safe-level.js';
@@ -144,11 +145,10 @@ export class PlanFile {
 
   /** Why what `load` gave may not be all that a daemon has left, if so. */
   doubt(): string | undefined {
-    const { file, writable } = this.files[0]!;
     if (this.unreadable) return 'a plan could not be read';
-    return this.found || writable
-      ? undefined
-      : `there is no plan, but ${path.dirname(file)} may have been unable to take one`;
+    const folder = path.dirname(this.files[0]!.file);
+    const code = this.found ? undefined : tryWriting(folder);
+    return code && `there is no plan, but ${folder} cannot take one (${code})`;
   }
 
   /** Throws if it can be kept nowhere. With no entries there is nothing to put right, and no file. */

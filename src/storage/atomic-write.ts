@@ -1,6 +1,7 @@
-import { closeSync, fchownSync, mkdirSync, openSync, promises as fs, renameSync, rmSync } from 'node:fs';
+import { closeSync, existsSync, fchownSync, mkdirSync, openSync, promises as fs, renameSync, rmSync } from 'node:fs';
 import { statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { errorCode } from '../text/error-message.js';
 
 /**
  * Once this resolves the text is on the disk; a crash at any moment leaves the old file or the new one.
@@ -34,6 +35,19 @@ export function replaceNow(file: string, text: string, mode = 0o640): void {
 /** Waits until the file, or its absence, is on the disk. */
 export async function flush(file: string): Promise<void> {
   for (const each of [file, path.dirname(file)]) await sync(each).catch(() => {});
+}
+
+/** The code of the error that a write there meets, if any. A folder that is not there yet is taken on trust. */
+export function tryWriting(folder: string): string | undefined {
+  const probe = path.join(folder, '.probe');
+  try {
+    if (existsSync(folder)) writeDraft(probe, '.', 0o600);
+    return undefined;
+  } catch (error) {
+    return errorCode(error);
+  } finally {
+    discard(probe);
+  }
 }
 
 /** Says whether the file is gone. */

@@ -1,5 +1,4 @@
-import { accessSync, constants, existsSync, readFileSync, renameSync, statSync } from 'node:fs';
-import path from 'node:path';
+import { existsSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { errorCode, errorMessage } from '../text/error-message.js';
 import { discard, flush, replaceNow, writeAtomically } from './atomic-write.js';
 
@@ -26,16 +25,6 @@ export class VersionedFile<T extends object> {
     private readonly format: Format<T>,
     private readonly warn: (message: string) => void,
   ) {}
-
-  /** False if the file could be neither replaced nor removed. */
-  get writable(): boolean {
-    try {
-      accessSync(path.dirname(this.file), constants.W_OK);
-      return true;
-    } catch (error) {
-      return errorCode(error) === 'ENOENT';
-    }
-  }
 
   /** Gives `undefined` if there is nothing usable, and says why through `warn` unless the file is just missing. */
   load(): T | undefined {

@@ -86,8 +86,9 @@ describe('an output that is on for a time', () => {
   });
 
   it("goes off at once if a script's pulse is killed", async () => {
-    const board = await bench(pump());
-    const task = board.scheduler.spawn(() => board.devices.output('pump').pulse(Infinity));
+    const board = await bench(pump('max_on = "1h"'));
+    assert.throws(() => [...board.devices.output('pump').pulse(Infinity)], /may be on for 1h at most/);
+    const task = board.scheduler.spawn(() => board.devices.output('pump').pulse(60_000));
     await board.advance(10);
     task.kill();
     await board.advance(0);

@@ -108,6 +108,14 @@ describe('an "off"', () => {
     assert.deepEqual(board.edges, ['10 pump 1', '110 pump 0', '1010 pump 1', '2010 pump 0']);
   });
 
+  it("is not forgotten for a later one of the rule's own making", async () => {
+    const closing = rule('a.change', ['set pump off']);
+    const board = await bench(`${withStop(['set pump on', 'sleep 1s', 'toggle a', 'sleep 1s'])}${closing}[leds.a]`);
+    for (const name of ['start', 'start', 'start', 'stop']) await board.tap(name);
+    await board.advance(20_000);
+    assert.deepEqual(board.edges, ['10 pump 1', '160 pump 0', '1010 a 1']);
+  });
+
   it('keeps a run that is under way from switching on again, but not from its other commands', async () => {
     const board = await bench(`${withStop(['pulse pump 1s', 'sleep 1s', 'pulse pump 1s', 'set done on'])}[leds.done]`);
     for (const name of ['start', 'stop']) await board.tap(name);

@@ -2,8 +2,12 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { Simulator } from '../../hw/simulator.js';
+import { parseConfig } from '../../src/config/parse.js';
+import { Core } from '../../src/daemon/core.js';
+import { Logs } from '../../src/log/logs.js';
 import { PlanFile } from '../../src/safety/plan-file.js';
 import { SafePlan } from '../../src/safety/safe-plan.js';
+import { Scheduler } from '../../src/sched/scheduler.js';
 import { pinlane } from '../support/daemon.js';
 import { scratchFolder } from '../support/paths.js';
 import { bench, blockWrites, pump } from './bench.js';
@@ -98,6 +102,26 @@ describe('the safe plan', () => {
     assert.deepEqual([level(), existsSync(file)], [0, false]);
   });
 
+  it('has an optional output before that is driven, however late it comes', async () => {
+    simulator.unplug('gpiochip0:1');
+    const board = await start(pump('initial = "on"\noptional = true'));
+    simulator.plug('gpiochip0:1');
+    await board.until(level);
+    await killAndMakeSafe(board);
+    assert.equal(level(), 0);
+  });
+
+  it('is carried out when a start fails, for what that was to take over', async () => {
+    kill(await start(pump('initial = "on"')));
+    simulator.unplug('9');
+    const config = parseConfig(`${pump('initial = "on"')}[outputs.far]\npin = 9`, 'pinlane.toml');
+    const scheduler = new Scheduler();
+    const core = new Core({ scheduler, hardware: simulator, logs: new Logs(), config, plan: load() });
+    await assert.rejects(core.apply(), /unplugged/);
+    await core.close();
+    assert.equal(level(), 0);
+  });
+
   it('is gone after a clean stop', async () => {
     await (await start(pump())).close();
     assert.equal(existsSync(file), false);
@@ -111,8 +135,11 @@ describe('the safe plan', () => {
   });
 
   it('goes beside the socket if the state folder cannot take it', async () => {
+    const board = await start('[outputs.fan]\npin = 2');
     blockWrites(file);
-    await killAndMakeSafe(await start(pump('initial = "on"')));
+    await board.apply(pump('initial = "on"'));
+    assert.equal(existsSync(file), false);
+    await killAndMakeSafe(board);
     assert.equal(level(), 0);
   });
 

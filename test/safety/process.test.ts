@@ -19,11 +19,12 @@ describe("the daemon's process", () => {
   const wires = () => (existsSync(`${folder}/wires`) ? readFileSync(`${folder}/wires`, 'utf8').trim().split('\n') : []);
   const said = (pattern) => eventually(() => pattern.test(output), `${pattern} in ${output}`);
 
-  function start(config, script = '') {
-    folder = scratchFolder();
+  beforeEach(() => (folder = scratchFolder()));
+
+  function start(config, script = '', more = {}) {
     write('pinlane.toml', config);
     write('s.js', script);
-    const env = { ...process.env, NOTIFY_SOCKET: '' };
+    const env = { ...process.env, NOTIFY_SOCKET: '', ...more };
     child = spawn(process.execPath, [fileURLToPath(new URL('watched-daemon.js', import.meta.url)), folder], { env });
     output = '';
     child.stdout.on('data', (text) => (output += text));
@@ -54,6 +55,13 @@ describe("the daemon's process", () => {
     assert.doesNotMatch(output, /did not finish loading/);
     child.kill('SIGUSR2');
     assert.deepEqual([await exited, wires()], [0, ['pump 1', 'pump 0']]);
+  });
+
+  it('tells systemd that it is ready, which starts the watchdog, before it drives anything', async () => {
+    writeFileSync(`${folder}/systemd-notify`, `#!/bin/sh\necho "$1" >>${folder}/wires\n`, { mode: 0o755 });
+    start(ON, '', { NOTIFY_SOCKET: `${folder}/systemd`, PATH: `${folder}:${process.env.PATH}` });
+    await said(/ready: /);
+    assert.deepEqual(wires(), ['--ready', 'pump 1']);
   });
 
   it('makes outputs safe if a script calls process.exit', async () => {

@@ -45,6 +45,22 @@ describe('a reload', () => {
     assert.deepEqual([board.simulator.value('gpiochip0:1'), board.devices.get('pump').value], [0, 0]);
   });
 
+  it('that is refused does not bring back a timed "on", nor anything after a stop', async () => {
+    for (const [line, stops] of [
+      ['set pump on for 1h', false],
+      ['set pump on', true],
+    ]) {
+      const board = await bench(pump());
+      await board.run(line);
+      const arm = async () => {
+        if (stops) await board.devices.close();
+        throw new Error('last step');
+      };
+      await assert.rejects(board.host.apply(parseConfig(fan('', 1), 'pinlane.toml'), { arm }));
+      assert.deepEqual(board.edges, ['0 pump 1', '0 pump 0']);
+    }
+  });
+
   it('that is overtaken by a stop drives nothing', async () => {
     const board = await bench('');
     const arm = () => board.host.stopWork();
@@ -102,6 +118,21 @@ describe('an optional device', () => {
       assert.equal((await board.run('set far on')).data.value, 1);
     });
   }
+
+  it('is not driven if it comes just as the daemon stops', async () => {
+    const board = await without('[outputs.far]\ninitial = "on"');
+    const { simulator } = board;
+    const open = simulator.openOutput.bind(simulator);
+    let closed;
+    simulator.openOutput = (...args) => open(...args).finally(() => void (closed = board.devices.close()));
+    simulator.plug('gpiochip9:0');
+    await board.until(() => closed);
+    await closed;
+    assert.deepEqual(
+      board.edges.filter((edge) => edge.includes('far')),
+      [],
+    );
+  });
 
   it('takes its initial level when it comes, unless it was set off meanwhile', async () => {
     for (const isSetOff of [false, true]) {

@@ -3,10 +3,12 @@ import fs, { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import path from 'node:path';
 import sinon from 'sinon';
+import { parseConfig } from '../../src/config/parse.js';
 import { eventually } from '../support/eventually.js';
 import { scratchFolder } from '../support/paths.js';
 import { bench, blockWrites, BUTTONS, pump, rule } from './bench.js';
 
+const NOBODY = 65534;
 const RESTORE = 'initial = "restore"';
 
 describe('across a restart', () => {
@@ -115,6 +117,38 @@ describe('across a restart', () => {
         await (await start(between)).close();
         assert.equal(await levelAtStart(), 0);
       }
+    });
+
+    it('starts off if its folder is read-only, as an "off" may have been missed', async () => {
+      await (await running()).close();
+      for (const folder of [path.dirname(stateDir), stateDir]) fs.chmodSync(folder, 0o555);
+      fs.chmodSync(file, 0o444);
+      // Modes mean nothing to root.
+      const isRoot = process.geteuid() === 0;
+      if (isRoot) process.seteuid(NOBODY);
+      try {
+        const board = await start(pump(RESTORE));
+        assert.equal(board.simulator.value('pump'), 0);
+        assert.match(board.logged().join(), /outputs.json cannot be changed/);
+        board.kill();
+      } finally {
+        if (isRoot) process.seteuid(0);
+        for (const folder of [path.dirname(stateDir), stateDir]) fs.chmodSync(folder, 0o700);
+      }
+    });
+
+    it('stops being restored as soon as a reload gives it a max_on', async () => {
+      const board = await running();
+      await board.apply(pump(`${RESTORE}\nmax_on = "1h"`));
+      board.kill();
+      assert.equal(await levelAtStart(), 0);
+    });
+
+    it('is not restored by a reload that had its line when it was set off', async () => {
+      const board = await running();
+      const arm = () => assert.rejects(board.run('set pump off'), /no longer in use/);
+      await board.host.apply(parseConfig(pump(`${RESTORE}\nbackend = "cdev"`), 'pinlane.toml'), { arm });
+      assert.equal(board.simulator.value('pump'), 0);
     });
 
     it('starts off, and keeps the file aside, if the file is damaged', async () => {

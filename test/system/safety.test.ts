@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { pinlane } from '../support/daemon.js';
 import { eventually } from '../support/eventually.js';
 import { BIN, ROOT, scratchFolder } from '../support/paths.js';
@@ -38,11 +39,16 @@ describe('bytecode with a block of zeros in it', () => {
     node('dist/precompile.entry.js');
     const caches = readdirSync(`${folder}/dist`).filter((name) => name.includes('.bytecode'));
     assert.ok(caches.length > 0);
-    for (const file of caches.map((name) => path.join(folder, 'dist', name))) {
-      writeFileSync(file, readFileSync(file).fill(0, 1024, 5120));
-    }
+    const spoil = (change) => {
+      for (const file of caches.map((name) => path.join(folder, 'dist', name)))
+        writeFileSync(file, change(readFileSync(file)));
+    };
+    // `safe` must do without even what has the right checksum.
+    spoil((bytes) => gzipSync(gunzipSync(bytes).fill(0, 1024, 5120)));
     writeFileSync(`${folder}/pinlane.toml`, '[outputs.heater]');
     assert.equal(node('dist/pinlane.js', 'safe', '--state-dir', folder, '--socket', `${folder}/s`), '');
+    node('dist/precompile.entry.js');
+    spoil((bytes) => bytes.fill(0, 1024, 5120));
     assert.match(node('dist/pinlane.js', 'check'), /heater/);
   });
 });

@@ -42,14 +42,18 @@ describe('the input lane', () => {
     const end = pipe();
     const decoder = { type: 'cdev', where: 'line', level: 0, clockOffsetMs: 0 };
     let number = 0;
-    const event = () => {
+    const event = (timeMs) => {
       const bytes = Buffer.alloc(LINE_EVENT.size);
       bytes.writeUInt32LE(++number, LINE_EVENT.line_seqno);
       bytes.writeUInt32LE(2 - (number % 2), LINE_EVENT.id);
+      bytes.writeUInt32LE(timeMs * 1e6, LINE_EVENT.timestamp_ns);
       return bytes;
     };
     const seen = rig.record({ feed: { kind: 'descriptor', fd: end.fd, decoder } });
-    return { seen, send: (edges) => end.send(Buffer.concat(Array.from({ length: edges }, event))) };
+    return {
+      seen,
+      send: (edges, timeMs = 0) => end.send(Buffer.concat(Array.from({ length: edges }, () => event(timeMs)))),
+    };
   }
 
   it('is one thread, which starts with the first descriptor and ends with the feed', async () => {
@@ -79,6 +83,30 @@ describe('the input lane', () => {
     const deadlineMs = performance.now() + 20_000;
     while (rig.feed.lane.news.size < 1000 && performance.now() < deadlineMs);
     await eventually(() => seen.edges.length === 1000);
+  });
+
+  it('sends what several lines have kept for it in order of time', async () => {
+    const [filler, late, early] = [line(), line(), line()];
+    await rig.feed.ready();
+    const { news } = rig.feed.lane;
+    const deadlineMs = performance.now() + 20_000;
+    const spinUntil = (check) => {
+      while (!check()) assert.ok(performance.now() < deadlineMs);
+    };
+    // A full ring keeps it from reading, as if it had not been given the processor.
+    for (let sent = 0; !news.full;) {
+      filler.send(1000);
+      sent += 1000;
+      spinUntil(() => news.size >= Math.min(sent, news.capacity));
+    }
+    late.send(1, 30);
+    early.send(100, 10);
+    const times = [];
+    spinUntil(() => {
+      const timeMs = news.tryReceive()?.[2];
+      return timeMs && times.push(timeMs) === 101;
+    });
+    assert.deepEqual(times, [...Array(100).fill(10), 30]);
   });
 
   it('stops reading while its ring is full, and then goes on in order', async () => {

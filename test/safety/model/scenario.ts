@@ -54,9 +54,9 @@ export class Scenario {
       for (const task of run.scheduler.tasks()) task.kill();
       await run.settle();
       witness.ended();
-      const closed = run.core.devices.close();
+      const closed = run.core.releaseDevices(run.applying);
       run.letUdevFinish?.();
-      await run.finish(Promise.all([closed, run.applying]).then(() => run.core.putRight()));
+      await run.finish(closed);
     } else {
       witness.ended();
       await run.kill();
@@ -141,7 +141,8 @@ export class Scenario {
   async #apply(config, { refusal, meanwhile }) {
     const { run, witness } = this;
     const missing = refusal === 'missing chip' ? `[outputs.far]\npin = "${MISSING}"\n` : '';
-    const parsed = parseConfig(toToml(config) + missing, 'pinlane.toml');
+    const text = toToml(config) + missing;
+    const parsed = text === run.core.config.text ? run.core.config : parseConfig(text, 'pinlane.toml');
     if (meanwhile) run.udev = new Promise((resolve) => (run.letUdevFinish = resolve));
     const hooks = {
       async arm() {
