@@ -26,7 +26,7 @@ export interface Caller {
   /** Takes the lines of a command that streams, such as `watch`. Without it, such a command is refused. */
   readonly emit?: (reply: Reply) => void;
   readonly screen?: Screen;
-  /** What set a rule's command off. Others are asked for when they run. */
+  /** What set off the command of a rule or a script. Others are asked for when they run. */
   readonly cause?: Cause;
   /** Takes the hold on an output that the command switches on, and with it the duty to release it. */
   readonly holds?: Map<Output, Hold> | undefined;

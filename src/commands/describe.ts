@@ -10,11 +10,11 @@ export function describeValue({ kind, value }: Pick<Snapshot, 'kind' | 'value'>)
 
 /** All that is worth saying beyond the value. */
 export function describeExtras(snapshot: Snapshot): string[] {
-  const { kind, fault, effect, layer, edges, lost, count, frequency, offInMs, restMs } = snapshot;
+  const { kind, fault, effect, layer, edges, lost, count, frequency, offInMs, restMs, onInMs } = snapshot;
   return [
     fault && `FAULT: ${fault}`,
     offInMs && `off in ${formatDuration(offInMs)}`,
-    restMs && `rests for ${formatDuration(restMs)}`,
+    restMs && `rests for ${formatDuration(restMs)}${onInMs ? ', then goes on' : ''}`,
     effect,
     layer && `shown by ${layer}`,
     kind === 'input' && `count ${count}`,

@@ -40,6 +40,8 @@ export interface Snapshot extends Partial<DriverInfo> {
   readonly offInMs?: number;
   /** What is left of an output's `min_off`. */
   readonly restMs?: number;
+  /** The same, if it will then take its `initial` level of on. */
+  readonly onInMs?: number;
 }
 
 /** @internal What all devices share. */

@@ -107,7 +107,10 @@ export class Devices {
     const next = new Map<string, AnyDevice>();
     for (const wanted of config.devices) {
       const present = this.byName.get(wanted.name);
-      next.set(wanted.name, present && wiring(present.config) === wiring(wanted) ? present : this.create(wanted));
+      next.set(
+        wanted.name,
+        present && wiring(present.config) === wiring(wanted) ? present : this.create(wanted, present),
+      );
     }
     const leaving = this.all().filter((device) => next.get(device.name) !== device);
     const arriving = [...next.values()].filter((device) => this.byName.get(device.name) !== device);
@@ -147,7 +150,6 @@ export class Devices {
 
   private async closeAll(): Promise<void> {
     await Promise.all(this.all().map((device) => device.close()));
-    this.savePlan();
     await Promise.all([this.memory.close(), this.feed.close()]);
   }
 
@@ -170,7 +172,7 @@ export class Devices {
     }
   }
 
-  private create(config: DeviceConfig): AnyDevice {
+  private create(config: DeviceConfig, predecessor: AnyDevice | undefined): AnyDevice {
     switch (config.kind) {
       case 'led':
         return new Led(config, this.around);
@@ -179,7 +181,7 @@ export class Devices {
       case 'input':
         return new Input(config, this.around);
       case 'output':
-        return new Output(config, this.around, this.memory);
+        return new Output(config, this.around, this.memory, predecessor?.kind === 'output' ? predecessor : undefined);
       case 'buzzer':
         return new Buzzer(config, this.around);
       case 'group':

@@ -1,3 +1,4 @@
+import type { Cause } from '../safety/off-requests.js';
 import { tryCurrentTask } from '../sched/current.js';
 import { currentOwner, withOwner, type Owner } from '../sched/owner.js';
 import type { Scheduler } from '../sched/scheduler.js';
@@ -21,8 +22,7 @@ export class DeviceHandles {
   /** Once the owner has ended: until when its tasks may still clean up. */
   private graceEndsMs: number | undefined;
   private readonly handles = new WeakMap<object, object>();
-  /** What the last call through these handles left as each output's `cause`. */
-  private readonly causes = new WeakMap<Output, unknown>();
+  private readonly causes = new WeakSet<Cause>();
 
   /** `who` is the owner in a message, such as "The script heater". */
   constructor(
@@ -43,11 +43,24 @@ export class DeviceHandles {
     this.graceEndsMs = Math.min(this.graceEndsMs ?? Infinity, this.scheduler.now() + graceMs);
   }
 
+  /** Makes what is switched for `cause` the owner's doing. */
+  adopt(cause: Cause): Cause {
+    this.causes.add(cause);
+    return cause;
+  }
+
+  /** Whether `device` is an output that the owner has switched on, and nobody has switched since. */
+  hasOn(device: object): device is Output {
+    return device instanceof Output && device.value > 0 && device.cause !== undefined && this.causes.has(device.cause);
+  }
+
   /** Throws once the owner has ended. `what` is as in "it cannot ...". */
   check(what: string): void {
     if (this.graceEndsMs === undefined) return;
     if (tryCurrentTask()?.owner === this.owner && this.scheduler.now() < this.graceEndsMs) return;
-    throw new RevokedError(`${this.who} has ended, so it cannot ${what}. Do that in a task, which ends with it.`);
+    throw new RevokedError(
+      `${this.who} has ended, so it cannot ${what}. What it must undo belongs in a "finally" or "defer", which get ${CLEAN_UP_MS / 1000} s.`,
+    );
   }
 
   private member(target: object, key: string | symbol): unknown {
@@ -56,18 +69,15 @@ export class DeviceHandles {
     return (...args: unknown[]) => {
       const call = (): unknown => this.wrap((value as Method).apply(target, args));
       if (!(target instanceof Device) || key === 'snapshot' || key in Object.prototype) return call();
-      if (!this.endsOwnOn(target, key, args)) this.check(`use ${target.name}`);
+      // Refusing the "off" of `set(true); await delay(); set(false)` would leave the load on for good.
+      const switchesOff = key === 'toggle' || (key === 'set' && !args[0]);
+      if (!switchesOff || !this.hasOn(target)) this.check(`use ${target.name}`);
+      const causeBefore = target instanceof Output && target.cause;
       // After an `await`, no task or hook is running to say whose layer this is.
       const result = key === 'layer' && !currentOwner() ? withOwner(this.owner, call) : call();
-      if (target instanceof Output && (key === 'set' || key === 'toggle')) this.causes.set(target, target.cause);
+      if (target instanceof Output && target.cause && target.cause !== causeBefore) this.adopt(target.cause);
       return result;
     };
-  }
-
-  /** Refusing the "off" of `set(true); await delay(); set(false)` would leave the load on for good. */
-  private endsOwnOn(device: object, key: string | symbol, [value]: unknown[]): boolean {
-    if (!(device instanceof Output) || key !== 'set' || value) return false;
-    return device.value > 0 && this.causes.has(device) && this.causes.get(device) === device.cause;
   }
 
   private wrap(value: unknown): unknown {

@@ -36,7 +36,7 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   /** @internal Why it was last switched. */
   cause: Cause | undefined;
   /** @internal */
-  readonly offRequests = new OffRequests();
+  readonly offRequests: OffRequests;
   private readonly memory: OutputMemory;
   private readonly guard: Guard;
   private hold: Hold | undefined;
@@ -52,8 +52,9 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   private timer: Timer | undefined;
 
   /** @internal */
-  constructor(config: OutputConfig, around: Surroundings, memory: OutputMemory) {
+  constructor(config: OutputConfig, around: Surroundings, memory: OutputMemory, predecessor: Output | undefined) {
     super(config, around);
+    this.offRequests = predecessor?.offRequests ?? new OffRequests();
     this.memory = memory;
     this.guard = memory.guardOf(config);
   }
@@ -106,6 +107,7 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
       ...super.snapshot(),
       ...(guard.untilMs !== Infinity && { offInMs: Math.max(Math.ceil(guard.deadlineMs - nowMs), 0) }),
       ...(restMs > 0 && this.config.minOffMs !== undefined && { restMs }),
+      ...(restMs > 0 && this.waiting && { onInMs: restMs }),
     };
   }
 
@@ -149,8 +151,17 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     if (!this.turnOff(cause)) throw this.unreachable();
   }
 
+  /** @internal For a replay: takes up a rest that began before the recording, and the "on" that waited for it. */
+  resumeRest(restMs: number, thenOn: boolean): void {
+    this.guard.turnedOff(this.around.scheduler.now() + restMs - (this.config.minOffMs ?? 0));
+    this.waiting = thenOn;
+    this.arm();
+  }
+
   /** @internal */
   override reconfigure(config: OutputConfig): void {
+    const startsAlike = config.initial === this.config.initial && config.maxOnMs === this.config.maxOnMs;
+    this.waiting &&= startsAlike || config.initial === 'on';
     super.reconfigure(config);
     this.guard.limits = config;
     if (!this.inService) return;
@@ -312,7 +323,7 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     const { guard, around, config } = this;
     const isCutShort = guard.cutOffMs < guard.untilMs;
     // What was asked for before must not start it again as soon as it has rested.
-    if (guard.cutOffMs <= guard.untilMs) this.offRequests.note({ timeMs: guard.cutOffMs });
+    if (isCutShort) this.offRequests.note({ timeMs: guard.cutOffMs });
     this.turnOff(this.cause);
     if (!isCutShort) return;
     around.log.warn(`${this.name} has been on for its max_on of ${formatDuration(config.maxOnMs!)}, and is off now.`);

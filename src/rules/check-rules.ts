@@ -14,6 +14,8 @@ export interface CheckedRule {
   readonly commands: readonly RuleCommand[];
   /** A run may last beyond its first turn. */
   readonly waits: boolean;
+  /** The outputs that a run switches on before it first waits. */
+  readonly heldAtOnce: readonly string[];
 }
 
 export interface CheckedRules {
@@ -50,7 +52,11 @@ export async function checkRules(config: Config): Promise<CheckedRules> {
     if (waits && !rule.overlap && commands.some(({ switches }) => switches)) {
       checked.warnings.push({ line: rule.line, key, message: NAME_AN_OVERLAP });
     }
-    checked.rules.push({ config: rule, waits, commands: commands.map(withHolds) });
+    const opening = commands.slice(0, commands.findIndex((command) => command.waits) + 1);
+    const heldAtOnce = opening.flatMap(({ switches }) =>
+      switches && switches.to !== 'off' && switches.to !== 'toggle' ? switches.output : [],
+    );
+    checked.rules.push({ config: rule, waits, heldAtOnce, commands: commands.map(withHolds) });
   }
   return checked;
 }

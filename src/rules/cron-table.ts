@@ -32,6 +32,7 @@ interface Job {
 export class CronTable {
   private jobs = new Map<Rule, Job>();
   private timer: Timer | undefined;
+  private checkAtMs = 0;
   private readonly wallClock: () => number;
   private readonly file: VersionedFile<Saved> | undefined;
   private readonly firedBefore: Saved['fired'];
@@ -78,12 +79,14 @@ export class CronTable {
       return dueMs === undefined ? [] : [{ rule, job, dueMs }];
     });
     due.sort((a, b) => a.dueMs - b.dueMs || clockTime(a.job, a.dueMs) - clockTime(b.job, b.dueMs));
-    for (const { rule } of due) rule.fireAt(nowMs);
+    // After a stall they go among the events at their own times; after a step of the clock, at the time of this check.
+    for (const { rule, dueMs } of due) rule.fireAt(Math.max(nowMs - (wallMs - dueMs), Math.min(this.checkAtMs, nowMs)));
     if (due.some(({ job }) => job.schedule.fixedTime)) this.save();
     this.timer?.cancel();
     if (this.jobs.size === 0) return;
     const nextMs = Math.min(wallMs + CHECK_MS, ...[...this.jobs.values()].map(({ times }) => times.nextMs));
-    this.timer = scheduler.timers.after(nextMs - Math.max(this.wallClock(), wallMs), () => this.check());
+    this.checkAtMs = nowMs + nextMs - wallMs;
+    this.timer = scheduler.timers.after(this.checkAtMs - scheduler.now(), () => this.check());
   }
 
   private save(): void {

@@ -31,6 +31,7 @@ export class Firing implements Cause {
   readonly rule: object;
   /** A firing that an outside event began gets its chain only if it sets off another. */
   chain: Chain | undefined;
+  resumedMs: number | undefined;
 
   /** `cause` is that of an output's change, which no task makes when a pulse's time is up. */
   constructor(

@@ -21,7 +21,7 @@ export class Rule {
   private queue: Firing[] = [];
   /** The firings that wait for their turn among the events. */
   private announced = 0;
-  /** What the run has switched on for a while. It goes off when the run ends, or passes to one that restarts it. */
+  /** What the run has switched on for a while. It goes off when the run ends, unless a restart switches it on again at once. */
   private readonly holds = new Map<Output, Hold>();
   private retired = false;
   private readonly loggedAtMs = new Map<string, number>();
@@ -52,7 +52,7 @@ export class Rule {
     const { condition, overlap } = this.config;
     if (this.retired) return;
     if (condition && Boolean(devices.find(condition.device)?.value) !== condition.on) return;
-    const firing = new Firing(this, Math.min(timeMs, devices.feed.queue.now()), cause);
+    const firing = new Firing(this, devices.feed.queue.now(timeMs), cause);
     if (firing.chain && !firing.chain.admits(this, scheduler.now())) {
       return this.log(
         'warn',
@@ -82,21 +82,21 @@ export class Rule {
     this.runs.add(run);
     if (this.checked.waits) queueLengths.set(run, () => this.queue.length);
     run.ended.once(this.ended);
-    this.host.devices.feed.queue.awaitNextStep();
+    this.host.devices.feed.queue.awaitRule();
   }
 
   private readonly ended = (run: Task): void => {
     this.dropOvertaken();
-    if (this.queue.length === 0 || this.config.overlap !== 'restart') this.releaseHolds();
+    this.releaseHolds(this.queue.length > 0 && this.config.overlap === 'restart' ? this.checked.heldAtOnce : []);
     this.runs.delete(run);
     const next = this.queue.shift();
     if (next) this.start(next);
   };
 
-  private releaseHolds(): void {
-    const holds = [...this.holds.values()];
-    this.holds.clear();
-    for (const hold of holds) hold.release();
+  private releaseHolds(except: readonly string[]): void {
+    for (const [output, hold] of this.holds) {
+      if (!except.includes(output.name) && this.holds.delete(output)) hold.release();
+    }
   }
 
   /** Drops the firings at the head of the queue that would undo a later "off". */
@@ -134,6 +134,7 @@ export class Rule {
         const line = command.words.join(' ');
         this.log('warn', `"${line}" failed: ${errorMessage(error)}`, line);
       }
+      if (command.waits) cause.resumedMs = this.host.devices.feed.queue.now();
     }
   }
 

@@ -2,6 +2,8 @@
 export interface Cause {
   /** When that was asked for, which may be long before it is done. */
   readonly timeMs: number;
+  /** When its run last came out of a wait. An "off" counts from then. */
+  readonly resumedMs?: number | undefined;
   /** The rule that began it, if one did. */
   readonly rule?: object | undefined;
 }
@@ -12,7 +14,8 @@ export class OffRequests {
   /** The latest of any other origin, since a rule's own "off" does not count against that rule. */
   private latestOfOthersMs = -Infinity;
 
-  note(off: Cause): void {
+  note({ timeMs, resumedMs = timeMs, rule }: Cause): void {
+    const off = { timeMs: resumedMs, rule };
     const [earlier, later] = off.timeMs < this.latest.timeMs ? [off, this.latest] : [this.latest, off];
     if (earlier.rule !== later.rule) this.latestOfOthersMs = Math.max(this.latestOfOthersMs, earlier.timeMs);
     this.latest = later;

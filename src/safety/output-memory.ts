@@ -103,7 +103,7 @@ export class OutputMemory {
     if (this.restored.delete(name)) this.save();
   }
 
-  /** Forgets all but these. An entry that nothing keeps up to date would one day switch the wrong thing on. */
+  /** Forgets all but these, and the lines that still rest. An entry that nothing keeps up to date would one day switch the wrong thing on. */
   keepOnly(outputs: readonly OutputConfig[]): void {
     this.load();
     const wirings = new Set(outputs.map(wiringOf));
@@ -111,8 +111,10 @@ export class OutputMemory {
     const names = new Set(restorable.map(({ name }) => name));
     const sizeBefore = this.restored.size + this.resting.size;
     for (const name of this.restored.keys()) if (!names.has(name)) this.restored.delete(name);
-    for (const kept of [this.guards, this.resting]) {
-      for (const wiring of kept.keys()) if (!wirings.has(wiring)) kept.delete(wiring);
+    const isKept = (wiring: string): unknown =>
+      wirings.has(wiring) || this.guards.get(wiring)?.restLeftMs(this.scheduler.now());
+    for (const kept of [this.resting, this.guards]) {
+      for (const wiring of kept.keys()) if (!isKept(wiring)) kept.delete(wiring);
     }
     if (this.restored.size + this.resting.size < sizeBefore) this.save();
   }
@@ -155,21 +157,24 @@ export class OutputMemory {
     const isUrgent =
       [...written.restored].some((name) => !this.restored.has(name)) ||
       [...this.resting].some((wiring) => !written.resting.has(wiring));
-    if (isUrgent) return this.saveNow(this.file);
+    if (isUrgent && this.saveNow(this.file)) return;
     if (this.timer?.active) return;
     const waitMs = this.fullAtMs - (BURST - 1) * REFILL_MS - this.scheduler.now();
     this.timer = this.scheduler.timers.after(waitMs, () => void (this.saving = this.saveLater()));
   }
 
-  private saveNow(file: VersionedFile<Saved>): void {
-    this.timer?.cancel();
+  /** Writes only the urgent news, or two outputs that take turns would each make the other's urgent. Says if that was all. */
+  private saveNow(file: VersionedFile<Saved>): boolean {
+    const restored = [...this.restored].filter(([name]) => this.written.restored.has(name));
+    const resting = [...new Set([...this.resting, ...this.written.resting])];
     try {
-      file.saveNow(this.toSaved());
+      file.saveNow(this.toSaved(restored, resting));
       this.failing = false;
+      return restored.length === this.restored.size && resting.length === this.resting.size;
     } catch (error) {
       const isGone = file.remove();
       this.warn(error, isGone ? 'all would start off' : 'a load that is now off might start on');
-      if (!isGone || this.restored.size + this.resting.size > 0) this.save();
+      return isGone && this.restored.size + this.resting.size === 0;
     }
   }
 
@@ -177,7 +182,7 @@ export class OutputMemory {
     this.timer?.cancel();
     this.fullAtMs = Math.max(this.fullAtMs, this.scheduler.now()) + REFILL_MS;
     try {
-      await this.file?.save(this.toSaved());
+      await this.file?.save(this.toSaved([...this.restored], [...this.resting]));
       this.failing = false;
     } catch (error) {
       this.warn(error, 'what was switched on since would start off');
@@ -185,13 +190,12 @@ export class OutputMemory {
     }
   }
 
-  private toSaved(): Saved {
-    const { restored, resting } = this;
-    this.written = { restored: new Set(restored.keys()), resting: new Set(resting) };
+  private toSaved(restored: readonly [name: string, wiring: string][], resting: readonly string[]): Saved {
+    this.written = { restored: new Set(restored.map(([name]) => name)), resting: new Set(resting) };
     return {
-      outputs: Object.fromEntries([...restored.keys()].map((name) => [name, 1])),
+      outputs: Object.fromEntries(restored.map(([name]) => [name, 1])),
       lines: Object.fromEntries(restored),
-      resting: resting.size > 0 ? [...resting] : undefined,
+      resting: resting.length > 0 ? resting : undefined,
     };
   }
 

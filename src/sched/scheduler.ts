@@ -76,7 +76,7 @@ export class Scheduler {
     return this.loop.load.at(realClock.now());
   }
 
-  /** @internal Changes whenever a task becomes ready. */
+  /** @internal Changes whenever a task becomes ready. Undefined while none is. */
   get lastReady(): object | undefined {
     return this.ready.last;
   }

@@ -8,6 +8,7 @@ import type { Operation } from '../sched/operation.js';
 import { defer } from '../sched/spawn.js';
 import type { Task } from '../sched/task.js';
 import { formatDuration } from '../text/duration.js';
+import { errorMessage } from '../text/error-message.js';
 import { Belongings } from './belongings.js';
 import type { LoadedScript } from './loaded-script.js';
 import { DeviceUse } from './script-devices.js';
@@ -45,15 +46,27 @@ export class RunningScript {
   stop(): Task | undefined {
     const { task } = this.service;
     this.service.destroy();
-    const { latest } = this;
-    if (this.returned) latest?.handles.revoke();
+    if (this.returned) this.latest?.handles.revoke();
     if (!task) return undefined;
-    const cutOff = this.host.scheduler.timers.after(CLEAN_UP_MS, () => {
-      latest?.belongings.end();
-      latest?.handles.revoke(0);
-    });
+    const cutOff = this.host.scheduler.timers.after(CLEAN_UP_MS, () => this.cutOff());
     task.ended.once(() => cutOff.cancel());
     return task;
+  }
+
+  /** A `finally` that is cut short may have had an "off" still to come. */
+  private cutOff(): void {
+    if (!this.latest) return;
+    const { belongings, handles } = this.latest;
+    belongings.end();
+    handles.revoke(0);
+    for (const output of this.host.devices.all().filter((device) => handles.hasOn(device))) {
+      try {
+        output.set(false);
+        this.loaded.log.warn(`has not cleaned up in ${CLEAN_UP_MS / 1000} s, so ${output.name} was switched off.`);
+      } catch (error) {
+        this.loaded.log.error(errorMessage(error));
+      }
+    }
   }
 
   private *run(): Operation<void> {

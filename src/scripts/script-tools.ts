@@ -47,7 +47,8 @@ export function scriptTools(
     effects,
     *run(command) {
       handles.check('run a command');
-      const task = spawn(() => host.commands.run(command, { origin: 'script' }), { name: 'command' });
+      const cause = handles.adopt({ timeMs: host.devices.feed.queue.now() });
+      const task = spawn(() => host.commands.run(command, { origin: 'script', cause }), { name: 'command' });
       // What a command starts, such as a game, is the daemon's and outlasts the script.
       task.owner = undefined;
       return yield* task.join();

@@ -12,6 +12,9 @@ export const VERSION = 2;
 export interface Found {
   readonly value: number;
   readonly dimmable?: boolean;
+  /** What was left of an output's `min_off`, and whether it was then to go on. */
+  readonly restMs?: number | undefined;
+  readonly thenOn?: boolean | undefined;
   /** The kernel's triggers, which take over some effects. */
   readonly triggers?: readonly string[];
 }

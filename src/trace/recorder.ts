@@ -186,6 +186,10 @@ class Recorder {
 }
 
 function describeHardware(device: AnyDevice): Found {
+  if (device.kind === 'output') {
+    const { value, restMs, onInMs } = device.snapshot();
+    return { value, restMs, thenOn: onInMs === undefined ? undefined : true };
+  }
   if (device.kind !== 'led') return { value: device.value };
   return { value: device.value, dimmable: device.dimmable, triggers: device['driver']?.triggers?.available() };
 }

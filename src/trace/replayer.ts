@@ -88,7 +88,13 @@ class Replayer {
     const { core, pacer, comparison, trace } = this;
     let watching = true;
     pacer.horizonMs = trace.only('step').next().value?.t ?? trace.endMs;
-    const opened = (): unknown => watchOutputs(core.devices, (output) => watching && this.observe(output));
+    const opened = (): void => {
+      watchOutputs(core.devices, (output) => watching && this.observe(output));
+      for (const [name, { restMs, thenOn = false }] of Object.entries(trace.header.found)) {
+        const device = core.devices.find(name);
+        if (restMs && device?.kind === 'output') device.resumeRest(restMs, thenOn);
+      }
+    };
     await core.apply(core.config, { opened });
     try {
       let isStart = true;
@@ -177,7 +183,9 @@ class Replayer {
       mode: this.trace.header.mode ?? chosen.mode,
       // Its level from before the start is on the recorded wire, since a replay has no state folder.
       devices: chosen.devices.map((device) =>
-        device.kind === 'output' && device.initial === 'restore' ? { ...device, initial: 'keep' as const } : device,
+        device.kind === 'output' && (device.initial === 'restore' || found[device.name]?.restMs)
+          ? { ...device, initial: 'keep' as const }
+          : device,
       ),
       // What these did is in the trace, as commands.
       rules: chosen.rules.filter(({ trigger }) => trigger.type !== 'cron'),

@@ -17,7 +17,10 @@ const setup = {
     // Version 1.
     v.object({ file: v.string(), devices: named, rules: named, scripts: named }),
   ]),
-  found: v.record(v.string(), v.object({ value: fraction, triggers: v.optional(v.array(v.string())) })),
+  found: v.record(
+    v.string(),
+    v.object({ value: fraction, restMs: v.optional(t), triggers: v.optional(v.array(v.string())) }),
+  ),
 };
 const HEADER = v.object({ t, date: v.string(), ...setup });
 const ENTRIES = new Map<unknown, v.GenericSchema>(

@@ -56,6 +56,13 @@ describe('cron rules', () => {
 
   const morning = pump() + rule('cron = "0 7 * * *"', ['pulse pump 1s']);
 
+  it('come before a press that was later, in a stall', async () => {
+    const rules = rule('cron = "0 7 * * *"', ['set pump on']) + rule('stop.press', ['set pump off']);
+    const board = await startAt('2027-01-10T06:59:55', `[buttons.stop]\n${pump()}${rules}`);
+    await board.stall(6000, [5300, 'stop', 1]);
+    assert.equal(levels(board), '10');
+  });
+
   it('do not fire again after a restart with the clock behind', async () => {
     for (const behind of ['2027-01-10T06:17', '2000-01-01T00:00']) {
       const stateDir = scratchFolder();

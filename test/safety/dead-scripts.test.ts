@@ -59,11 +59,15 @@ describe('a script that has ended', () => {
   }
 
   it('may still end its own "on", but not that of another', async () => {
-    for (const isOwn of [true, false]) {
+    for (const [isOwn, method] of [
+      [true, 'set'],
+      [true, 'toggle'],
+      [false, 'set'],
+    ]) {
       const board = await start("devices.output('pump').set(true); yield* sleep(Infinity);");
       await board.apply(DEVICES);
       if (!isOwn) await board.run('set pump on');
-      const off = () => globalThis.kept.devices.output('pump').set(false);
+      const off = () => globalThis.kept.devices.output('pump')[method](false);
       if (isOwn) off();
       else assert.throws(off, /has ended/);
       assert.equal(board.simulator.value('pump'), isOwn ? 0 : 1);
@@ -81,12 +85,12 @@ describe('a script that has ended', () => {
     assert.deepEqual(board.edges, ['0 lamp 1', '0 lamp 0']);
   });
 
-  it('has 2 s for a "finally", and no more', async () => {
+  it('has 2 s for a "finally", after which what it has on goes off', async () => {
     const board = await start(`
-      try { yield* sleep(Infinity); } finally { for (;;) { yield* sleep(900); devices.output('pump').toggle(); } }`);
+      try { yield* sleep(Infinity); } finally { for (;;) { yield* sleep(900); yield* tools.run('set pump on'); } }`);
     await board.apply(DEVICES);
     await board.advance(10_000);
-    assert.deepEqual(board.edges, ['900 pump 1', '1800 pump 0']);
+    assert.deepEqual(board.edges, ['900 pump 1', '2000 pump 0']);
     assert.match(board.errors.splice(0).join(), /has ended/);
   });
 

@@ -145,6 +145,13 @@ describe('max_on', () => {
 });
 
 describe('min_off', () => {
+  it('holds although a reload drops the output and the next brings it back', async () => {
+    const board = await bench(pump('min_off = "3m"'));
+    await board.run('set pump on');
+    for (const toml of ['', pump('min_off = "3m"')]) await board.apply(toml);
+    await assert.rejects(board.run('set pump on'), /rests for another 3m/);
+  });
+
   it('refuses an "on" of any form during the rest, with the time left', async () => {
     const board = await bench(pump('min_off = "3m"'));
     await board.run('pulse pump 1s');

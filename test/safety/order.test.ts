@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { checkRules } from '../../src/rules/check-rules.js';
 import { parseConfig } from '../../src/config/parse.js';
+import { yieldNow } from '../../src/sched/sleep.js';
+import { spawn } from '../../src/sched/spawn.js';
 import { bench, BUTTONS, pump, rule } from './bench.js';
 
 const START_STOP = BUTTONS + pump() + rule('start.press', ['set pump on']) + rule('stop.press', ['set pump off']);
@@ -35,11 +37,23 @@ describe('events that come during a stall', () => {
     assert.deepEqual(board.edges, []);
   });
 
-  it('wait for the rules that an earlier one has set off', async () => {
+  it('wait for the tasks that an earlier one has set off', async () => {
+    const board = await bench(BUTTONS + pump() + rule('stop.press', ['set pump off']));
+    board.scheduler.spawn(function* () {
+      yield* board.devices.get('start').events.wait('press');
+      yield* spawn(() => board.devices.output('pump').pulse(60_000)).join();
+    });
+    await board.advance(0);
+    await board.stall(500, [10, 'start', 1], [11, 'stop', 1]);
+    assert.deepEqual(board.edges, ['500 pump 1', '500 pump 0']);
+  });
+
+  it('wait for the rules that an earlier one has set off, beside a task that never waits', async () => {
     const chain = rule('start.press', ['set a on']) + rule('a.change', ['set b on']) + rule('b.change', ['set c on']);
     const guarded = rule('stop.press', ['set pump on'], 'if = "c is on"');
     const board = await bench(`${BUTTONS}${pump()}[leds.a]\n[leds.b]\n[leds.c]\n${chain}${guarded}`);
-    await board.stall(500, [10, 'start', 1], [11, 'stop', 1]);
+    board.scheduler.spawn(() => yieldNow(40));
+    await board.stall(500, [1, 'stop', 1], [12, 'stop', 0], [30, 'start', 1], [31, 'stop', 1]);
     assert.deepEqual(board.edges, ['500 a 1', '500 b 1', '500 c 1', '500 pump 1']);
   });
 
@@ -101,6 +115,33 @@ describe('an "off"', () => {
     assert.match(board.logged().join('\n'), /rule1 .* queued is dropped, as pump has been switched off/);
   });
 
+  it('counts from when it is done, if its rule has waited first', async () => {
+    const rules = rule('start.press', ['pulse pump 10s']) + rule('stop.press', ['sleep 3s', 'set pump off']);
+    const board = await bench(BUTTONS + pump() + rules);
+    for (const name of ['start', 'stop', 'start']) await board.tap(name);
+    await board.advance(60_000);
+    assert.deepEqual(board.edges, ['10 pump 1', '3060 pump 0']);
+  });
+
+  it('does not count against an input whose debounce ends after it', async () => {
+    const rules =
+      rule('demand.change', ['set pump on']) + rule('every = "1s"', ['set pump off'], 'if = "demand is off"');
+    const board = await bench(`[inputs.demand]\ndebounce = "2.5s"\n${pump()}${rules}`);
+    board.simulator.drive('demand', 1);
+    await board.advance(10_000);
+    assert.deepEqual(board.edges, ['2500 pump 1']);
+  });
+
+  it('outlasts a reload that rewires the output', async () => {
+    const delayed = BUTTONS + rule('start.press', ['sleep 2s', 'set pump on']);
+    const board = await bench(delayed + pump());
+    await board.tap('start');
+    await board.run('set pump off');
+    await board.apply(delayed + pump('', 2));
+    await board.advance(5000);
+    assert.deepEqual(board.edges, []);
+  });
+
   it('leaves alone a run that was queued after it', async () => {
     const board = await bench(withStop(['set pump on', 'sleep 1s', 'set pump off']));
     for (const name of ['start', 'start', 'stop', 'start']) await board.tap(name);
@@ -147,6 +188,23 @@ describe('a rule', () => {
     for (const name of ['start', 'start']) await board.tap(name);
     await board.advance(5000);
     assert.deepEqual(board.edges, ['10 pump 1', '1060 pump 0']);
+  });
+
+  it('that restarts lets go of an output that it does not begin with', async () => {
+    const blinds = rule('start.press', ['pulse pump 2s', 'sleep 500ms', 'pulse down 2s'], 'overlap = "restart"');
+    const board = await bench(`${BUTTONS}${pump()}[outputs.down]\n${blinds}`);
+    await board.tap('start');
+    await board.advance(2950);
+    await board.tap('start');
+    assert.deepEqual(board.edges.slice(2), ['2510 down 1', '3010 down 0', '3010 pump 1']);
+  });
+
+  it('goes on after a pulse that is just as long as max_on', async () => {
+    const twice = rule('start.press', ['pulse pump 2s', 'sleep 1s', 'pulse pump 2s']);
+    const board = await bench(BUTTONS + pump('max_on = "2s"') + twice);
+    await board.tap('start');
+    await board.advance(10_000);
+    assert.deepEqual(board.edges, ['10 pump 1', '2010 pump 0', '3010 pump 1', '5010 pump 0']);
   });
 
   it('that is killed between its "on" and its "off" switches off', async () => {

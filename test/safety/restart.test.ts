@@ -3,9 +3,10 @@ import fs, { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import path from 'node:path';
 import sinon from 'sinon';
+import { replayFile } from '../../src/cli/replay.js';
 import { parseConfig } from '../../src/config/parse.js';
-import { eventually } from '../support/eventually.js';
 import { scratchFolder } from '../support/paths.js';
+import { record } from '../trace/recording.js';
 import { bench, blockWrites, BUTTONS, pump, rule } from './bench.js';
 
 const NOBODY = 65534;
@@ -23,7 +24,6 @@ describe('across a restart', () => {
   });
 
   const start = (toml, options) => bench(toml, { stateDir, passForReal: true, ...options });
-  const saved = () => eventually(() => JSON.parse(readFileSync(file, 'utf8')).outputs.pump === 1);
 
   async function levelAtStart(toml = pump(RESTORE), options = {}) {
     const board = await start(toml, options);
@@ -37,7 +37,8 @@ describe('across a restart', () => {
     const board = await start(toml);
     await board.run('set pump on');
     await board.advance(0);
-    await saved();
+    await board.devices.memory.saving;
+    assert.equal(JSON.parse(readFileSync(file, 'utf8')).outputs.pump, 1);
     return board;
   }
 
@@ -157,12 +158,14 @@ describe('across a restart', () => {
       assert.match(readFileSync(`${file}.damaged-1`, 'utf8'), /yes/);
     });
 
-    it('is written twice a minute while it flaps, and with its last level at the stop', async () => {
+    it('is written a few times a minute while it takes turns with another, and with its last level at the stop', async () => {
       const rename = sinon.spy(fs, 'renameSync');
       syncBuiltinESMExports();
-      const board = await start(pump(RESTORE));
+      const board = await start(`${pump(RESTORE)}[outputs.fan]\n${RESTORE}`);
       for (let second = 0; second < 1201; second++) {
-        board.devices.output('pump').toggle();
+        const [on, off] = second % 2 ? ['fan', 'pump'] : ['pump', 'fan'];
+        board.devices.output(on).set(true);
+        board.devices.output(off).set(false);
         await board.advance(1000);
         await board.devices.memory.file.flushed;
       }
@@ -198,6 +201,22 @@ describe('across a restart', () => {
       await board.run('set pump off');
       await board.advance(600_000);
       assert.deepEqual(board.edges, []);
+    });
+
+    it('says that it will start, and does not if a reload takes that back', async () => {
+      await (await start(fridge)).close();
+      const board = await start(fridge);
+      assert.equal((await board.run('get pump')).text, 'pump off (rests for 3m, then goes on)');
+      await board.apply(fridge.replace('"on"', '"off"'));
+      await board.advance(600_000);
+      assert.deepEqual(board.edges, []);
+    });
+
+    it('replays as it ran', async () => {
+      await (await start(fridge, { passForReal: false })).close();
+      const trace = await record(fridge, ({ advance }) => advance(200_000), { stateDir });
+      const { same, matched } = await replayFile({ file: trace });
+      assert.deepEqual([same, matched], [true, 1]);
     });
 
     it('starts at once if it had rested', async () => {

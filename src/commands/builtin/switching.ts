@@ -22,9 +22,9 @@ function onTimeArgument(device: DeviceConfig, text: string | undefined): number 
   return ms;
 }
 
-/** A command from outside is later than any event that still waits its turn. A script's keeps in step with those. */
-function causeOf({ scheduler, devices }: Host, { cause, origin }: Caller): Cause {
-  return cause ?? { timeMs: origin === 'script' ? devices.feed.queue.now() : scheduler.now() };
+/** A command from outside is later than any event that still waits its turn. */
+function causeOf({ scheduler }: Host, { cause }: Caller): Cause {
+  return cause ?? { timeMs: scheduler.now() };
 }
 
 function switchOn(output: Output, host: Host, caller: Caller, ms?: number): Hold | undefined {
@@ -52,7 +52,7 @@ export const setCommand: Command = {
       throw new CommandError(`${name} is either on or off. Only LEDs dim.`);
     }
     if (forWord !== undefined && (forWord.toLowerCase() !== 'for' || time === undefined || level === 0)) {
-      throw new CommandError(`Only "on" can be for a time. Write it like: set ${name} on for 30s`);
+      throw new CommandError(`"for" goes between "on" and a time. Write it like: set ${name} on for 30s`);
     }
     const ms = time === undefined ? undefined : onTimeArgument(wanted, time);
     const debounceMs = 'debounceMs' in wanted ? wanted.debounceMs : 0;

@@ -6,7 +6,7 @@ import type { Timer } from '../../sched/timers.js';
 
 /** How many entries that wake no task are handled in one step. */
 const ENTRIES_PER_STEP = 64;
-/** How many steps a chain of rules may keep the next entry waiting. */
+/** How many steps the tasks that one entry has set off may keep the next waiting. */
 const MAX_CHAIN_STEPS = 16;
 /** How long a backlog may hold up an urgent entry. */
 const URGENT_MS = 50;
@@ -45,6 +45,8 @@ export class EventQueue {
   private positionMs = 0;
   private positionStep = -1;
   private chainGoesOn = false;
+  /** Some task never waits, so "no task is ready" does not tell when an entry's consequences are over. */
+  private neverIdle = false;
   private chainSteps = 0;
   private behindSinceMs = Infinity;
   private alarm: Timer | undefined;
@@ -52,16 +54,21 @@ export class EventQueue {
   /** Rounding can ring an alarm a hair before its time, which has come all the same. */
   private rungAtMs = -Infinity;
 
-  constructor(private readonly scheduler: Scheduler) {}
+  constructor(private readonly scheduler: Scheduler) {
+    scheduler.watch({
+      taskSuspended: () => {
+        this.chainGoesOn ||= this.isActing && !this.neverIdle && scheduler.lastReady !== undefined;
+      },
+    });
+  }
 
   get size(): number {
     return this.heap.size;
   }
 
-  /** How far the events have got: the time of the one that is being acted on, else the clock's. */
-  now(): number {
-    const { scheduler } = this;
-    return scheduler.stepping && scheduler.steps === this.positionStep ? this.positionMs : scheduler.now();
+  /** How far the events have got: the time of the entry that is being acted on, else `otherwiseMs` or the clock's. */
+  now(otherwiseMs?: number): number {
+    return this.isActing ? this.positionMs : (otherwiseMs ?? this.scheduler.now());
   }
 
   /** Calls `handle` at `timeMs`, which may have passed, once all that is earlier has been handled. */
@@ -97,9 +104,9 @@ export class EventQueue {
     });
   }
 
-  /** Has the next entry wait a step, for a task that has just been started by the consequences of the last. */
-  awaitNextStep(): void {
-    this.chainGoesOn = true;
+  /** Has the next entry wait for a rule's run that has just been spawned, even beside a task that never waits. */
+  awaitRule(): void {
+    this.chainGoesOn ||= this.isActing;
   }
 
   /** Handles one step's share of what is due. `collect` adds the edges that have arrived. */
@@ -108,19 +115,32 @@ export class EventQueue {
     this.handling = true;
     try {
       collect();
-      if (this.heap.size === 0 && !this.chainGoesOn) return;
+      const waits = this.waitsForTasks();
+      if (this.heap.size === 0) return;
       const nowMs = Math.max(scheduler.now(), this.rungAtMs);
       if (nowMs - this.behindSinceMs > URGENT_MS) {
         for (const entry of this.urgent) if (entry.timeMs <= nowMs) this.take(entry);
       }
-      const inChain = this.chainGoesOn && this.positionStep === scheduler.steps - 1;
-      if (inChain && this.chainSteps++ < MAX_CHAIN_STEPS) this.positionStep = scheduler.steps;
-      else this.takeDue(nowMs);
-      this.chainGoesOn = false;
+      if (!waits) this.takeDue(nowMs);
     } finally {
+      this.chainGoesOn = false;
       this.handling = false;
       this.setAlarm();
     }
+  }
+
+  /** Whether this step still belongs to the last entry, whose tasks have set off further ones. */
+  private waitsForTasks(): boolean {
+    if (!this.scheduler.lastReady) this.neverIdle = false;
+    if (!this.chainGoesOn) return false;
+    this.neverIdle ||= this.chainSteps === MAX_CHAIN_STEPS;
+    if (this.chainSteps++ >= MAX_CHAIN_STEPS) return false;
+    this.positionStep = this.scheduler.steps;
+    return true;
+  }
+
+  private get isActing(): boolean {
+    return this.scheduler.stepping && this.scheduler.steps === this.positionStep;
   }
 
   private takeDue(nowMs: number): void {
