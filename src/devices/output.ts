@@ -300,9 +300,11 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   private remember(): void {
     const { config, guard } = this;
     const lastsOn = this.waiting || (guard.on && !this.hold);
+    // Out of reach, it may still be on.
+    const mayBeOn = guard.on || (!this.driver && this.memory.owesRest(config));
     this.memory.note(config, {
       restore: lastsOn && config.initial === 'restore' && config.maxOnMs === undefined,
-      rest: config.minOffMs !== undefined && (guard.on || guard.restLeftMs(this.around.scheduler.now()) > 0),
+      rest: config.minOffMs !== undefined && (mayBeOn || guard.restLeftMs(this.around.scheduler.now()) > 0),
     });
   }
 

@@ -86,6 +86,10 @@ export class OutputMemory {
     return wiring === '' || wiring === wiringOf(config);
   }
 
+  owesRest(config: OutputConfig): boolean {
+    return this.resting.has(wiringOf(config));
+  }
+
   /** Notes how the next start should treat an output. */
   note(config: OutputConfig, { restore, rest }: { restore: boolean; rest: boolean }): void {
     if (!restore && !rest && this.restored.size + this.resting.size === 0) return;
@@ -103,7 +107,10 @@ export class OutputMemory {
     if (this.restored.delete(name)) this.save();
   }
 
-  /** Forgets all but these, and the lines that still rest. An entry that nothing keeps up to date would one day switch the wrong thing on. */
+  /**
+   * Forgets all but these, and the lines that still rest. An entry that nothing keeps up to date would one day switch
+   * the wrong thing on.
+   */
   keepOnly(outputs: readonly OutputConfig[]): void {
     this.load();
     const wirings = new Set(outputs.map(wiringOf));

@@ -219,6 +219,15 @@ describe('across a restart', () => {
       assert.deepEqual([same, matched], [true, 1]);
     });
 
+    it('has not rested if its "off" never reached the wire', async () => {
+      const before = await start(fridge);
+      before.simulator.unplug('pump');
+      await assert.rejects(before.run('set pump off'), /unplugged/);
+      await before.advance(200_000);
+      await before.close();
+      assert.equal(await levelAtStart(fridge), 0);
+    });
+
     it('starts at once if it had rested', async () => {
       const board = await start(fridge);
       await board.run('set pump off');
