@@ -1,6 +1,7 @@
 // Locks between processes. Each is an abstract Unix socket: it needs no writable folder, and the kernel frees it
 // however its holder ends.
-import { connect, createServer, type Server } from 'node:net';
+import { createServer, type Server } from 'node:net';
+import { connectAbstract, listenAbstract } from './abstract-socket.js';
 import { codeOf } from './failure.js';
 
 /** Some versions of Node.js pad a shorter name with zeros and some do not, which would make two locks of one. */
@@ -33,8 +34,10 @@ async function listen(path: string): Promise<Server> {
   const server = createServer((socket) =>
     socket.on('error', () => {}).end(String(process.pid), () => socket.destroy()),
   );
-  const error = await new Promise((resolve) => server.on('error', resolve).listen({ path }, () => resolve(undefined)));
-  if (codeOf(error) === 'EADDRINUSE') throw new LockedError(await askHolder(path));
+  const error = await new Promise<void>((resolve, reject) =>
+    listenAbstract(server.on('error', reject), path, resolve),
+  ).catch((error: unknown) => error);
+  if (codeOf(error) === 'EADDRINUSE') throw new LockedError(await askHolder(path).catch(() => ''));
   // Any other error means that this system has no such sockets, which is no reason to leave a relay uncontrolled.
   return server.unref();
 }
@@ -42,7 +45,7 @@ async function listen(path: string): Promise<Server> {
 function askHolder(path: string): Promise<string> {
   return new Promise((resolve) => {
     let holder = '';
-    const socket = connect({ path, timeout: ANSWER_MS });
+    const socket = connectAbstract(path).setTimeout(ANSWER_MS);
     socket.once('data', (pid) => {
       holder = ` (process ${parseInt(String(pid))})`;
       socket.destroy();
