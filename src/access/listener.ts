@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer, isIP, type Server, type Socket } from 'node:net';
 import { formatAddress } from '../config/address.js';
 import type { Address } from '../config/types.js';
+import type { Logger } from '../log/logger.js';
 import { errorCode, errorMessage } from '../text/error-message.js';
 import { isLoopback } from './loopback.js';
 import { passwordOf } from './password.js';
@@ -10,11 +11,16 @@ import { passwordOf } from './password.js';
 /** Connections kept waiting between `prepare` and `commit`. */
 const MAX_EARLY = 16;
 const KEEP_ALIVE_MS = 60_000;
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 5000;
+/** The network may still bring such an address, or the server that knows such a name. */
+const NOT_UP_YET = ['EADDRNOTAVAIL', 'ENOTFOUND', 'EAI_AGAIN'];
 
 export interface ListenerOptions {
   /** The config section, for messages: `shell`, `rpc` or `web`. */
   readonly section: string;
   readonly stateDir: string;
+  readonly log: Pick<Logger, 'info' | 'warn'>;
   /** Takes a free port when the configured one is busy. */
   readonly anyPort?: boolean | undefined;
   /** The socket allows half-open, has keep-alive and no Nagle delay, and its errors only close it. */
@@ -35,6 +41,8 @@ const ignore = (): void => undefined;
 export class Listener {
   #current: Binding | undefined;
   #restoring: Promise<void> | undefined;
+  /** The next try at an address that is not up yet. */
+  #waiting: { wanted: Address; failure: string; timer: NodeJS.Timeout } | undefined;
 
   constructor(private readonly options: ListenerOptions) {}
 
@@ -48,36 +56,79 @@ export class Listener {
     return this.bound && formatAddress(this.bound);
   }
 
-  /** Binds `wanted` unless it is bound already; `undefined` stops listening. Nothing is served until `commit`. */
+  /**
+   * Binds `wanted` unless it is bound already; `undefined` stops listening. Nothing is served until `commit`.
+   * An address that is not up yet is no failure: it is tried again from then on.
+   */
   async prepare(wanted: Address | undefined): Promise<{ commit(): void; abort(): void; address?: string }> {
     await this.#restoring;
+    const resume = this.#pauseRetrying();
     const old = this.#current;
     if (old && wanted && formatAddress(old.wanted) === formatAddress(wanted)) return { commit: ignore, abort: ignore };
     let next: Binding | undefined;
+    let missing: Error | undefined;
     const abort = (): void => {
       release(next);
+      resume();
       if (old && !old.server.listening) this.#restoring = listen(old.server, old.bound).catch(this.options.onError);
     };
     try {
       if (wanted) next = await this.#bind(wanted);
     } catch (error) {
-      abort();
-      await this.#restoring;
-      throw error;
+      missing = error as Error;
+      if (!NOT_UP_YET.includes(errorCode(missing.cause) ?? '')) {
+        abort();
+        await this.#restoring;
+        throw error;
+      }
     }
     const commit = (): void => {
       release(old);
-      this.#current = next;
-      for (const socket of next?.early.splice(0) ?? []) if (!socket.destroyed) this.options.onConnection(socket);
+      this.#serve(next);
+      if (wanted && missing) this.#retry(wanted, missing.message);
     };
     return { commit, abort, address: next && formatAddress(next.bound) };
   }
 
   /** Stops listening. Open connections are their owner's to end. */
   async close(): Promise<void> {
+    this.#pauseRetrying();
     await this.#restoring;
     release(this.#current);
     this.#current = undefined;
+  }
+
+  #serve(binding: Binding | undefined): void {
+    this.#current = binding;
+    for (const socket of binding?.early.splice(0) ?? []) if (!socket.destroyed) this.options.onConnection(socket);
+  }
+
+  /** `reported` is the failure that is in the log already. */
+  #retry(wanted: Address, failure: string, reported?: string, delayMs = FIRST_RETRY_MS): void {
+    const { log, section } = this.options;
+    if (failure !== reported) log.warn(`${failure} It will be tried again until it works.`);
+    const attempt = async (): Promise<void> => {
+      try {
+        const binding = await this.#bind(wanted);
+        if (this.#waiting !== waiting) return release(binding);
+        this.#waiting = undefined;
+        this.#serve(binding);
+        log.info(`${section}.listen: listening on ${this.address} now.`);
+      } catch (error) {
+        if (this.#waiting !== waiting) return;
+        this.#retry(wanted, errorMessage(error), failure, Math.min(delayMs * 2, LONGEST_RETRY_MS));
+      }
+    };
+    const waiting = { wanted, failure, timer: setTimeout(() => void attempt(), delayMs).unref() };
+    this.#waiting = waiting;
+  }
+
+  /** Gives what takes the retries up again. */
+  #pauseRetrying(): () => void {
+    const waiting = this.#waiting;
+    this.#waiting = undefined;
+    clearTimeout(waiting?.timer);
+    return waiting ? () => this.#retry(waiting.wanted, waiting.failure, waiting.failure) : ignore;
   }
 
   async #bind(wanted: Address): Promise<Binding> {

@@ -48,6 +48,7 @@ class RpcServer implements RpcPart {
     this.ready = new Promise((resolve) => (this.becomeReady = resolve));
     this.tcp = new Listener({
       section: 'rpc',
+      log: host.logs.logger('rpc'),
       stateDir: host.stateDir,
       anyPort: options.anyPort,
       onConnection: (socket) => this.accept(socket, this.remote),

@@ -40,6 +40,7 @@ class Shell implements Part {
     this.#log = host.logs.logger('shell');
     this.#listener = new Listener({
       section: 'shell',
+      log: this.#log,
       stateDir: host.stateDir,
       anyPort: options.anyPort,
       onConnection: (socket) => this.#admit(socket),

@@ -39,6 +39,7 @@ export function createWeb(host: Host, { anyPort }: WebOptions = {}): Part {
 
   const listener = new Listener({
     section: 'web',
+    log,
     stateDir: host.stateDir,
     anyPort,
     onConnection: (socket) => void serve(socket),

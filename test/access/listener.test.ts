@@ -1,6 +1,11 @@
 import assert from 'node:assert/strict';
+import dns from 'node:dns/promises';
+import { syncBuiltinESMExports } from 'node:module';
+import { Server } from 'node:net';
+import sinon from 'sinon';
 import { Listener } from '../../src/access/listener.js';
 import { Client } from '../shell/support/client.js';
+import { eventually } from '../support/eventually.js';
 import { scratchFolder } from '../support/paths.js';
 
 const ANY = { host: '127.0.0.1', port: 0 };
@@ -69,5 +74,40 @@ describe('a listener', () => {
     (await listener.prepare(undefined)).commit();
     assert.equal(listener.address, undefined);
     assert.equal((await listening(bound)).bound.port, bound.port);
+  });
+
+  describe('on a name that is not known yet', () => {
+    const LATE = { host: 'late.invalid', port: 0 };
+    let lookup, lines, log;
+    beforeEach(() => {
+      lookup = sinon.stub(dns, 'lookup').rejects(Object.assign(new Error('not found'), { code: 'EAI_AGAIN' }));
+      syncBuiltinESMExports();
+      lines = [];
+      log = { warn: (line) => lines.push(line), info: (line) => lines.push(line) };
+    });
+    afterEach(() => (sinon.restore(), syncBuiltinESMExports()));
+
+    it('warns once, and serves when it is, also after a reload that was called off', async () => {
+      const listener = await listening(LATE, { log });
+      await eventually(() => lookup.callCount > 1);
+      (await listener.prepare(ANY)).abort();
+      lookup.resolves({ address: '127.0.0.1' });
+      await eventually(() => listener.bound);
+      assert.equal(await visit(listener), 'served');
+      assert.match(
+        lines.join('|'),
+        /^shell.listen: cannot listen on late.invalid:0[^|]*tried again[^|]*\|[^|]*listening on/,
+      );
+    });
+
+    it('does not listen if it was closed during a try', async () => {
+      const listener = await listening(LATE, { log });
+      const answer = await new Promise((tried) => lookup.callsFake(() => new Promise(tried)));
+      await listener.close();
+      const closed = sinon.spy(Server.prototype, 'close');
+      answer({ address: '127.0.0.1' });
+      await eventually(() => closed.called);
+      assert.equal(listener.bound, undefined);
+    });
   });
 });
