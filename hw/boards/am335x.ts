@@ -1,11 +1,19 @@
 // The SoC of the BeagleBone and the PocketBeagle.
-import type { Bank, HeaderPin, PwmRoute } from './board.js';
+import type { Board, HeaderPin, PwmRoute } from './board.js';
 
-export const AM335X_BANKS: readonly Bank[] = ['44e07000', '4804c000', '481ac000', '481ae000'].map((address, bank) => ({
-  address,
-  firstGpio: bank * 32,
-  lines: 32,
-}));
+const BANKS = ['44e07000', '4804c000', '481ac000', '481ae000'];
+
+/** What all of its boards have in common. */
+export const AM335X: Pick<Board, 'volts' | 'banks' | 'ignoresPull' | 'ledAliases'> = {
+  volts: 3.3,
+  banks: BANKS.map((address, bank) => ({ address, firstGpio: bank * 32, lines: 32 })),
+  ignoresPull: true,
+  // The second names are those of the mainline and Debian device trees.
+  ledAliases: [
+    ['beaglebone:green:usr0', 'beaglebone:green:heartbeat'],
+    ['beaglebone:green:usr1', 'beaglebone:green:mmc0'],
+  ],
+};
 
 /** Each PWM channel, and the GPIO numbers of the balls it can be routed to. */
 const PWM: readonly (readonly [PwmRoute, readonly number[]])[] = [

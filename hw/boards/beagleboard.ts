@@ -1,5 +1,5 @@
 // The OMAP3 BeagleBoard and its successor, the xM, which share an expansion header.
-import { type Board, type HeaderPin, labelPins } from './board.js';
+import { type Board, type HeaderPin, labelPins, routedTo } from './board.js';
 
 const BANKS = ['48310000', '49050000', '49052000', '49054000', '49056000', '49058000'];
 
@@ -10,12 +10,22 @@ const GPIOS = [139, 144, 138, 146, 137, 143, 136, 145, 135, 158, 134, 162, 133, 
 /** The table is the xM's. On the C4, only these pins are known to match it. */
 const CONFIRMED_ON_C4 = [3, 5, 7, 9, 12, 14, 16, 18, 22];
 
+const USUAL_FUNCTIONS: Readonly<Record<number, string>> = {
+  4: 'a serial port',
+  6: 'a serial port',
+  8: 'a serial port',
+  10: 'a serial port',
+  23: 'I2C',
+  24: 'I2C',
+};
+
 function headerPin(header: string, pin: number, gpio: number, confirmed: boolean): HeaderPin {
   const doubt = confirmed ? undefined : "has its number from the xM's schematic: check it against this board's";
+  const usual = USUAL_FUNCTIONS[pin];
   return {
     name: `${header}_${pin}`,
     gpio,
-    caution: pin >= 23 ? 'is usually routed to I2C, and is no GPIO until that is changed' : doubt,
+    caution: usual ? routedTo(usual) : doubt,
     outputOnly: pin >= 12 && pin <= 22 && pin % 2 === 0,
   };
 }
@@ -23,6 +33,7 @@ function headerPin(header: string, pin: number, gpio: number, confirmed: boolean
 function omap3(header: string, confirmed?: readonly number[]): Omit<Board, 'id' | 'title'> {
   return {
     volts: 1.8,
+    ignoresPull: true,
     header,
     banks: BANKS.map((address, bank) => ({ address, firstGpio: bank * 32, lines: 32 })),
     pins: GPIOS.map((gpio, i) => headerPin(header, i + 3, gpio, confirmed?.includes(i + 3) ?? true)),

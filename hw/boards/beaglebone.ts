@@ -1,4 +1,4 @@
-import { AM335X_BANKS, am335xHeader } from './am335x.js';
+import { AM335X, am335xHeader } from './am335x.js';
 import { type Board, type HeaderPin, labelPins } from './board.js';
 
 const P8 = `
@@ -29,9 +29,8 @@ export const BEAGLEBONE: Board = {
   id: 'beaglebone',
   title: 'BeagleBone Black',
   // The Blue has the same SoC, but not these headers.
-  model: /^TI AM335x BeagleBone(?! Blue)/,
-  volts: 3.3,
-  banks: AM335X_BANKS,
+  model: /^TI AM335x BeagleBone(?! Blue| Green Wireless)/,
+  ...AM335X,
   pins: [...am335xHeader('P8', P8, p8Notes), ...am335xHeader('P9', P9, p9Notes)],
   otherPins: {
     ...labelPins('P8', { ground: [1, 2] }),
@@ -45,4 +44,18 @@ export const BEAGLEBONE: Board = {
       'an analog input': [33, 35, 36, 37, 38, 39, 40],
     }),
   },
+};
+
+const RADIO_PINS = ['P8_11', 'P8_12', 'P8_14', 'P8_15', 'P8_16', 'P8_17', 'P8_18', 'P8_26', 'P9_12', 'P9_30'];
+
+/** It has the Black's headers, with a radio and without HDMI. */
+export const BEAGLEBONE_GREEN_WIRELESS: Board = {
+  ...BEAGLEBONE,
+  id: 'beaglebone-green-wireless',
+  title: 'BeagleBone Green Wireless',
+  model: /^TI AM335x BeagleBone Green Wireless/,
+  pins: BEAGLEBONE.pins.map((pin) => {
+    if (RADIO_PINS.includes(pin.name)) return { ...pin, reserved: { owner: 'the radio' } };
+    return pin.reserved?.owner.startsWith('HDMI') ? { ...pin, reserved: undefined } : pin;
+  }),
 };

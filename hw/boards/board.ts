@@ -14,6 +14,8 @@ export interface Board {
   readonly pins: readonly HeaderPin[];
   /** What the header pins that are no GPIO carry. */
   readonly otherPins: Readonly<Record<string, string>>;
+  /** Its pin controller takes pull resistors from the device tree alone. */
+  readonly ignoresPull?: boolean;
   /** Sets of names that different kernels give to one LED. */
   readonly ledAliases?: readonly (readonly string[])[];
 }
@@ -35,6 +37,8 @@ export interface HeaderPin {
   readonly reserved?: { readonly owner: string; readonly release?: string };
   /** Something to know before wiring it; completes a sentence that starts with the pin's name. */
   readonly caution?: string;
+  /** A stock system routes it to its PWM channel, so `caution` is only about its use as a GPIO. */
+  readonly pwmByDefault?: boolean;
   /** The boot loader may leave its input buffer off. */
   readonly outputOnly?: boolean;
   /** The PWM channel behind it, once for each SoC that the board has been made with. */
@@ -72,6 +76,21 @@ export interface PwmChip {
 /** Whether a sysfs path passes through the device at `address`, as `/sys/devices/platform/44e07000.gpio/…` does. */
 export function isAtAddress(device: string, address: string): boolean {
   return device.split('/').some((part) => part.startsWith(`${address}.`));
+}
+
+/** The device that a chip belongs to, such as `1-0020` for the one at address 0x20 of I2C bus 1. */
+export function deviceName({ device }: Chip): string {
+  return device.split('/').at(-2) ?? '';
+}
+
+/** Whether a chip is an expander, which can come and go, as opposed to a part of the SoC. */
+export function isExpander({ device }: Chip): boolean {
+  return /\/(i2c-\d+|spi\d+|usb\d+)\//.test(device);
+}
+
+/** The caution for a pin that a stock system gives another function. */
+export function routedTo(what: string): string {
+  return `is usually routed to ${what}, and is no GPIO until that is changed`;
 }
 
 /** Spreads a table such as `{ ground: [1, 2] }` over the pin names of one header. */

@@ -68,7 +68,7 @@ function socNumber(board: Board, pin: string | number): number | undefined {
         'Write "gpiochipN:LINE" or a line name; `pinlane pins` lists them.',
     );
   }
-  if (name.form === 'chip' || name.form === 'name') return undefined;
+  if (name.form === 'chip' || name.form === 'label' || name.form === 'name') return undefined;
   if (name.form === 'header') return headerPin(board, name.header ?? board.header, name.position).gpio;
   const gpio = name.form === 'soc' ? name.gpio : name.line < 32 ? name.bank * 32 + name.line : Infinity;
   const count = board.banks.reduce((sum, bank) => sum + bank.lines, 0);

@@ -5,6 +5,7 @@ export type PinName =
   | { readonly form: 'soc'; readonly gpio: number }
   | { readonly form: 'bank'; readonly bank: number; readonly line: number }
   | { readonly form: 'chip'; readonly chip: string; readonly offset: number }
+  | { readonly form: 'label'; readonly label: string; readonly offset: number }
   | { readonly form: 'name'; readonly name: string };
 
 export function parsePin(pin: string | number): PinName {
@@ -19,6 +20,8 @@ export function parsePin(pin: string | number): PinName {
   if (match) return { form: 'bank', bank: Number(match[1]), line: Number(match[2]) };
   match = /^(?:\/dev\/)?gpiochip(\d+)\s*[: ]\s*(\d+)$/i.exec(text);
   if (match) return { form: 'chip', chip: `gpiochip${Number(match[1])}`, offset: Number(match[2]) };
+  match = /^(.+):(\d+)$/.exec(text);
+  if (match) return { form: 'label', label: match[1]!, offset: Number(match[2]) };
   return { form: 'name', name: text };
 }
 
@@ -34,8 +37,9 @@ export function normalizePin(pin: string | number): string | number {
       return `GPIO${name.bank}_${name.line}`;
     case 'chip':
       return `${name.chip}:${name.offset}`;
+    case 'label':
     case 'name':
-      return name.name;
+      return String(pin).trim();
   }
 }
 

@@ -1,5 +1,5 @@
-import { AM335X_BANKS, am335xHeader } from './am335x.js';
-import { type Board, type HeaderPin, labelPins } from './board.js';
+import { AM335X, am335xHeader } from './am335x.js';
+import { type Board, type HeaderPin, labelPins, routedTo } from './board.js';
 
 const P1 = `
   2=2:23 3=3:13 4=2:25 6=0:5 8=0:2 10=0:3 12=0:4 20=0:20 26=0:12 28=0:13 29=3:21 30=1:11 31=3:18 32=1:10 33=3:15
@@ -13,7 +13,7 @@ function usualFunctions(header: string, table: Record<string, number[]>): (pin: 
   const functions = labelPins(header, table);
   return (pin) => {
     const what = functions[`${header}_${pin}`];
-    return what ? { caution: `is usually routed to ${what}, and is no GPIO until that is changed` } : {};
+    return what ? { caution: routedTo(what), pwmByDefault: what === 'PWM' } : {};
   };
 }
 
@@ -21,15 +21,31 @@ export const POCKETBEAGLE: Board = {
   id: 'pocketbeagle',
   title: 'PocketBeagle',
   model: /^TI AM335x PocketBeagle/,
-  volts: 3.3,
-  banks: AM335X_BANKS,
+  ...AM335X,
   pins: [
     ...am335xHeader(
       'P1',
       P1,
-      usualFunctions('P1', { USB: [3], SPI: [6, 8, 10, 12], I2C: [26, 28], 'the serial console': [30, 32] }),
+      usualFunctions('P1', {
+        USB: [3],
+        SPI: [6, 8, 10, 12],
+        I2C: [26, 28],
+        'the serial console': [30, 32],
+        'the PRU': [4, 20, 29, 31, 33, 35],
+        PWM: [36],
+      }),
     ),
-    ...am335xHeader('P2', P2, usualFunctions('P2', { 'a serial port': [5, 7], I2C: [9, 11], SPI: [25, 27, 29, 31] })),
+    ...am335xHeader(
+      'P2',
+      P2,
+      usualFunctions('P2', {
+        'a serial port': [5, 7],
+        I2C: [9, 11],
+        SPI: [25, 27, 29, 31],
+        'the PRU': [28, 30, 32, 34],
+        PWM: [1],
+      }),
+    ),
   ],
   otherPins: {
     ...labelPins('P1', {

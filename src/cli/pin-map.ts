@@ -2,7 +2,7 @@
 import type { Board, HeaderPin } from '../../hw/boards/board.js';
 import { lookUpPin } from '../../hw/boards/look-up.js';
 import { parsePwmChannel } from '../../hw/boards/pin-name.js';
-import { headerPinAt, lineOfGpio, resolvePin } from '../../hw/boards/resolve-pin.js';
+import { headerPinAt, lineOfGpio, resolvePin, stableChipName } from '../../hw/boards/resolve-pin.js';
 import type { Level } from '../../hw/driver.js';
 import type { GpioChip } from '../../hw/gpio/chips.js';
 import type { LineReport } from '../../hw/survey.js';
@@ -15,6 +15,8 @@ export interface PinRow {
   readonly gpio?: number;
   /** `gpiochip0:17`. */
   readonly line?: string;
+  /** `1-0020:0`, for a line on no header: unlike `line`, it is the same after every boot. */
+  readonly stable?: string;
   readonly name?: string;
   readonly direction?: 'in' | 'out';
   /** On the wire, whatever `active_low` says. */
@@ -43,10 +45,12 @@ export function mapPins(facts: PinFacts, all: boolean): PinRow[] {
     const line = chip && report && `${chip.name}:${report.offset}`;
     const configured = wired.get(line ?? '') ?? wired.get(header?.name ?? '');
     const live = line ? facts.live.find(({ where }) => where === line) : undefined;
+    const chipName = chip && !header && stableChipName(chip, chips);
     return {
       pin: header?.name,
       gpio: header?.gpio,
       line,
+      stable: chipName && report ? `${chipName}:${report.offset}` : undefined,
       name: report?.name,
       direction: report?.direction,
       level: report?.level ?? wireLevel(live, configured),

@@ -28,6 +28,7 @@ const COLUMNS: Readonly<Record<string, (row: PinRow) => string | number | undefi
   PIN: (row) => row.pin,
   GPIO: (row) => row.gpio,
   LINE: (row) => row.line,
+  STABLE: (row) => row.stable,
   NAME: (row) => row.name,
   DIR: (row) => row.direction,
   LEVEL: (row) => row.level,

@@ -36,12 +36,31 @@ export function checkClaims(entries: readonly Entry[], board: Board | undefined)
     const conflict = made.map((other) => conflictOf(mine, other)).find(Boolean);
     const header = claim.pin?.header;
     if (conflict) section.problem(claim.key, conflict);
-    else if (header?.caution) section.warn(claim.key, `${header.name} ${header.caution}.`);
+    else if (header?.caution && !(claim.pwm && header.pwmByDefault)) {
+      section.warn(claim.key, `${header.name} ${header.caution}.`);
+    }
+    if (device.source.type === 'pin') checkPull(entry, device.source, claim.pin && board);
     if (header?.outputOnly && (device.kind === 'button' || device.kind === 'input')) {
       section.warn(claim.key, `${header.name} may be set up for output only. If it never changes, use an odd pin.`);
     }
     made.push(mine);
   }
+}
+
+/** `board` is given if the pin is one of its SoC's. */
+function checkPull({ device, section }: Entry, { pull, activeLow }: PinSource, board: Board | undefined): void {
+  if (!pull) return;
+  if (board?.ignoresPull) section.warn('pull', pullIsIgnored(board));
+  if (device.kind !== 'button') return;
+  if (pull === 'up' && !section.has('active_low')) {
+    section.warn('pull', 'With a pull-up, this button counts as pressed while it is open. Add active_low = true.');
+  } else if (pull === 'down' && activeLow) {
+    section.warn('pull', 'With a pull-down, this button counts as pressed while it is open. Remove active_low.');
+  }
+}
+
+export function pullIsIgnored({ title }: Board): string {
+  return `A ${title} ignores "pull": only its device tree sets the pull resistors. Fit a resistor, and remove the key.`;
 }
 
 function conflictOf(mine: Entry & Claim, other: Entry & Claim): string | undefined {

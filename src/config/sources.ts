@@ -97,7 +97,9 @@ function readPwm(section: Section): PwmSource | VirtualSource {
 function pinName(value: unknown): string | number {
   if (typeof value === 'number' && Number.isInteger(value) && value >= 0) return value;
   if (typeof value !== 'string' || (/^\s*gpiochip/i.test(value) && parsePin(value).form !== 'chip')) {
-    throw new Mistake(`${show(value)} is not a pin. Write one like "P9_12", "GPIO17", 158 or "gpiochip0:17".`);
+    throw new Mistake(
+      `${show(value)} is not a pin. Write one like "P9_12", "GPIO17", 158, "gpiochip0:17" or "1-0020:0".`,
+    );
   }
   return normalizePin(text(value));
 }
@@ -106,7 +108,7 @@ function pwmChannel(value: unknown): string {
   const typed = typeof value === 'number' ? String(value) : text(value);
   const direct = parsePwmChannel(typed);
   if (direct) return `${direct.chip}:${direct.channel}`;
-  if (!['name', 'chip'].includes(parsePin(typed).form)) return String(normalizePin(typed));
+  if (!['name', 'chip', 'label'].includes(parsePin(typed).form)) return String(normalizePin(typed));
   throw new Mistake(`${show(value)} is not a PWM channel. Write one like "P9_14", "GPIO18" or "pwmchip0:1".`);
 }
 

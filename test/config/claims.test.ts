@@ -64,4 +64,45 @@ describe('the pins of a config', () => {
     assert.match(warningsOf('board = "beagleboard"\n[inputs.i]\npin = 158').join(), /output only/);
     assert.deepEqual(warningsOf(on('beagleboard', 'pin = 158')), []);
   });
+
+  it("may be named by an expander's device or label", () => {
+    refuses(on('beaglebone', 'pin = "1-0020:0"', 'pin = "mcp23017:1"'));
+    refuses(on('beaglebone', 'pin = "1-0020:0"', 'pin = "1-0020:00"'), /already used/);
+    refuses(on('beaglebone', 'pwm = "1-0020:0"'), /is not a PWM channel/);
+  });
+
+  it("may not be the radio's on a BeagleBone Green Wireless, which has no HDMI", () => {
+    for (const pin of 'P8_11 P8_12 P8_14 P8_15 P8_16 P8_17 P8_18 P8_26 P9_12 P9_30'.split(' ')) {
+      refuses(on('beaglebone-green-wireless', `pin = "${pin}"`), /belongs to the radio/);
+    }
+    refuses(on('beaglebone-green-wireless', 'pin = "P8_27"'));
+  });
+
+  it('come with a warning where a stock system gives them another function', () => {
+    const routed = {
+      pocketbeagle: 'P1_29 P1_31 P1_33 P1_35 P1_36 P2_1 P2_28 P2_30 P2_32 P2_34',
+      beagleboard: 'J3_4 J3_6 J3_8 J3_10',
+    };
+    for (const [board, pins] of Object.entries(routed)) {
+      for (const pin of pins.split(' '))
+        assert.match(warningsOf(on(board, `pin = "${pin}"`)).join(), /is no GPIO/, pin);
+    }
+    assert.deepEqual(warningsOf(on('pocketbeagle', 'pwm = "P2_1"')), []);
+  });
+
+  it('come with a warning for a pull that the board ignores', () => {
+    assert.match(
+      warningsOf(on('beaglebone', 'pin = "P8_7"\npull = "up"')).join(),
+      /^4: .*ignores "pull".*Fit a resistor/,
+    );
+    assert.deepEqual(warningsOf(on('beaglebone', 'pin = "1-0020:0"\npull = "up"')), []);
+    assert.deepEqual(warningsOf(on('raspberrypi', 'pin = "GPIO17"\npull = "up"')), []);
+  });
+
+  it('come with a warning for a button that its pull presses, unless that is spelt out', () => {
+    const button = (keys) => warningsOf(`[buttons.b]\npin = "GPIO17"\n${keys}`).join();
+    assert.match(button('pull = "up"'), /pressed while it is open. Add active_low = true/);
+    assert.match(button('pull = "down"\nactive_low = true'), /Remove active_low/);
+    for (const value of [true, false]) assert.equal(button(`pull = "up"\nactive_low = ${value}`), '');
+  });
 });

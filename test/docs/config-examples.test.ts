@@ -52,6 +52,7 @@ describe('the diagrams in wiring.md', () => {
     beagleboard: 'BeagleBoard C4',
     'beagleboard-xm': 'BeagleBoard-xM',
     beaglebone: 'BeagleBone Black',
+    'beaglebone-green-wireless': 'BeagleBone Green Wireless',
     pocketbeagle: 'PocketBeagle',
     raspberrypi: 'Raspberry Pi',
   };

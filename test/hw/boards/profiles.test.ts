@@ -12,6 +12,8 @@ describe('board profiles', () => {
       'TI OMAP3 BeagleBoard xM': 'beagleboard-xm',
       'TI AM335x BeagleBone Black': 'beaglebone',
       'TI AM335x BeagleBone Green': 'beaglebone',
+      'TI AM335x BeagleBone Green Wireless': 'beaglebone-green-wireless',
+      'TI AM335x BeagleBone Black Wireless': 'beaglebone',
       'TI AM335x PocketBeagle': 'pocketbeagle',
       'Raspberry Pi 5 Model B Rev 1.0': 'raspberrypi',
       'TI AM335x BeagleBone Blue': 'generic',
@@ -31,7 +33,14 @@ describe('board profiles', () => {
   });
 
   it('account for every pin of their headers once', () => {
-    const sizes = { beagleboard: 28, 'beagleboard-xm': 28, beaglebone: 92, pocketbeagle: 72, raspberrypi: 40 };
+    const sizes = {
+      beagleboard: 28,
+      'beagleboard-xm': 28,
+      beaglebone: 92,
+      'beaglebone-green-wireless': 92,
+      pocketbeagle: 72,
+      raspberrypi: 40,
+    };
     for (const { id, pins, otherPins } of BOARDS) {
       const names = [...pins.map(({ name }) => name), ...Object.keys(otherPins)];
       assert.deepEqual([names.length, new Set(names).size], [sizes[id] ?? 0, sizes[id] ?? 0], id);

@@ -149,3 +149,42 @@ describe('resolving an on-board LED', () => {
     assert.deepEqual(ledNames(BONE, 'ACT'), ['ACT']);
   });
 });
+
+describe('naming a pin by its chip', () => {
+  const expander = (name, address, more) =>
+    chip(name, 'mcp23017', 16, { device: `/sys/devices/platform/i2c-1/${address}/${name}`, ...more });
+
+  it("goes by the chip's device, in whichever order the chips came up", () => {
+    assert.equal(
+      where(BONE, '1-0021:3', [expander('gpiochip4', '1-0020'), expander('gpiochip5', '1-0021')]),
+      'gpiochip5:3',
+    );
+    assert.equal(
+      where(BONE, '1-0021:3', [expander('gpiochip4', '1-0021'), expander('gpiochip5', '1-0020')]),
+      'gpiochip4:3',
+    );
+  });
+
+  it('goes by a label that only one chip has, and else offers the devices', () => {
+    const chips = [expander('gpiochip4', '1-0020'), expander('gpiochip5', '1-0021')];
+    assert.equal(where(GENERIC, 'mcp23017:3', chips.slice(1)), 'gpiochip5:3');
+    assert.throws(() => where(GENERIC, 'mcp23017:3', chips), /2 GPIO chips .* "1-0020:3", "1-0021:3"/);
+    assert.throws(() => where(GENERIC, '1-0022:3', chips), /no GPIO chip "1-0022".*plugged in/);
+    assert.throws(() => where(GENERIC, '1-0020:16', chips), /no line 16/);
+  });
+
+  it('gives way to a line of that very name, and is no way round a reservation', () => {
+    assert.equal(
+      where(GENERIC, '1-0020:3', [expander('gpiochip4', '1-0020', { lineNames: ['1-0020:3'] })]),
+      'gpiochip4:0',
+    );
+    assert.throws(() => where(BONE, '4804c000.gpio:6', reordered(512)), /belongs to the eMMC/);
+  });
+});
+
+describe("a BeagleBone's first two LEDs", () => {
+  it("are found under the vendor's names and the mainline's", () => {
+    assert.ok(ledNames(BONE, 'beaglebone:green:usr0').includes('beaglebone:green:heartbeat'));
+    assert.ok(ledNames(BONE, 'beaglebone:green:mmc0').includes('beaglebone:green:usr1'));
+  });
+});
