@@ -3,7 +3,7 @@
 import path from 'node:path';
 import { build } from 'esbuild';
 
-const DRIVERS = ['gpio/sysfs', 'gpio/cdev', 'led/led-class', 'pwm', 'evdev/evdev'].map((name) => `hw/${name}.ts`);
+const DRIVERS = ['gpio/sysfs', 'gpio/cdev', 'led/led-class', 'pwm/pwm', 'evdev/evdev'].map((name) => `hw/${name}.ts`);
 
 /** An occasion needs these modules and all that they import statically. What none needs goes into `rest`. */
 const OCCASIONS = {

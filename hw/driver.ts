@@ -47,6 +47,7 @@ export interface DescriptorFeed {
 }
 
 export interface InputDriver extends Driver {
+  /** A level that is news to the feed will come through it too. */
   read(): Level;
   readonly feed: PollFeed | DescriptorFeed;
 }
@@ -60,7 +61,7 @@ export interface OutputDriver extends Driver {
   write(value: number): void;
   /** On LED class devices. */
   readonly triggers?: Triggers;
-  /** On watched LED class devices: an edge tells that something else has changed the value. */
+  /** Fails if the hardware goes. On a watched LED, an edge tells that something else has changed the value. */
   readonly feed?: PollFeed;
 }
 
@@ -80,7 +81,7 @@ export interface ToneDriver extends Driver {
 
 export interface PinSource {
   readonly type: 'pin';
-  /** A header pin, `GPIO17`, the SoC's number, a line name, or `gpiochip0:17`. */
+  /** A header pin, `GPIO17`, the SoC's number, a line name, `gpiochip0:17`, or a chip's device or label: `1-0020:0`. */
   readonly pin: string | number;
   readonly activeLow: boolean;
   readonly backend: GpioBackend;

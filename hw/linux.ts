@@ -2,14 +2,16 @@ import type { Board } from './boards/board.js';
 import { HardwareError } from './driver.js';
 import type { Driver, Hardware, InputDriver, InputSource, OutputDriver, OutputSource } from './driver.js';
 import type { PinSource, PwmSource, ToneDriver, ToneSource } from './driver.js';
-import { chooseBackend, factsAbout } from './gpio/choose-backend.js';
+import { chooseBackend, type Direction, factsAbout } from './gpio/choose-backend.js';
 import { findLine } from './gpio/line.js';
 import type { GpioBackendModule, Line } from './gpio/line.js';
+import { guardOutput } from './gpio/output-guard.js';
 import { Simulator } from './simulator.js';
 import { unexport } from './system/export.js';
 import { failure } from './system/failure.js';
 import type { Host, Target } from './system/host.js';
 import { Ledger } from './system/ledger.js';
+import { untilHandedOver } from './system/permission.js';
 import { lock, LockedError } from './system/process-lock.js';
 
 export interface LinuxOptions {
@@ -53,7 +55,7 @@ class LinuxHardware implements Hardware {
   async openInput(name: string, source: InputSource): Promise<InputDriver> {
     if (source.type === 'virtual') return this.virtual.openInput(name, source);
     if (source.type === 'pin') {
-      return this.openPin(name, source, (backend, line) => backend.openInput(this.host, line, source, name));
+      return this.openPin(name, source, 'in', (backend, line) => backend.openInput(this.host, line, source, name));
     }
     const { openEvdev } = await import('./evdev/evdev.js');
     return this.open(name, { where: `${source.device}:${source.code}`, shared: true }, () =>
@@ -66,7 +68,9 @@ class LinuxHardware implements Hardware {
     if (source.type === 'virtual') return this.virtual.openOutput(name, source);
     if (source.type === 'pwm') return this.openPwm(name, source);
     if (source.type === 'pin') {
-      return this.openPin(name, source, (backend, line) => backend.openOutput(host, line, source, name));
+      return this.openPin(name, source, 'out', async (backend, line) =>
+        guardOutput(await backend.openOutput(host, line, source, name), line, source),
+      );
     }
     const { findLed, openLed } = await import('./led/led-class.js');
     const led = findLed(host, source);
@@ -98,21 +102,24 @@ class LinuxHardware implements Hardware {
   private async openPin<D extends Driver>(
     name: string,
     source: PinSource,
+    direction: Direction,
     open: (backend: GpioBackendModule, line: Line) => Promise<D>,
   ): Promise<D> {
     const line = await findLine(this.host, source).catch((error: unknown) => {
       throw failure(`pin ${source.pin}`, error);
     });
     return this.open(name, line, async () => {
-      const backend = chooseBackend(line.where, source, factsAbout(this.host.root, line));
+      // A chip that has only just appeared must not cost an input the character device for the whole run.
+      if (direction === 'in' && source.backend === 'auto') await untilHandedOver(this.host, line.chip.node);
+      const backend = chooseBackend(line.where, source, direction, factsAbout(this.host, line));
       return open(await (backend === 'sysfs' ? import('./gpio/sysfs.js') : import('./gpio/cdev.js')), line);
     });
   }
 
   private async openPwm(name: string, source: PwmSource): Promise<OutputDriver & ToneDriver> {
-    const { findChannel, openPwm } = await import('./pwm.js');
+    const [{ findChannel }, { openPwm }] = await Promise.all([import('./pwm/channels.js'), import('./pwm/pwm.js')]);
     const channel = findChannel(this.host, source);
-    return this.open(name, channel, () => openPwm(this.host, channel, source));
+    return this.open(name, channel, () => openPwm(this.host, channel, source, name));
   }
 
   /** Adds what all back ends share: one owner at a time, clear errors, and a `close` that acts once. */

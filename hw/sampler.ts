@@ -1,8 +1,8 @@
-import type { Edge, PollFeed } from './driver.js';
+import type { Edge } from './driver.js';
+import { EdgeQueue } from './edge-queue.js';
 
 /** The feed of something that cannot tell of its changes, and so is looked at now and then. */
-export class Sampler implements PollFeed {
-  readonly kind = 'poll';
+export class Sampler extends EdgeQueue {
   /** The value last seen. A driver sets it when it makes a change itself. */
   known: number;
 
@@ -11,17 +11,24 @@ export class Sampler implements PollFeed {
     private readonly now: () => number,
     readonly everyMs: number,
   ) {
+    super();
     this.known = read();
   }
 
-  poll(): readonly Edge[] | undefined {
+  /** Reads the value, and queues an edge if it has changed. */
+  sample(): number {
+    const value = this.read();
+    if (value !== this.known) this.push(value > 0 ? 1 : 0, this.now());
+    this.known = value;
+    return value;
+  }
+
+  override poll(): readonly Edge[] | undefined {
+    const queued = super.poll();
+    if (queued) return queued;
     const value = this.read();
     if (value === this.known) return undefined;
     this.known = value;
     return [{ level: value > 0 ? 1 : 0, timeMs: this.now(), lost: 0 }];
-  }
-
-  listen(): void {
-    // It never has news unasked.
   }
 }

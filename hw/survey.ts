@@ -4,7 +4,8 @@ import type { Level } from './driver.js';
 import { FLAG } from './gpio/cdev-abi.js';
 import { lineInfo, withChip } from './gpio/cdev-calls.js';
 import type { GpioChip } from './gpio/chips.js';
-import { loadOnoff } from './gpio/onoff.js';
+import { exportedFolder } from './gpio/exported.js';
+import { loadOnoff, NO_ONOFF } from './gpio/onoff.js';
 import { loadLibc } from './libc.js';
 import { tryReadAttribute } from './system/attributes.js';
 import { attempt, codeOf, failure } from './system/failure.js';
@@ -34,7 +35,10 @@ export function listLines(chip: GpioChip, root = ''): LineReport[] {
   attempt(() => (lines = withChip(chip.node, (fd) => lines.map(({ offset }) => askChip(fd, offset)))));
   const { base } = chip;
   if (base === undefined) return lines;
-  return lines.map((line) => ({ ...line, ...askSysfs(`${root}/sys/class/gpio/gpio${base + line.offset}`) }));
+  return lines.map((line) => {
+    const folder = exportedFolder(root, { chip, offset: line.offset, number: base + line.offset });
+    return folder ? { ...line, consumer: line.consumer ?? 'sysfs', ...askSysfs(folder) } : line;
+  });
 }
 
 export function probeBackends(chips: readonly GpioChip[], root = ''): BackendReport[] {
@@ -61,12 +65,12 @@ function askSysfs(folder: string): Partial<LineReport> {
   if (value === undefined) return {};
   const level = (Number(value) ^ Number(tryReadAttribute(`${folder}/active_low`))) as Level;
   const direction = tryReadAttribute(`${folder}/direction`) === 'out' ? 'out' : 'in';
-  return { used: true, consumer: 'sysfs', direction, level };
+  return { used: true, direction, level };
 }
 
 function sysfsProblem(control: string): string | undefined {
   if (loadOnoff() instanceof Error) {
-    return 'The onoff package did not load. Install a compiler and run `npm rebuild epoll`, or use the character device.';
+    return `Only lines that are exported already can use it, and their inputs are polled, as ${NO_ONOFF}.`;
   }
   return mayWrite(control) ? undefined : describeDenial(control);
 }
@@ -79,7 +83,8 @@ function cdevProblem(node: string): string | undefined {
   } catch (error) {
     const code = codeOf(error);
     if (code === 'EACCES' || code === 'EPERM') return describeDenial(node);
-    if (code === 'EINVAL') return `${node} is too old: it needs Linux 5.10 or later. Use backend = "sysfs".`;
+    if (code === 'EINVAL')
+      return `${node} is too old: it needs Linux 5.10 or later. Until then, backend = "auto" uses sysfs.`;
     return code ? failure(node, error).message : (error as Error).message;
   }
 }

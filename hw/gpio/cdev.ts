@@ -2,14 +2,14 @@
 import { closeSync } from 'node:fs';
 import { HardwareError } from '../driver.js';
 import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
-import { exportKey, unexport } from '../system/export.js';
+import { unexport } from '../system/export.js';
 import { attempt, codeOf, explained, undoOnFailure } from '../system/failure.js';
 import type { Host } from '../system/host.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';
-import type { ExportEntry } from '../system/ledger.js';
 import { whenPermitted } from '../system/permission.js';
 import { FLAG } from './cdev-abi.js';
 import { configureLine, lineInfo, readLine, requestLine, withChip, writeLine } from './cdev-calls.js';
+import { earlierExport } from './exported.js';
 import { lineIsHeld } from './holder.js';
 import { polled } from './line.js';
 import type { Line } from './line.js';
@@ -35,7 +35,7 @@ export async function openInput(host: Host, line: Line, source: PinSource, name:
   const close = (): void => closeSync(fd);
   // The first read fails on an expander that has dropped off its bus. Left open, the line would be busy for good.
   return undoOnFailure<InputDriver>(close, () => {
-    if (!interrupts) return { ...polled(host, info, source, read), read, close };
+    if (!interrupts) return { ...polled(host, info, source, read), close };
     const decoder = { type: 'cdev', where: line.where, level: read(), clockOffsetMs: kernelClockOffsetMs(host.now) };
     return { info, feed: { kind: 'descriptor', fd, decoder }, read, close };
   });
@@ -87,19 +87,18 @@ export async function openOutput(host: Host, line: Line, source: PinSource, name
 }
 
 async function claim<T>(host: Host, line: Line, request: (chipFd: number) => T): Promise<T> {
-  if (line.number !== undefined) {
-    // An earlier run may have used sysfs for this line, and left it exported.
-    const entry = host.ledger.find<ExportEntry>(exportKey(`${host.root}/sys/class/gpio`, line.number), line.where);
-    if (entry) unexport(host.ledger, entry);
-  }
+  // An earlier run may have used sysfs for this line, and left it exported.
+  const entry = earlierExport(host, line);
+  if (entry) unexport(host.ledger, entry);
   try {
     return await whenPermitted(host, () => withChip(line.chip.node, request));
   } catch (cause) {
-    if (codeOf(cause) === 'EBUSY') throw lineIsHeld(line, cause);
+    if (codeOf(cause) === 'EBUSY') throw lineIsHeld(host.root, line, cause);
     if (codeOf(cause) !== 'EINVAL' && codeOf(cause) !== 'ENOTTY') throw cause;
     throw new HardwareError(
       `The kernel refused ${line.where}. The character device needs Linux 5.10 or later, and a line that is ` +
-        'free for GPIO. On an older kernel, remove `pull` and `drive` and set backend = "sysfs".',
+        'free for GPIO. On an older kernel, remove `pull` and `drive`, set backend = "auto", and build ' +
+        "onoff's addon if `pinlane doctor` misses it.",
       { cause },
     );
   }

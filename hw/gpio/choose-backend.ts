@@ -1,36 +1,62 @@
 import { existsSync } from 'node:fs';
 import { HardwareError } from '../driver.js';
 import type { PinSource } from '../driver.js';
+import type { Host } from '../system/host.js';
 import { mayWrite } from '../system/permission.js';
+import { lineInfo, withChip } from './cdev-calls.js';
+import { exportedFolder, isExportedByOthers } from './exported.js';
 import type { Line } from './line.js';
-import { loadOnoff } from './onoff.js';
+import { loadOnoff, NO_ONOFF } from './onoff.js';
 
-/** What a line's choice depends on. Each is asked only if it matters, as loading onoff takes time. */
+export type Direction = 'in' | 'out';
+
+/** What a line's choice depends on. Each is asked only if it matters, as loading onoff or koffi takes time. */
 export interface Facts {
   hasSysfs(): boolean;
   hasOnoff(): boolean;
   hasCdev(): boolean;
+  /** It answers: the kernel is new enough, koffi loads, and we have the permission. */
+  cdevWorks(): boolean;
   /** sysfs is denied to us and the character device is not. */
   onlyCdevPermitted(): boolean;
+  exportedByOthers(): boolean;
 }
 
-export function factsAbout(root: string, { chip, number }: Line): Facts {
-  const control = `${root}/sys/class/gpio`;
+export function factsAbout(host: Host, line: Line): Facts {
+  const { root } = host;
+  const { chip, offset, number } = line;
   return {
     hasSysfs: () => number !== undefined,
     hasOnoff: () => !(loadOnoff() instanceof Error),
     hasCdev: () => existsSync(chip.node),
+    cdevWorks() {
+      try {
+        withChip(chip.node, (fd) => lineInfo(fd, offset));
+        return true;
+      } catch {
+        return false;
+      }
+    },
     onlyCdevPermitted: () =>
-      !mayWrite(`${control}/export`) && !existsSync(`${control}/gpio${number}`) && mayWrite(chip.node),
+      !mayWrite(`${root}/sys/class/gpio/export`) && !exportedFolder(root, line) && mayWrite(chip.node),
+    exportedByOthers: () => isExportedByOthers(host, line),
   };
 }
 
-/** `auto` is sysfs where it exists and can do what the line asks, else the character device. */
-export function chooseBackend(where: string, source: PinSource, facts: Facts): 'sysfs' | 'cdev' {
-  const obstacle = source.backend === 'cdev' ? undefined : obstacleToSysfs(source, facts);
+/**
+ * With `auto`, an input prefers the character device, which loses no edge while the daemon is busy. An output prefers
+ * sysfs, which keeps driving it when the daemon has gone.
+ */
+export function chooseBackend(where: string, source: PinSource, direction: Direction, facts: Facts): 'sysfs' | 'cdev' {
+  if (source.backend === 'auto' && !needsCdev(source)) {
+    // Nothing else can have such a line, so sysfs takes it even without onoff.
+    if (facts.exportedByOthers()) return 'sysfs';
+    if (direction === 'in' && facts.cdevWorks()) return 'cdev';
+  }
+  const obstacle = source.backend === 'cdev' ? undefined : (needsCdev(source) ?? obstacleToSysfs(facts));
   if (source.backend === 'sysfs') {
     if (!obstacle) return 'sysfs';
-    throw new HardwareError(`${where} cannot use sysfs: ${obstacle}. Set backend = "auto" or "cdev".`);
+    throw new HardwareError(`${where} cannot use sysfs: ${obstacle}. Set backend = "auto".`);
   }
   if (source.backend === 'auto' && !obstacle && !facts.onlyCdevPermitted()) return 'sysfs';
   if (facts.hasCdev()) return 'cdev';
@@ -40,10 +66,12 @@ export function chooseBackend(where: string, source: PinSource, facts: Facts): '
   );
 }
 
-function obstacleToSysfs({ pull, drive }: PinSource, facts: Facts): string | undefined {
+function needsCdev({ pull, drive }: PinSource): string | undefined {
   if (pull) return `sysfs cannot set pull = "${pull}"`;
-  if (drive && drive !== 'push-pull') return `sysfs cannot set drive = "${drive}"`;
+  return drive && drive !== 'push-pull' ? `sysfs cannot set drive = "${drive}"` : undefined;
+}
+
+function obstacleToSysfs(facts: Facts): string | undefined {
   if (!facts.hasSysfs()) return 'this kernel does not offer the line in /sys/class/gpio';
-  if (!facts.hasOnoff()) return 'the onoff package is missing, or its addon was not compiled (`npm rebuild epoll`)';
-  return undefined;
+  return facts.hasOnoff() ? undefined : NO_ONOFF;
 }

@@ -41,14 +41,16 @@ export function findLine(host: Host, { pin, force }: PinSource): Promise<Line> {
   });
 }
 
-/** The part of an input driver that differs when its line is polled. */
+/** The part of an input driver that differs when its line is polled. `reason` is why it is, unless the config asks. */
 export function polled(
   host: Host,
   info: DriverInfo,
   { pollMs }: PinSource,
   read: () => Level,
-): Pick<InputDriver, 'info' | 'feed'> {
+  reason = 'the line has no interrupt',
+): Omit<InputDriver, 'close'> {
   const everyMs = pollMs ?? DEFAULT_POLL_MS;
-  const note = `polled every ${everyMs} ms${pollMs === undefined ? ', as the line has no interrupt' : ''}`;
-  return { info: { ...info, note }, feed: new Sampler(read, host.now, everyMs) };
+  const note = `polled every ${everyMs} ms${pollMs === undefined ? `, as ${reason}` : ''}`;
+  const feed = new Sampler(read, host.now, everyMs);
+  return { info: { ...info, note }, feed, read: () => feed.sample() as Level };
 }

@@ -19,6 +19,9 @@ type GpioClass = new (
   options: { reconfigureDirection: false },
 ) => Gpio;
 
+export const NO_ONOFF =
+  "onoff's addon is not built (install g++, make and python3, then run `npm rebuild epoll` in pinlane's folder)";
+
 let loaded: GpioClass | Error | undefined;
 
 /** The class, or why it cannot be had: its `epoll` addon needs a compiler at install time. */

@@ -1,43 +1,42 @@
 // GPIO through /sys/class/gpio. onoff reads, writes and watches; setting up is done here, because onoff blocks
 // while it waits for udev, hides the errors of an adopted pin, and shows a low level on the way to a high one.
-import { closeSync, existsSync, openSync, watch } from 'node:fs';
-import type { FSWatcher } from 'node:fs';
+import { closeSync, existsSync, openSync } from 'node:fs';
+import { isExpander } from '../boards/board.js';
 import { HardwareError } from '../driver.js';
 import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
-import { EdgeQueue } from '../edge-queue.js';
 import { readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
 import { withExport } from '../system/export.js';
 import type { Exported } from '../system/export.js';
-import { attempt, codeOf, explained, failure, undoOnFailure } from '../system/failure.js';
+import { attempt, codeOf, explained, undoOnFailure } from '../system/failure.js';
 import type { Host } from '../system/host.js';
 import { whenPermitted } from '../system/permission.js';
+import { exportedFolder } from './exported.js';
 import { lineIsHeld } from './holder.js';
 import { polled } from './line.js';
 import type { Line } from './line.js';
-import { loadOnoff } from './onoff.js';
-import type { Gpio } from './onoff.js';
+import { watchEdges } from './sysfs-edges.js';
+import { obstacleToOnoff, openValue } from './sysfs-value.js';
+import type { ValueFile } from './sysfs-value.js';
 
 export function openInput(host: Host, line: Line, source: PinSource): Promise<InputDriver> {
   return withLine(host, line, false, async (exported) => {
     const { folder } = exported;
     const edgeFound = tryReadAttribute(`${folder}/edge`);
     if (exported.fresh || readAttribute(`${folder}/direction`) !== 'in') await set(host, folder, 'direction', 'in');
-    const interrupts = source.pollMs === undefined && (await enableInterrupts(host, folder));
+    const obstacle = obstacleToOnoff(line, folder);
+    const interrupts = source.pollMs === undefined && !obstacle && (await enableInterrupts(host, folder));
     const flip = inversion(folder, source);
     await whenWritable(host, `${folder}/value`);
-    const gpio = attach(line, 'in', interrupts ? 'both' : undefined);
-    const readFile = gpio.readSync.bind(gpio);
-    const read = explained<void, Level>(line.where, () => (readFile() ^ flip) as Level);
+    const file = openValue(line, folder, 'in', interrupts ? 'both' : undefined);
+    const read = explained<void, Level>(line.where, () => (file.read() ^ flip) as Level);
     const info = describe(line, exported);
-    const closeValue = (): void => closeSync(gpio._valueFd);
-    return undoOnFailure(closeValue, () => {
-      const watched = interrupts ? watchEdges(host, line, gpio, read) : undefined;
+    return undoOnFailure(file.close, () => {
+      const watched = interrupts ? watchEdges(host, line, folder, file.gpio!, read) : undefined;
       return {
-        ...(watched ? { info, feed: watched.queue } : polled(host, info, source, read)),
-        read,
+        ...(watched ? { info, feed: watched.feed, read: watched.read } : polled(host, info, source, read, obstacle)),
         close(): void {
           watched?.stop();
-          closeValue();
+          file.close();
           if (exported.adopted && interrupts) attempt(() => writeAttribute(`${folder}/edge`, edgeFound ?? 'none'));
           exported.release(false);
         },
@@ -51,7 +50,8 @@ export function openOutput(host: Host, line: Line, source: PinSource): Promise<O
     const { folder } = exported;
     const flip = inversion(folder, source);
     const wasDriven = readAttribute(`${folder}/direction`) === 'out';
-    const needsDirection = exported.fresh || !wasDriven;
+    // The kernel only remembers an expander's direction: the chip forgets it with its power.
+    const needsDirection = exported.fresh || !wasDriven || isExpander(line.chip);
     if (needsDirection) {
       // A line that still has an interrupt refuses to become an output.
       if ((tryReadAttribute(`${folder}/edge`) ?? 'none') !== 'none') await set(host, folder, 'edge', 'none');
@@ -59,26 +59,26 @@ export function openOutput(host: Host, line: Line, source: PinSource): Promise<O
     }
     await whenWritable(host, `${folder}/value`);
     /** Made by the first write, since onoff drives the line. */
-    let gpio: Gpio | undefined;
+    let file: ValueFile | undefined;
     let level = 0;
     return {
       info: describe(line, exported),
       dimmable: false,
       read: explained<void, number>(line.where, () => {
-        if (gpio) return gpio.readSync() ^ flip;
+        if (file) return file.read() ^ flip;
         return wasDriven ? Number(readAttribute(`${folder}/value`)) ^ flip : 0;
       }),
       write: explained(line.where, (value: number) => {
         const next = value > 0 ? 1 : 0;
         // `high` and `low` set direction and physical level in one step; `out` would drive low first.
-        if (!gpio && needsDirection)
+        if (!file && needsDirection)
           setNow(folder, 'direction', next ^ Number(source.activeLow) ? 'high' : 'low', 'out');
-        (gpio ??= attach(line, 'out')).writeSync((next ^ flip) as Level);
+        (file ??= openValue(line, folder, 'out')).write((next ^ flip) as Level);
         level = next;
       }),
       close(): void {
-        if (!gpio) return exported.release(!exported.fresh);
-        closeSync(gpio._valueFd);
+        if (!file) return exported.release(!exported.fresh);
+        file.close();
         // A released line may float, so a load stays driven, and so does an LED that is lit.
         exported.release(level === 1 || source.safe !== undefined);
       },
@@ -89,10 +89,11 @@ export function openOutput(host: Host, line: Line, source: PinSource): Promise<O
 async function withLine<T>(host: Host, line: Line, output: boolean, setUp: (pin: Exported) => Promise<T>): Promise<T> {
   const number = line.number!;
   const control = `${host.root}/sys/class/gpio`;
+  const find = (): string | undefined => exportedFolder(host.root, line);
   try {
-    return await withExport(host, { where: line.where, control, number, output, names: [`gpio${number}`] }, setUp);
+    return await withExport(host, { where: line.where, control, number, output, find }, setUp);
   } catch (error) {
-    throw codeOf(error) === 'EBUSY' ? lineIsHeld(line, error) : error;
+    throw codeOf(error) === 'EBUSY' ? lineIsHeld(host.root, line, error) : error;
   }
 }
 
@@ -130,51 +131,6 @@ function inversion(folder: string, { activeLow }: PinSource): number {
   return Number(activeLow) ^ Number(readAttribute(`${folder}/active_low`));
 }
 
-function attach(line: Line, direction: 'in' | 'out', edge?: 'both'): Gpio {
-  const Onoff = loadOnoff();
-  if (Onoff instanceof Error) throw Onoff;
-  return new Onoff(line.number!, direction, edge, { reconfigureDirection: false });
-}
-
 function describe({ where }: Line, { adopted }: Exported): DriverInfo {
   return { backend: 'sysfs', where, note: adopted ? 'was exported already, and will stay so' : undefined };
-}
-
-function watchEdges(host: Host, line: Line, gpio: Gpio, read: () => Level): { queue: EdgeQueue; stop(): void } {
-  const queue = new EdgeQueue();
-  let known = read();
-  let failed = false;
-  let chipWatcher: FSWatcher | undefined;
-  const stop = (): void => {
-    attempt(() => gpio.unwatchAll());
-    chipWatcher?.close();
-  };
-  const fail = (error: unknown): void => {
-    failed = true;
-    stop();
-    queue.fail(failure(line.where, error));
-  };
-  // onoff reads inside its interrupt callback, where an exception would end the process.
-  gpio.readSync = () => {
-    try {
-      return read();
-    } catch (error) {
-      fail(error);
-      return known;
-    }
-  };
-  gpio.watch((error, level) => {
-    if (error) fail(error);
-    if (failed) return;
-    // An interrupt that finds the level unchanged was a whole pulse, at least.
-    queue.push(level, host.now(), level === known ? 1 : 0);
-    known = level;
-  });
-  // sysfs wakes nobody when a chip is removed, but its node leaves /dev.
-  attempt(() => {
-    chipWatcher = watch(line.chip.node, { persistent: false }, () => {
-      if (!existsSync(line.chip.node)) gpio.readSync();
-    }).on('error', () => {});
-  });
-  return { queue, stop };
 }

@@ -1,5 +1,5 @@
 // GPIO lines and PWM channels share one way into sysfs: write a number to `export`, and a folder appears.
-import { existsSync } from 'node:fs';
+import { HardwareError } from '../driver.js';
 import { writeAttribute } from './attributes.js';
 import { attempt } from './failure.js';
 import type { Host } from './host.js';
@@ -11,8 +11,8 @@ export interface ExportRequest {
   readonly control: string;
   readonly number: number;
   readonly output: boolean;
-  /** What the new folder may be called. */
-  readonly names: readonly string[];
+  /** Its folder, while it is exported. */
+  readonly find: () => string | undefined;
 }
 
 export interface Exported {
@@ -32,12 +32,11 @@ export function exportKey(control: string, number: number): string {
 /** Exports or adopts, then runs `setUp`. If that fails, things are left as they were found. */
 export async function withExport<T>(
   host: Host,
-  { where, control, number, output, names }: ExportRequest,
+  { where, control, number, output, find }: ExportRequest,
   setUp: (exported: Exported) => Promise<T>,
 ): Promise<T> {
   const { ledger } = host;
   const key = exportKey(control, number);
-  const find = (): string | undefined => names.map((name) => `${control}/${name}`).find(existsSync);
   const earlier = ledger.find<ExportEntry>(key, where);
   const fresh = !find();
   const adopted = !fresh && (earlier?.adopted ?? true);
@@ -53,7 +52,9 @@ export async function withExport<T>(
     throw error;
   }
   try {
-    return await setUp({ folder: find() ?? `${control}/${names[0]}`, fresh, adopted, release });
+    const folder = find();
+    if (folder) return await setUp({ folder, fresh, adopted, release });
+    throw new HardwareError(`${where} was exported, but has no folder in ${control}. Run \`pinlane doctor\`.`);
   } catch (error) {
     release(!fresh);
     throw error;

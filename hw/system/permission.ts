@@ -1,5 +1,5 @@
 // New files in /sys and /dev belong to root until udev has run, which can take seconds on a small board.
-import { accessSync, constants, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { HardwareError } from '../driver.js';
 import { tryReadAttribute, writeAttribute } from './attributes.js';
 import { codeOf } from './failure.js';
@@ -24,6 +24,14 @@ export async function whenPermitted<T>(host: Pick<Host, 'permissionWaitMs'>, act
 
 export function writeWhenPermitted(host: Host, file: string, value: string | number): Promise<void> {
   return whenPermitted(host, () => writeAttribute(file, value));
+}
+
+/** Resolves once `file` is ours, or udev has nothing left to do that could make it so. */
+export async function untilHandedOver({ root, permissionWaitMs }: Host, file: string): Promise<void> {
+  const deadlineMs = performance.now() + permissionWaitMs;
+  while (!mayWrite(file) && existsSync(`${root}/run/udev/queue`) && performance.now() < deadlineMs) {
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+  }
 }
 
 export function mayWrite(file: string): boolean {

@@ -48,6 +48,13 @@ describe('pinlane doctor', () => {
     assert.match(found['leds.c'], /^fault: .*Choose from: led0/);
   });
 
+  it("warns that a Pi's headphone socket takes its PWM", async () => {
+    const files = { ...pi, 'sys/class/pwm/pwmchip0/npwm': '2', 'sys/class/pwm/pwmchip0/export': '' };
+    const buzzer = async (more) => (await findings('buzzers.z.pwm = "pwmchip0:0"', { ...files, ...more }))['buzzers.z'];
+    assert.match(await buzzer({}), /^ok/);
+    assert.match(await buzzer({ 'proc/asound/Headphones/id': '' }), /^warning: .*dtparam=audio=off/);
+  });
+
   it('asks for a password before the daemon does', async () => {
     const config = '[web]\nlisten = "0.0.0.0:8080"';
     assert.match((await findings(config)).web, /^fault: .*pinlane passwd/);

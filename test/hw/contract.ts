@@ -3,11 +3,18 @@ import { HardwareError } from '../../hw/driver.js';
 import { eventually } from '../support/eventually.js';
 import { pinSource, tidy } from './rig.js';
 
+const GPIO = { inputs: true, outputs: true, polarities: [false, true], seesEveryPulse: true, dimmable: false };
+
 /**
- * What every GPIO back end promises. `setUp()` gives a running `rig`, fresh `hardware` on its clock, and
- * `wire(name, activeLow)`: the `pin` of device `a` or `b`, with `drive(level)` and `level()`, in logical levels.
+ * What every back end promises. `setUp()` gives a running `rig`, fresh `hardware` on its clock, and
+ * `wire(name, activeLow)`: the `pin` or else the `source` of device `a` or `b`, with `drive(level)` and `level()`, in
+ * logical levels. `traits` say how it differs from a GPIO line with an interrupt.
  */
-export function keepsTheDriverContract(backend, setUp) {
+export function keepsTheDriverContract(backend, setUp, traits = {}) {
+  const { inputs, outputs, polarities, seesEveryPulse, dimmable } = { ...GPIO, ...traits };
+  const itIf = (applies) => (applies ? it : () => {});
+  const [asInput, asOutput] = [itIf(inputs), itIf(outputs)];
+
   describe(`the driver contract, on ${backend}`, () => {
     let rig, hardware, wire;
 
@@ -21,7 +28,16 @@ export function keepsTheDriverContract(backend, setUp) {
       await hardware.close();
     });
 
-    const source = (name, settings = {}) => pinSource(wire(name).pin, backend, settings);
+    const source = (name, settings = {}) => ({
+      ...(wire(name).source ?? pinSource(wire(name).pin, backend)),
+      ...settings,
+    });
+
+    /** Some of the kernel's drivers pass a level on a moment later. */
+    async function assertShows(line, output, level) {
+      await eventually(() => line.level() === level, `the wire to be at ${level}`);
+      assert.equal(output.read(), level);
+    }
 
     async function send(line, seen, levels) {
       for (const level of levels) {
@@ -31,40 +47,39 @@ export function keepsTheDriverContract(backend, setUp) {
       }
     }
 
-    for (const activeLow of [false, true]) {
+    for (const activeLow of polarities) {
       describe(activeLow ? 'active low' : 'active high', () => {
-        it('reads an input', async () => {
+        asInput('reads an input', async () => {
           const line = wire('a', activeLow);
-          line.drive(1);
+          await line.drive(1);
           const input = await hardware.openInput('a', source('a', { activeLow }));
           assert.equal(input.read(), 1);
-          line.drive(0);
+          await line.drive(0);
           assert.equal(input.read(), 0);
         });
 
-        it('reports each edge once, and none for opening', async () => {
+        asInput('reports each edge once, and none for opening', async () => {
           const line = wire('a', activeLow);
-          line.drive(0);
+          await line.drive(0);
           const seen = rig.record(await hardware.openInput('a', source('a', { activeLow })));
           await send(line, seen, [1, 0, 1, 0]);
           assert.deepEqual(seen.levels(), [1, 0, 1, 0]);
           assert.equal(seen.lost(), 0);
         });
 
-        it('opens an output at its initial level, then writes and reads it', async () => {
+        asOutput('opens an output at its initial level, then writes and reads it', async () => {
           for (const [name, initial] of Object.entries({ a: 0, b: 1 })) {
             const output = await hardware.openOutput(name, source(name, { activeLow }), initial);
-            const both = () => [wire(name, activeLow).level(), output.read()];
-            assert.deepEqual(both(), [initial, initial]);
+            await assertShows(wire(name, activeLow), output, initial);
             output.write(1 - initial);
-            assert.deepEqual(both(), [1 - initial, 1 - initial]);
+            await assertShows(wire(name, activeLow), output, 1 - initial);
           }
         });
 
-        it('moves no wire by claiming an output and giving it up again', async () => {
+        asOutput('moves no wire by claiming an output and giving it up again', async () => {
           const line = wire('a', activeLow);
           for (const level of [1, 0]) {
-            line.drive(level);
+            await line.drive(level);
             const output = await hardware.openOutput('a', source('a', { activeLow, safe: 0 }));
             assert.equal(line.level(), level);
             output.close();
@@ -72,20 +87,20 @@ export function keepsTheDriverContract(backend, setUp) {
           }
         });
 
-        it('keeps a level across a close and an open', async () => {
+        asOutput('keeps a level across a close and an open', async () => {
           const kept = source('a', { activeLow, safe: 'keep' });
           for (const level of [1, 0]) {
             (await hardware.openOutput('a', kept, level)).close();
-            assert.equal(wire('a', activeLow).level(), level);
+            await eventually(() => wire('a', activeLow).level() === level, 'the level');
             const output = await hardware.openOutput('a', kept, 'keep');
-            assert.deepEqual([wire('a', activeLow).level(), output.read()], [level, level]);
+            await assertShows(wire('a', activeLow), output, level);
             output.close();
           }
         });
       });
     }
 
-    it('stamps an edge with the clock that it was given', async () => {
+    asInput('stamps an edge with the clock that it was given', async () => {
       const seen = rig.record(await hardware.openInput('a', source('a')));
       const beforeMs = rig.scheduler.now();
       await send(wire('a'), seen, [1]);
@@ -93,7 +108,7 @@ export function keepsTheDriverContract(backend, setUp) {
       assert.ok(timeMs >= beforeMs - 5 && timeMs <= rig.scheduler.now(), `${timeMs} is not just after ${beforeMs}`);
     });
 
-    it('delivers an edge that came before the feed was attached', async () => {
+    asInput('delivers an edge that came before the feed was attached', async () => {
       const input = await hardware.openInput('a', source('a'));
       wire('a').drive(1);
       const seen = rig.record(input);
@@ -101,7 +116,7 @@ export function keepsTheDriverContract(backend, setUp) {
       assert.deepEqual(seen.levels(), [1]);
     });
 
-    it("ends a burst at the wire's level, and counts no more than was sent", async () => {
+    asInput("ends a burst at the wire's level, and counts no more than was sent", async () => {
       const seen = rig.record(await hardware.openInput('a', source('a')));
       const line = wire('a');
       for (let edge = 1; edge <= 41; edge++) line.drive(edge % 2);
@@ -109,15 +124,18 @@ export function keepsTheDriverContract(backend, setUp) {
       assert.ok(seen.total() <= 41);
     });
 
-    it('does not hide a pulse that was over before anyone could look', async () => {
+    itIf(inputs && seesEveryPulse)('does not hide a pulse that was over before anyone could look', async () => {
       const seen = rig.record(await hardware.openInput('a', source('a')));
-      wire('a').drive(1);
-      wire('a').drive(0);
+      for (const level of [1, 0]) {
+        wire('a').drive(level);
+        // The pulse must be wide enough for the kernel to see, which on the twin takes a timer tick.
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+      }
       await eventually(() => seen.total() >= 2);
       assert.deepEqual([seen.total(), seen.levels().at(-1)], [2, 0]);
     });
 
-    it('keeps two inputs apart, and one going when the other is closed', async () => {
+    asInput('keeps two inputs apart, and one going when the other is closed', async () => {
       const a = await hardware.openInput('a', source('a'));
       const [seenA, seenB] = [rig.record(a), rig.record(await hardware.openInput('b', source('b')))];
       await send(wire('a'), seenA, [1]);
@@ -128,36 +146,44 @@ export function keepsTheDriverContract(backend, setUp) {
       assert.deepEqual([seenA.levels(), seenB.levels()], [[1], [1, 0]]);
     });
 
-    it('follows an input that is polled', async () => {
+    asInput('follows an input that is polled', async () => {
       const seen = rig.record(await hardware.openInput('a', source('a', { pollMs: 5 })));
       await send(wire('a'), seen, [1, 0]);
       assert.deepEqual(seen.levels(), [1, 0]);
     });
 
-    it('turns a line fully on for any value above 0', async () => {
+    itIf(outputs && !dimmable)('turns a line fully on for any value above 0', async () => {
       const output = await hardware.openOutput('a', source('a'), 0);
       assert.equal(output.dimmable, false);
       for (const value of [0.01, true]) {
         output.write(0);
         output.write(value);
-        assert.deepEqual([wire('a').level(), output.read()], [1, 1]);
+        await assertShows(wire('a'), output, 1);
       }
     });
 
-    it('starts off when there is no level to keep', async () => {
+    itIf(outputs && dimmable)('dims, in either polarity', async () => {
+      for (const activeLow of polarities) {
+        const output = await hardware.openOutput('a', source('a', { activeLow }), 0.25);
+        await assertShows(wire('a', activeLow), output, 0.25);
+        output.close();
+      }
+    });
+
+    asOutput('starts off when there is no level to keep', async () => {
       assert.equal((await hardware.openOutput('b', source('b'), 'keep')).read(), 0);
     });
 
-    it('refuses a second claim, naming the first and leaving it alone', async () => {
+    asOutput('refuses a second claim, naming the first and leaving it alone', async () => {
       await hardware.openOutput('a', source('a'), 1);
       await assert.rejects(
         hardware.openOutput('a', source('a'), 0),
         (error) => error instanceof HardwareError && error.claimedBy === 'a',
       );
-      assert.equal(wire('a').level(), 1);
+      await eventually(() => wire('a').level() === 1, 'the level');
     });
 
-    it('lets a line be closed twice, and used again in the other direction', async () => {
+    itIf(inputs && outputs)('lets a line be closed twice, and used again in the other direction', async () => {
       const input = await hardware.openInput('a', source('a'));
       input.close();
       const output = await hardware.openOutput('a', source('a'), 1);

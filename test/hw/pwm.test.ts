@@ -9,7 +9,7 @@ import { tidy } from './rig.js';
 const CHIP = '/sys/class/pwm/pwmchip3';
 
 describe('PWM, on a folder of files', () => {
-  let kernel, hardware, folder, unexported;
+  let kernel, hardware, folder, unexported, onlyPeriodNs;
   const source = (settings) => ({ type: 'pwm', channel: 'pwmchip3:1', activeLow: false, ...settings });
   const state = () => ['period', 'duty_cycle', 'enable'].map((name) => Number(kernel.read(`${folder}/${name}`)));
   const appear = (files) => kernel.write(folder, { period: 0, duty_cycle: 0, enable: 0, polarity: 'normal', ...files });
@@ -27,7 +27,8 @@ describe('PWM, on a folder of files', () => {
       if (typeof text === 'string' && ['period', 'duty_cycle', 'enable'].includes(name)) {
         const [period, duty_cycle] = state();
         const next = { period, duty_cycle, [name]: Number(text) };
-        const refused = next.period < 100 || next.duty_cycle > next.period;
+        const refused =
+          next.period < 100 || next.duty_cycle > next.period || next.period !== (onlyPeriodNs ?? next.period);
         if (refused) throw Object.assign(new Error('invalid argument'), { code: 'EINVAL' });
       }
       return writeSync(fd, text, ...rest);
@@ -39,6 +40,7 @@ describe('PWM, on a folder of files', () => {
     kernel = folderKernel();
     folder = `${CHIP}/pwm1`;
     unexported = false;
+    onlyPeriodNs = undefined;
     kernel.write('/sys/devices/platform/48302200.pwm/pwm/pwmchip3', { npwm: 2, export: '', unexport: '' });
     kernel.link(CHIP, '/sys/devices/platform/48302200.pwm/pwm/pwmchip3');
     hardware = tidy(await kernel.open('beaglebone'));
@@ -69,8 +71,6 @@ describe('PWM, on a folder of files', () => {
   it('keeps an active-low channel running after close, since stopping it would turn the load on', async () => {
     (await hardware.openOutput('led', source({ activeLow: true }), 0)).close();
     assert.deepEqual([state(), unexported], [[1_000_000, 1_000_000, 1], false]);
-    (await hardware.openOutput('led', source({ activeLow: true }), 1)).close();
-    assert.equal(unexported, true);
   });
 
   it('adopts a running channel with its value and polarity, and leaves it exported', async () => {
@@ -92,8 +92,29 @@ describe('PWM, on a folder of files', () => {
     assert.equal(state()[1], 0);
   });
 
-  it('explains a frequency that the chip refuses, and undoes the export', async () => {
-    await assert.rejects(hardware.openOutput('led', source({ frequencyHz: 2e7 }), 0), /cannot run at 20000000 Hz/);
+  it('refuses the claim for a frequency that the chip refuses, and undoes the export', async () => {
+    await assert.rejects(
+      hardware.openOutput('led', source({ frequencyHz: 2e7 })),
+      /cannot run at 20000000 Hz: its chip refuses/,
+    );
     assert.equal(unexported, true);
+  });
+
+  describe('with a kernel that forgets a period only on unexport', () => {
+    it('dims two running channels at their old frequency, and says so', async () => {
+      const running = { period: 1_000_000, duty_cycle: 1_000_000, enable: 1, polarity: 'normal' };
+      for (const name of ['pwm0', 'pwm1']) kernel.write(`${CHIP}/${name}`, running);
+      kernel.write(`${CHIP}/device`, { uevent: 'DRIVER=ehrpwm' });
+      onlyPeriodNs = 1_000_000;
+      const open = (channel) =>
+        hardware.openOutput(channel, source({ channel, activeLow: true, frequencyHz: 2000 }), 0);
+      const [other, led] = [await open('pwmchip3:0'), await open('pwmchip3:1')];
+      led.write(0.25);
+      assert.deepEqual(
+        [state(), kernel.read(`${CHIP}/pwm0/duty_cycle`), other.read()],
+        [[1_000_000, 750_000, 1], '1000000', 0],
+      );
+      assert.match(led.info.note, /runs at 1000 Hz until a reboot/);
+    });
   });
 });

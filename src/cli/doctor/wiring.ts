@@ -1,22 +1,29 @@
 // Whether each device of a config could be opened, found out without opening it.
 import { accessSync, constants, existsSync } from 'node:fs';
-import type { Board } from '../../../hw/boards/board.js';
+import { type Board, isExpander } from '../../../hw/boards/board.js';
+import { parsePin } from '../../../hw/boards/pin-name.js';
+import { RASPBERRY_PI } from '../../../hw/boards/raspberrypi.js';
+import { headerPinAt, stableChipName } from '../../../hw/boards/resolve-pin.js';
 import type { EvdevSource, InputSource, OutputSource, PinSource } from '../../../hw/driver.js';
 import { HardwareError } from '../../../hw/driver.js';
 import { findNodes } from '../../../hw/evdev/evdev.js';
-import { chooseBackend, factsAbout } from '../../../hw/gpio/choose-backend.js';
+import { listChips } from '../../../hw/gpio/chips.js';
+import { chooseBackend, type Direction, factsAbout } from '../../../hw/gpio/choose-backend.js';
+import { exportedFolder, isExportedByOthers } from '../../../hw/gpio/exported.js';
 import { lineIsHeld } from '../../../hw/gpio/holder.js';
-import { findLine } from '../../../hw/gpio/line.js';
+import { findLine, type Line } from '../../../hw/gpio/line.js';
+import { obstacleToOnoff } from '../../../hw/gpio/sysfs-value.js';
 import { findLed } from '../../../hw/led/led-class.js';
-import { findChannel } from '../../../hw/pwm.js';
+import { findChannel } from '../../../hw/pwm/channels.js';
 import { listLines, probeBackends } from '../../../hw/survey.js';
 import type { Host } from '../../../hw/system/host.js';
 import { Ledger } from '../../../hw/system/ledger.js';
 import { describeDenial } from '../../../hw/system/permission.js';
+import { pullIsIgnored } from '../../config/claims.js';
 import type { DeviceConfig } from '../../config/types.js';
 import type { Snapshot } from '../../devices/device.js';
 import { errorMessage } from '../../text/error-message.js';
-import { fault, type Finding, ok } from './finding.js';
+import { fault, type Finding, ok, warning } from './finding.js';
 
 export interface WiringOptions {
   readonly board: Board;
@@ -29,7 +36,11 @@ export interface WiringOptions {
 interface Place {
   readonly where: string;
   readonly how: string;
+  /** Why it may not work as meant, and the fix. */
+  readonly doubt?: string;
 }
+
+const AUDIO_TAKES_PWM = 'The headphone socket uses the same PWM chip. Set dtparam=audio=off in config.txt, and reboot.';
 
 export async function examineWiring(devices: readonly DeviceConfig[], options: WiringOptions): Promise<Finding[]> {
   const { board, root, stateDir, live } = options;
@@ -41,11 +52,13 @@ export async function examineWiring(devices: readonly DeviceConfig[], options: W
     if (device.kind === 'group' || device.source.type === 'virtual') continue;
     const topic = `${device.kind}s.${device.name}`;
     try {
-      const { where, how } = await locate(host, device.source, live);
+      const direction = device.kind === 'button' || device.kind === 'input' ? 'in' : 'out';
+      const { where, how, doubt } = await locate(host, device.source, direction, live);
       const trouble = owners.has(where)
         ? `${where} is already used by ${owners.get(where)}. Give each device its own.`
         : live.find(({ name }) => name === device.name)?.fault;
-      findings.push(trouble ? fault(topic, trouble) : ok(topic, `${where}, ${how}.`));
+      if (trouble) findings.push(fault(topic, trouble));
+      else findings.push(doubt ? warning(topic, `${where}, ${how}. ${doubt}`) : ok(topic, `${where}, ${how}.`));
       owners.set(where, topic);
     } catch (error) {
       findings.push(fault(topic, errorMessage(error)));
@@ -57,40 +70,64 @@ export async function examineWiring(devices: readonly DeviceConfig[], options: W
 async function locate(
   host: Host,
   source: Exclude<InputSource | OutputSource, { type: 'virtual' }>,
+  direction: Direction,
   live: readonly Snapshot[],
 ): Promise<Place> {
   switch (source.type) {
     case 'pin':
-      return locatePin(host, source, live);
+      return locatePin(host, source, direction, live);
     case 'onboard': {
       const { where, folder } = findLed(host, source);
       demand(`${folder}/brightness`, source.pollMs === undefined ? constants.W_OK : constants.R_OK);
       return { where, how: 'an on-board LED' };
     }
     case 'pwm': {
-      const { where, chip } = findChannel(host, source);
-      demand(`${host.root}/sys/class/pwm/${chip}/export`, constants.W_OK);
-      return { where, how: 'a PWM channel' };
+      const { where, control } = findChannel(host, source);
+      demand(`${control}/export`, constants.W_OK);
+      const audio = host.board === RASPBERRY_PI && existsSync(`${host.root}/proc/asound/Headphones`);
+      return { where, how: 'a PWM channel', doubt: audio ? AUDIO_TAKES_PWM : undefined };
     }
     case 'evdev':
       return locateKey(host, source);
   }
 }
 
-async function locatePin(host: Host, source: PinSource, live: readonly Snapshot[]): Promise<Place> {
+async function locatePin(
+  host: Host,
+  source: PinSource,
+  direction: Direction,
+  live: readonly Snapshot[],
+): Promise<Place> {
   const line = await findLine(host, source);
   const { where, chip, offset } = line;
-  const backend = chooseBackend(where, source, factsAbout(host.root, line));
-  const problem = probeBackends([chip], host.root).find((report) => report.backend === backend)?.problem;
-  if (problem) throw new HardwareError(problem);
+  const doubt = doubtAbout(host, source, line);
   const { used, consumer } = listLines(chip, host.root)[offset] ?? {};
   if (live.some((device) => device.where === where) || consumer?.startsWith('pinlane:')) {
-    return { where, how: 'held by a running pinlane' };
+    return { where, how: 'held by a running pinlane', doubt };
   }
-  if (!used) return { where, how: `through ${backend}` };
-  if (consumer !== 'sysfs' || backend !== 'sysfs') throw lineIsHeld(line, undefined);
-  demand(`${host.root}/sys/class/gpio/gpio${line.number}/direction`, constants.W_OK);
-  return { where, how: 'through sysfs, where it is exported already' };
+  const backend = chooseBackend(where, source, direction, factsAbout(host, line));
+  const folder = exportedFolder(host.root, line);
+  if (folder && backend === 'sysfs') {
+    demand(`${folder}/direction`, constants.W_OK);
+    const obstacle = direction === 'in' && obstacleToOnoff(line, folder);
+    return {
+      where,
+      how: 'through sysfs, where it is exported already',
+      doubt: obstacle ? `It is polled, as ${obstacle}.` : doubt,
+    };
+  }
+  const problem = probeBackends([chip], host.root).find((report) => report.backend === backend)?.problem;
+  if (problem) throw new HardwareError(problem);
+  // The daemon takes back what an earlier run left exported.
+  if (folder ? isExportedByOthers(host, line) : used) throw lineIsHeld(host.root, line, undefined);
+  return { where, how: `through ${backend}`, doubt };
+}
+
+function doubtAbout({ board, root }: Host, { pin, pull }: PinSource, line: Line): string | undefined {
+  if (pull && board.ignoresPull && headerPinAt(board, line)) return pullIsIgnored(board);
+  if (parsePin(pin).form !== 'chip' || !isExpander(line.chip)) return undefined;
+  const name = stableChipName(line.chip, listChips({ root }));
+  return name && `An expander's number can change at any boot. Write pin = "${name}:${line.offset}".`;
 }
 
 function locateKey(host: Host, { device, code }: EvdevSource): Place {

@@ -1,18 +1,35 @@
 import assert from 'node:assert/strict';
 import { chooseBackend } from '../../../hw/gpio/choose-backend.js';
 
-function choose(source, { sysfs = true, onoff = true, cdev = true, onlyCdev = false } = {}) {
+function choose(
+  source,
+  { sysfs = true, onoff = true, cdev = true, onlyCdev = false, works = cdev, exported = false } = {},
+  direction = 'out',
+) {
   const facts = {
     hasSysfs: () => sysfs,
     hasOnoff: () => onoff,
     hasCdev: () => cdev,
+    cdevWorks: () => works,
+    exportedByOthers: () => exported,
     onlyCdevPermitted: () => onlyCdev,
   };
-  return chooseBackend('gpiochip0:1', { backend: 'auto', ...source }, facts);
+  return chooseBackend('gpiochip0:1', { backend: 'auto', ...source }, direction, facts);
 }
 
 describe('choosing a GPIO back end', () => {
-  it('takes sysfs where it can do what the line asks', () => {
+  it('takes the character device for an input, unless it cannot work', () => {
+    const found = [{}, { onoff: false }, { cdev: false }, { works: false }].map((facts) => choose({}, facts, 'in'));
+    assert.deepEqual(found, ['cdev', 'cdev', 'sysfs', 'sysfs']);
+    assert.equal(choose({ backend: 'sysfs' }, {}, 'in'), 'sysfs');
+  });
+
+  it('takes sysfs for a line that another has exported, even without onoff', () => {
+    for (const direction of ['in', 'out'])
+      assert.equal(choose({}, { exported: true, onoff: false }, direction), 'sysfs');
+  });
+
+  it('takes sysfs for an output where it can do what the line asks', () => {
     assert.deepEqual([choose({}), choose({ drive: 'push-pull' })], ['sysfs', 'sysfs']);
   });
 

@@ -99,10 +99,11 @@ describe('the GPIO character device', () => {
       try {
         const seen = lab.record(await lab.hardware.openInput('in', pinSource(chip.wire(0).pin, backend)));
         const output = await lab.hardware.openOutput('out', pinSource(chip.wire(1).pin, backend), 0);
+        const seenOfOutput = lab.record(output);
         chip.wire(0).drive(1);
         await eventually(() => seen.edges.length > 0);
         chip.unplug();
-        await eventually(() => seen.faults.length > 0);
+        await eventually(() => seen.faults.length > 0 && seenOfOutput.faults.length > 0);
         assert.match(seen.faults[0].message, /gpiochip\d+:0 has vanished/);
         assert.throws(() => output.write(1), /gpiochip\d+:1 has vanished/);
       } finally {

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { chmodSync, chownSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, chownSync, closeSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { FLAG } from '../../../hw/gpio/cdev-abi.js';
+import { requestLine, withChip } from '../../../hw/gpio/cdev-calls.js';
 import { pinSource } from '../../hw/rig.js';
 import { eventually } from '../../support/eventually.js';
 import { startBoard, toml } from '../support/board.js';
@@ -35,11 +37,11 @@ describe('faults of the hardware', () => {
   }
 
   it('a held line stops the start, names its holder, and leaves nothing behind', async () => {
-    const holder = await (await labHardware()).openInput('doorbell', pinSource(button.pin, 'cdev'));
-    cleanUps.push(() => holder.close());
+    const holder = withChip('/dev/gpiochip1', (fd) => requestLine(fd, 21, 'doorbell', { flags: FLAG.INPUT }));
+    cleanUps.push(() => closeSync(holder));
     await assert.rejects(startBoard({ config }), ({ message }) => {
       assert.match(message, /did not start \(1\)/);
-      assert.match(message, new RegExp(`start.*gpiochip1:21 is held by "pinlane:doorbell" \\(process ${process.pid},`));
+      assert.match(message, new RegExp(`start.*gpiochip1:21 is held by "doorbell" \\(process ${process.pid},`));
       assert.doesNotMatch(message, /^\s+at /m);
       return true;
     });
@@ -60,8 +62,9 @@ describe('faults of the hardware', () => {
     cleanUps.push(board.stop);
     button.drive(1);
     await eventually(async () => (await board.client.get('start')).value === 1);
-    assert.deepEqual([relay.level(), (await board.client.get('relay')).backend], [1, 'sysfs']);
-    assert.deepEqual([await board.stop(), exportedPins()], [0, []]);
+    // The character device is denied to this user.
+    assert.deepEqual([relay.level(), (await board.client.get('start')).backend], [1, 'sysfs']);
+    assert.deepEqual([await board.stop(), exportedPins(), relay.level()], [0, [relay.number], 0]);
   });
 
   it('a missing permission names the file, its group and ours, and the export is undone', async () => {
@@ -111,6 +114,7 @@ describe('faults of the hardware', () => {
     chip.unplug();
     keys.remove();
     led.remove();
+    await logged(/c failed: .* has vanished/);
     await assert.rejects(client.set('c', true), /vanished/);
     await client.set('lamp', true).catch(() => {});
     for (const name of ['a', 'b', 'c', 'key', 'lamp']) await logged(new RegExp(`${name} failed: .* has vanished`));

@@ -1,18 +1,8 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
 import { eventually } from '../../support/eventually.js';
 import { startBoard, toml } from '../support/board.js';
+import { stallable, whileBusy } from '../support/stall.js';
 import { resetWires, wire } from '../support/wires.js';
-
-/** Makes the daemon's main thread spin on SIGUSR2: for 1.5 s, and on until the test says that it has sent its edges. */
-const SPIN = `
-  import { existsSync, rmSync, writeSync } from 'node:fs';
-  process.on('SIGUSR2', () => {
-    writeSync(1, 'spinning\\n');
-    const end = performance.now() + 1500;
-    while (performance.now() < end || !existsSync('/run/sent'));
-    rmSync('/run/sent');
-  });`;
 
 describe('edges on the character device, through the daemon', () => {
   const [meter, door] = [wire(0, 20), wire(0, 21)];
@@ -24,7 +14,7 @@ describe('edges on the character device, through the daemon', () => {
         'inputs.meter': { pin: meter.pin, backend: 'cdev' },
         'inputs.door': { pin: door.pin, backend: 'cdev' },
       }),
-      nodeArgs: ['--import', `data:text/javascript,${encodeURIComponent(SPIN)}`],
+      nodeArgs: stallable(1500),
     });
   });
 
@@ -50,20 +40,12 @@ describe('edges on the character device, through the daemon', () => {
     return gained();
   }
 
-  async function whileBusy(send) {
-    const shown = board.output().length;
-    board.process.kill('SIGUSR2');
-    await eventually(() => board.output().includes('spinning', shown));
-    await send();
-    writeFileSync('/run/sent', '');
-  }
-
   it('counts 10,000 of 10,000 sent with pauses of 200 µs', async () => {
     assert.deepEqual(await counting(10_000, () => meter.pulse(10_000, 200)), { edges: 10_000, lost: 0, value: 0 });
   });
 
   it('counts 100 of 100 sent while the main thread is busy for 1.5 s', async () => {
-    const gained = await counting(100, () => whileBusy(() => meter.pulse(100, 200)));
+    const gained = await counting(100, () => whileBusy(board, () => meter.pulse(100, 200)));
     assert.deepEqual(gained, { edges: 100, lost: 0, value: 0 });
   });
 
@@ -78,7 +60,7 @@ describe('edges on the character device, through the daemon', () => {
 
   it('accounts for a flood past every buffer, and loses nothing of another line to it', async () => {
     const { edges, lost, value } = await counting(20_001, () =>
-      whileBusy(async () => {
+      whileBusy(board, async () => {
         await meter.pulse(20_001, 0);
         await door.pulse(7, 200);
       }),

@@ -96,6 +96,39 @@ describe('sysfs GPIO', () => {
     assert.equal(line.level(), 1);
   });
 
+  for (const [what, silence, message] of [
+    ['turned off', () => writeFileSync(`${line.folder}/edge`, 'none'), /interrupt of gpiochip3:4 was turned off/],
+    ['unexported', () => writeFileSync('/sys/class/gpio/unexport', String(line.number)), /has vanished/],
+  ]) {
+    it(`notices an interrupt that somebody has ${what}, and has it again after opening anew`, async () => {
+      const input = await lab.hardware.openInput('in', source());
+      const seen = lab.record(input);
+      silence();
+      await eventually(() => seen.faults.length > 0);
+      assert.match(seen.faults[0].message, message);
+      input.close();
+      await lab.hardware.openInput('in', source());
+      assert.equal(setting('edge'), 'both');
+    });
+  }
+
+  it('reports an edge once, also if the line is read before its interrupt is served', async () => {
+    const input = await lab.hardware.openInput('in', source());
+    const seen = lab.record(input);
+    line.drive(1);
+    assert.equal(input.read(), 1);
+    await eventually(() => seen.edges.length > 0);
+    line.drive(0);
+    await eventually(() => seen.levels().at(-1) === 0);
+    assert.deepEqual([seen.levels(), seen.lost()], [[1, 0], 0]);
+  });
+
+  it('leaves an input to the character device if only an earlier run has exported its line', async () => {
+    (await lab.hardware.openOutput('out', source({ safe: 0 }), 0)).close();
+    const input = await lab.hardware.openInput('in', source({ backend: 'auto' }));
+    assert.deepEqual([input.info.backend, exportedPins()], ['cdev', []]);
+  });
+
   it('shows holders and levels to a survey', async () => {
     await lab.hardware.openOutput('out', source(), 1);
     await lab.hardware.openInput('door', pinSource('gpiochip3:5', 'cdev'));

@@ -16,3 +16,15 @@ export async function startBoard(options) {
   void daemon.exited.then(() => client.close());
   return { ...daemon, client };
 }
+
+/** The names of a device's events from now on, in a list that grows. */
+export async function record({ client }, device) {
+  const stream = await client.subscribe({ devices: [device] });
+  const events = [];
+  const collect = async () => {
+    for await (const { event } of stream) events.push(event);
+  };
+  // It ends with the daemon.
+  collect().catch(() => {});
+  return events;
+}

@@ -1,0 +1,57 @@
+// Finding the channels of /sys/class/pwm.
+import { existsSync, realpathSync } from 'node:fs';
+import type { PwmChip } from '../boards/board.js';
+import { resolvePwm } from '../boards/resolve-pwm.js';
+import { HardwareError } from '../driver.js';
+import type { PwmSource } from '../driver.js';
+import { listFolder, readAttribute, tryReadAttribute } from '../system/attributes.js';
+import { SIM_HINT } from '../system/failure.js';
+import type { Host, Target } from '../system/host.js';
+
+export interface PwmChannel extends Target {
+  readonly chip: PwmChip;
+  /** The chip's folder. */
+  readonly control: string;
+  readonly number: number;
+}
+
+function listPwmChips(root: string): PwmChip[] {
+  const folder = `${root}/sys/class/pwm`;
+  return listFolder(folder, /^pwmchip\d+$/).map((name) => ({
+    name,
+    device: realpathSync(`${folder}/${name}`),
+    channels: Number(readAttribute(`${folder}/${name}/npwm`)),
+  }));
+}
+
+export function findChannel({ root, board }: Host, source: PwmSource): PwmChannel {
+  const chips = listPwmChips(root);
+  if (chips.length === 0) {
+    const fix = `Enable one with a device tree overlay. ${SIM_HINT}`;
+    throw new HardwareError(`There is no PWM channel ${source.channel}: this machine has no PWM chip. ${fix}`);
+  }
+  const { chip, channel } = resolvePwm(board, source.channel, chips);
+  return { where: `${chip.name}:${channel}`, chip, control: `${root}/sys/class/pwm/${chip.name}`, number: channel };
+}
+
+/** The folder of one of the chip's channels, while that is exported. */
+export function channelFolder({ chip, control }: PwmChannel, number: number): string | undefined {
+  // BeagleBoard.org's kernels put the chip's number in the name.
+  const names = [`pwm${number}`, `pwm-${chip.name.slice('pwmchip'.length)}:${number}`];
+  return names.map((name) => `${control}/${name}`).find(existsSync);
+}
+
+/** The other channels of the chip that are running, whoever runs them. */
+export function runningSiblings(channel: PwmChannel): { number: number; periodNs: number }[] {
+  const numbers = Array.from({ length: channel.chip.channels }, (_, number) => number);
+  return numbers.flatMap((number) => {
+    const folder = number === channel.number ? undefined : channelFolder(channel, number);
+    if (!folder || parseInt(tryReadAttribute(`${folder}/enable`) ?? '') !== 1) return [];
+    return { number, periodNs: parseInt(readAttribute(`${folder}/period`)) };
+  });
+}
+
+/** Whether the chip is known to have one period for all of its channels, as TI's ehrpwm has. */
+export function sharesPeriod({ control }: PwmChannel): boolean {
+  return /^DRIVER=ehrpwm$/m.test(tryReadAttribute(`${control}/device/uevent`) ?? '');
+}

@@ -1,0 +1,83 @@
+import { closeSync, openSync, writeSync } from 'node:fs';
+import { readAttribute, tryReadAttribute } from '../system/attributes.js';
+import { attempt } from '../system/failure.js';
+import type { Host } from '../system/host.js';
+import { whenPermitted } from '../system/permission.js';
+
+type Setting = 'period' | 'duty_cycle' | 'enable';
+
+/** The settings of an exported channel. sysfs takes them one at a time, and each step shows on the pin. */
+export class Waveform {
+  /** The channel's `polarity`, which is never written: many chips have none. */
+  readonly inversed: boolean;
+  private readonly state: Record<Setting, number>;
+
+  static async open(host: Host, folder: string): Promise<Waveform> {
+    const fds: Partial<Record<Setting, number>> = {};
+    try {
+      for (const name of ['period', 'duty_cycle', 'enable'] as const) {
+        fds[name] = await whenPermitted(host, () => openSync(`${folder}/${name}`, 'r+'));
+      }
+      return new Waveform(folder, fds as Record<Setting, number>);
+    } catch (error) {
+      Object.values(fds).forEach((fd) => closeSync(fd));
+      throw error;
+    }
+  }
+
+  private constructor(
+    folder: string,
+    private readonly fds: Record<Setting, number>,
+  ) {
+    const found = (name: Setting): number => parseInt(readAttribute(`${folder}/${name}`));
+    this.state = { period: found('period'), duty_cycle: found('duty_cycle'), enable: found('enable') };
+    this.inversed = tryReadAttribute(`${folder}/polarity`) === 'inversed';
+  }
+
+  get running(): boolean {
+    return this.state.enable === 1 && this.state.period > 0;
+  }
+
+  get periodNs(): number {
+    return this.state.period;
+  }
+
+  /** The duty cycle, from 0 to 1. */
+  get ratio(): number {
+    return this.state.duty_cycle / this.state.period || 0;
+  }
+
+  /** If the kernel refuses a step, those before it are undone, so that the ratio stays as it was. */
+  run(periodNs: number, ratio: number): void {
+    const before = { ...this.state };
+    try {
+      this.shape(periodNs, Math.round(periodNs * ratio));
+      this.set('enable', 1);
+    } catch (error) {
+      attempt(() => this.shape(before.period, before.duty_cycle));
+      throw error;
+    }
+  }
+
+  /** TI's chips then force the pin low, whatever the polarity. */
+  stop(): void {
+    this.set('enable', 0);
+  }
+
+  close(): void {
+    Object.values(this.fds).forEach((fd) => closeSync(fd));
+  }
+
+  private shape(periodNs: number, dutyNs: number): void {
+    // The kernel refuses a duty cycle longer than the period at every step.
+    if (this.state.duty_cycle > periodNs) this.set('duty_cycle', dutyNs);
+    this.set('period', periodNs);
+    this.set('duty_cycle', dutyNs);
+  }
+
+  private set(name: Setting, value: number): void {
+    if (this.state[name] === value) return;
+    writeSync(this.fds[name], `${value}\n`, 0);
+    this.state[name] = value;
+  }
+}
