@@ -50,6 +50,10 @@ export interface InputDriver extends Driver {
   /** A level that is news to the feed will come through it too. */
   read(): Level;
   readonly feed: PollFeed | DescriptorFeed;
+  /** Its edges have the time at which they were noticed, which a stall makes late. */
+  readonly stampsLate?: boolean;
+  /** Looks at the hardware: whether an edge is still on its way, after one that brought `level`. */
+  hasEdgeAfter?(level: Level): boolean;
 }
 
 export interface OutputDriver extends Driver {

@@ -1,11 +1,12 @@
 import type { Board } from './boards/board.js';
 import { HardwareError } from './driver.js';
-import type { Driver, Hardware, InputDriver, InputSource, OutputDriver, OutputSource } from './driver.js';
+import type { Driver, Hardware, InputDriver, InputSource, Level, OutputDriver, OutputSource } from './driver.js';
 import type { PinSource, PwmSource, ToneDriver, ToneSource } from './driver.js';
 import { chooseBackend, type Direction, factsAbout } from './gpio/choose-backend.js';
 import { findLine } from './gpio/line.js';
 import type { GpioBackendModule, Line } from './gpio/line.js';
 import { guardOutput } from './gpio/output-guard.js';
+import { poll, POLLIN } from './libc.js';
 import { Simulator } from './simulator.js';
 import { unexport } from './system/export.js';
 import { failure } from './system/failure.js';
@@ -55,12 +56,14 @@ class LinuxHardware implements Hardware {
   async openInput(name: string, source: InputSource): Promise<InputDriver> {
     if (source.type === 'virtual') return this.virtual.openInput(name, source);
     if (source.type === 'pin') {
-      return this.openPin(name, source, 'in', (backend, line) => backend.openInput(this.host, line, source, name));
+      return this.openPin(name, source, 'in', (backend, line) => backend.openInput(this.host, line, source, name)).then(
+        withLookAhead,
+      );
     }
     const { openEvdev } = await import('./evdev/evdev.js');
     return this.open(name, { where: `${source.device}:${source.code}`, shared: true }, () =>
       openEvdev(this.host, source),
-    );
+    ).then(withLookAhead);
   }
 
   async openOutput(name: string, source: OutputSource): Promise<OutputDriver> {
@@ -144,6 +147,15 @@ class LinuxHardware implements Hardware {
       throw new HardwareError(`${where} is ${error.message}. Stop that one first.`);
     }
   }
+}
+
+/** Lets a device ask for the facts before a timer decides. */
+function withLookAhead(driver: InputDriver): InputDriver {
+  const { feed } = driver;
+  // The input lane may be late too, as when the whole process was stopped.
+  const isUnread = (): boolean => feed.kind === 'descriptor' && poll([{ fd: feed.fd, events: POLLIN }], 0)[0] !== 0;
+  const hasEdgeAfter = (level: Level): boolean => driver.read() !== level || isUnread();
+  return Object.assign(driver, { hasEdgeAfter, stampsLate: feed.kind === 'poll' });
 }
 
 /** Once closed, a driver's descriptor may be another file's, so using it must fail before it gets that far. */

@@ -57,7 +57,6 @@ export function watchEdges(host: Host, line: Line, folder: string, gpio: Gpio, r
   // Any program can turn the interrupt off or unexport the line, and we are not told.
   const stopChecking = checkLine(line.chip, true, () => {
     try {
-      ahead = false;
       read();
       if (readAttribute(`${folder}/edge`) === 'both') return;
       throw new HardwareError(`The interrupt of ${line.where} was turned off. Stop whatever else sets this pin.`);

@@ -31,6 +31,11 @@ export class CronTimes {
     this.nextMs = this.schedule.after(this.owedFrom(wallMs, wallMs));
   }
 
+  /** For when the time zone may have changed. */
+  replan(): void {
+    this.begin(this.last.wallMs, this.last.steadyMs);
+  }
+
   /** The latest time that has come since the last call, if one has. */
   takeDue(wallMs: number, steadyMs: number): number | undefined {
     const sleptMs = steadyMs - this.last.steadyMs;

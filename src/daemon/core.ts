@@ -11,6 +11,7 @@ import { SafePlan } from '../safety/safe-plan.js';
 import type { Scheduler } from '../sched/scheduler.js';
 import { Signal } from '../sched/signal.js';
 import { taskStats, type TaskStats } from '../sched/stats.js';
+import type { Task } from '../sched/task.js';
 import { Simon } from '../simon/simon.js';
 
 export interface CoreOptions {
@@ -34,6 +35,13 @@ export interface ApplyHooks {
   readonly arm?: (changes: readonly Change[]) => Promise<void>;
   /** Called once the devices have started, before the game and the parts act on them. */
   readonly opened?: () => void;
+}
+
+/** Simon's tasks, a rule's or a connection's are nothing that a user could break up. */
+function advise(task: Task): string | undefined {
+  const isOfSimon = ({ name, parent }: Task): boolean => (parent ? isOfSimon(parent) : name === 'simon');
+  const isOwn = isOfSimon(task) || /^(rule|shell|rpc|mqtt|watchdog)([ :]|$)/.test(task.name);
+  return isOwn ? "That task is pinlane's own: the board is slow, or was busy." : undefined;
 }
 
 /** Devices, game and commands, and the parts that follow the config: the daemon less its process. */
@@ -66,7 +74,7 @@ export class Core implements Host {
     this.hardwareOf = async (board) => (hardwareOf && board !== config.board ? hardwareOf(board) : hardware);
     this.scheduler = scheduler;
     // In virtual time nothing is kept waiting by a long turn.
-    this.taskStats = scheduler.install(taskStats(scheduler.clock.jumpTo ? { warnAfterMs: Infinity } : {}));
+    this.taskStats = scheduler.install(taskStats(scheduler.clock.jumpTo ? { warnAfterMs: Infinity } : { advise }));
     this.logs = logs;
     this.config = config;
     // No file can exist beneath /dev/null.

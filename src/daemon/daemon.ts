@@ -20,6 +20,7 @@ import { endsWithin } from './deadline.js';
 import type { Notifier } from './notifier.js';
 import { createParts } from './parts.js';
 import { readConfig, type Settings } from './settings.js';
+import { rereadTimeZone } from './time-zone.js';
 
 const RELEASE_MS = 10_000;
 
@@ -125,7 +126,7 @@ export class Daemon {
       const message = 'Another board gives every pin another meaning, so this change needs a restart.';
       throw new ConfigError(config.file, [{ key: 'board', message }]);
     }
-    await this.core.apply(config);
+    await this.core.apply(config, { opened: rereadTimeZone });
     await this.core.devices.feed.ready();
   }
 

@@ -9,6 +9,13 @@ import { WiredDevice } from './wired-device.js';
 import { mustRun } from './must-run.js';
 
 export const HIGHEST_TONE_HZ = 20_000;
+/** TI's PWM chips go no lower. */
+export const LOWEST_TONE_HZ = 1;
+
+/** @internal 0, for silence, is one too. */
+export function isTone(frequencyHz: number): boolean {
+  return frequencyHz === 0 || (frequencyHz >= LOWEST_TONE_HZ && frequencyHz <= HIGHEST_TONE_HZ);
+}
 
 /** A passive buzzer on a PWM channel. */
 export class Buzzer extends WiredDevice<BuzzerConfig, ToneDriver> {
@@ -22,8 +29,10 @@ export class Buzzer extends WiredDevice<BuzzerConfig, ToneDriver> {
 
   /** Sounds until the next call; 0 is silence. */
   tone(frequencyHz: number): void {
-    if (!(frequencyHz >= 0 && frequencyHz <= HIGHEST_TONE_HZ)) {
-      throw new DeviceError(`${this.name} takes 0 to ${HIGHEST_TONE_HZ} Hz, not ${frequencyHz}.`);
+    if (!isTone(frequencyHz)) {
+      throw new DeviceError(
+        `${this.name} takes ${LOWEST_TONE_HZ} to ${HIGHEST_TONE_HZ} Hz, or 0 for silence, not ${frequencyHz}.`,
+      );
     }
     this.tones++;
     if (frequencyHz === this.frequencyHz) return;

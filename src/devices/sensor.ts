@@ -6,6 +6,10 @@ import { DeviceError } from './device-error.js';
 import type { Snapshot } from './device.js';
 import { WiredDevice } from './wired-device.js';
 
+/** How often, and for how long, a decision looks again for an edge that is on its way. */
+const LOOK_AGAIN_MS = 2;
+const LONGEST_WAIT_MS = 2000;
+
 /** What inputs and buttons share: counted edges and a debounced level, judged on the edges' own times. */
 export abstract class Sensor<C extends InputConfig | ButtonConfig> extends WiredDevice<C, InputDriver> {
   /** Edges seen, bounce included. */
@@ -17,6 +21,10 @@ export abstract class Sensor<C extends InputConfig | ButtonConfig> extends Wired
     this.settled(level, timeMs),
   );
   private wire: Level = 0;
+  /** The last edge that has arrived, and how many are waiting for their turn. */
+  private latest = { level: 0 as Level, timeMs: -Infinity };
+  private queued = 0;
+  private waitingSinceMs = Infinity;
   private started = false;
   private timer: Timer | undefined;
   private timerAtMs = Infinity;
@@ -55,6 +63,8 @@ export abstract class Sensor<C extends InputConfig | ButtonConfig> extends Wired
   /** @internal */
   protected connected(driver: InputDriver): void {
     const level = driver.read();
+    this.latest = { level, timeMs: -Infinity };
+    this.queued = 0;
     // The level found at start is no event: a button held at boot was not pressed.
     if (this.started) this.take(level, this.around.scheduler.now());
     else this.wire = this.debouncer.level = level;
@@ -71,12 +81,18 @@ export abstract class Sensor<C extends InputConfig | ButtonConfig> extends Wired
   }
 
   /** @internal */
-  protected override arrived(edge: Edge): void {
+  protected override arrived(found: Edge): Edge {
+    const edge = this.driver?.stampsLate ? this.backdated(found) : found;
+    this.latest = found;
+    this.queued++;
+    this.waitingSinceMs = Infinity;
     if (this.around.rawEdges.count > 0) this.around.rawEdges.fire({ name: this.name, edge });
+    return edge;
   }
 
   /** @internal */
   protected override edge(edge: Edge): void {
+    this.queued--;
     this.edges++;
     this.lost += edge.lost;
     this.take(edge.level, edge.timeMs);
@@ -100,9 +116,35 @@ export abstract class Sensor<C extends InputConfig | ButtonConfig> extends Wired
     this.timerAtMs = atMs;
     this.timer = this.around.feed.queue.at(atMs, () => {
       this.timerAtMs = Infinity;
+      if (this.deadlineMs() <= atMs && this.mustWait()) return this.lookAgain();
       this.advance(atMs);
       this.arm();
     });
+  }
+
+  /** Whether the wire has an edge that we have not: it may be from before the deadline, and then it decides. */
+  private mustWait(): boolean {
+    const nowMs = this.around.scheduler.now();
+    let behind = false;
+    this.attempt((driver) => (behind = driver.hasEdgeAfter?.(this.latest.level) ?? false));
+    this.waitingSinceMs = behind ? Math.min(this.waitingSinceMs, nowMs) : Infinity;
+    return behind && nowMs - this.waitingSinceMs < LONGEST_WAIT_MS;
+  }
+
+  private lookAgain(): void {
+    this.timer = this.around.feed.queue.at(this.around.scheduler.now() + LOOK_AGAIN_MS, () => this.arm());
+  }
+
+  /**
+   * An edge that was noticed after a deadline may have come before it, and gets the benefit of the doubt. A spike of
+   * 2 ms whose end is noticed after a stall of 2 s is then no press, and a tap no hold. A new press keeps its time.
+   */
+  private backdated(edge: Edge): Edge {
+    const { latest, queued, config, debouncer } = this;
+    const isUnsettled = queued > 0 ? config.debounceMs > 0 : debouncer.deadlineMs !== Infinity;
+    const dueMs = queued > 0 ? latest.timeMs + config.debounceMs : this.deadlineMs();
+    const endsSomething = edge.level !== latest.level && (isUnsettled || edge.level === 0);
+    return endsSomething && dueMs <= edge.timeMs ? { ...edge, timeMs: Math.max(dueMs - 1, latest.timeMs) } : edge;
   }
 
   private take(level: Level, timeMs: number): void {

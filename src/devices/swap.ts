@@ -17,11 +17,15 @@ export class Swap {
 
   /** If it rejects, call `undo`. */
   async claim(): Promise<void> {
-    const blocked = await this.claimAll(this.arriving, this.leaving);
-    // All before any is claimed again: two channels of a PWM chip can change their frequency only together.
-    for (const holder of blocked.values()) this.handedOver.add(holder);
-    await Promise.all([...this.handedOver].map((holder) => holder.close()));
-    await this.claimAll([...blocked.keys()], []);
+    // A PWM channel may need its own line first, and then its sibling's frequency.
+    for (let wanted = this.arriving; wanted.length > 0;) {
+      const holders = this.leaving.filter((device) => !this.handedOver.has(device));
+      const blocked = await this.claimAll(wanted, holders);
+      // All before any is claimed again: two channels of a PWM chip can change their frequency only together.
+      for (const holder of blocked.values()) this.handedOver.add(holder);
+      await Promise.all([...blocked.values()].map((holder) => holder.close()));
+      wanted = [...blocked.keys()];
+    }
   }
 
   /** Resolves once the leaving devices have been given back. Their safe levels are written before it returns. */

@@ -39,7 +39,7 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
   /** @internal */
   protected edge?(edge: Edge): void;
   /** @internal Called for each edge when it arrives, before its turn. */
-  protected arrived?(edge: Edge): void;
+  protected arrived?(edge: Edge): Edge;
   /** @internal Called when the driver has gone, by fault or by `close`. */
   protected disconnected?(): void;
 

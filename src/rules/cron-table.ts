@@ -55,6 +55,7 @@ export class CronTable {
       if (trigger.type === 'cron') jobs.set(rule, this.jobs.get(rule) ?? this.create(rule, trigger.expression));
     }
     this.jobs = jobs;
+    for (const { times } of jobs.values()) times.replan();
     this.check();
   }
 

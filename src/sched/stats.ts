@@ -17,6 +17,14 @@ export interface TaskSummary {
   longestTurnMs: number;
 }
 
+interface TaskStatsOptions {
+  warnAfterMs?: number;
+  /** @internal Replaces the usual advice in a warning. */
+  advise?: (task: Task) => string | undefined;
+}
+
+const ADVICE = 'Break its work up with yield* yieldNow(), or move it to a lane.';
+
 export interface TaskStats {
   of(task: Task): TaskSummary;
   /** Every task that has not ended, oldest first. */
@@ -34,7 +42,8 @@ export interface TaskStats {
  * console.table(stats.tasks());
  * ```
  */
-export function taskStats({ warnAfterMs = 50 }: { warnAfterMs?: number } = {}): (scheduler: Scheduler) => TaskStats {
+export function taskStats(options: TaskStatsOptions = {}): (scheduler: Scheduler) => TaskStats {
+  const { warnAfterMs = 50, advise } = options;
   checkDuration('warnAfterMs', warnAfterMs);
   return (scheduler) => {
     const times = new WeakMap<Task, { cpuMs: number; longestTurnMs: number }>();
@@ -49,9 +58,7 @@ export function taskStats({ warnAfterMs = 50 }: { warnAfterMs?: number } = {}): 
         time.cpuMs += turnMs;
         time.longestTurnMs = Math.max(time.longestTurnMs, turnMs);
         if (turnMs <= warnAfterMs) return;
-        scheduler.warn(
-          `Task ${task.label} held the loop for ${Math.round(turnMs)} ms. Break its work up with yield* yieldNow(), or move it to a lane.`,
-        );
+        scheduler.warn(`Task ${task.label} held the loop for ${Math.round(turnMs)} ms. ${advise?.(task) ?? ADVICE}`);
       },
     });
     const of = (task: Task): TaskSummary => {

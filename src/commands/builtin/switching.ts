@@ -1,5 +1,5 @@
 import type { DeviceConfig } from '../../config/types.js';
-import { HIGHEST_TONE_HZ } from '../../devices/buzzer.js';
+import { HIGHEST_TONE_HZ, isTone, LOWEST_TONE_HZ } from '../../devices/buzzer.js';
 import { pattern } from '../../devices/effects/effect.js';
 import { whyTooLong, type Hold, type Output } from '../../devices/output.js';
 import type { Cause } from '../../safety/off-requests.js';
@@ -152,8 +152,10 @@ export const toneCommand: Command = {
   parse([given, pitch = '', time = '300ms'], config) {
     const { name } = deviceArgument(given, config, ['buzzer']);
     const hz = pitch === 'off' ? 0 : Number(/^(\d+(?:\.\d+)?)(?:hz)?$/i.exec(pitch)?.[1]);
-    if (!(hz <= HIGHEST_TONE_HZ)) {
-      throw new CommandError(`"${pitch}" is not a pitch. Give hertz, up to ${HIGHEST_TONE_HZ}, or off.`);
+    if (!isTone(hz)) {
+      throw new CommandError(
+        `"${pitch}" is not a pitch. Give hertz, from ${LOWEST_TONE_HZ} to ${HIGHEST_TONE_HZ}, or off.`,
+      );
     }
     const ms = timeArgument(time);
     return withConduct({ waits: hz > 0 }, function* ({ devices }, caller) {

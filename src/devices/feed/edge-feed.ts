@@ -41,8 +41,8 @@ export class EdgeFeed {
     const edge = this.guard((edge: Edge) => sink.edge(edge));
     const fault = this.guard((error: Error) => sink.fault(error));
     const queuing = {
-      edge(news: Edge): void {
-        sink.arrived?.(news);
+      edge(found: Edge): void {
+        const news = sink.arrived?.(found) ?? found;
         inTurn(news.timeMs, edge, news);
       },
       fault: (error: Error) => inTurn(Infinity, fault, error),

@@ -4,8 +4,8 @@ import type { Edge } from '../../../hw/driver.js';
 export interface EdgeSink {
   /** Each call is one edge, after `edge.lost` missed ones; so the level may be the same as in the call before. */
   edge(edge: Edge): void;
-  /** Told of each edge as soon as the main thread has it, which may be before its turn. */
-  arrived?(edge: Edge): void;
+  /** Told of each edge as soon as the main thread has it, which may be before its turn. It may give an earlier time. */
+  arrived?(edge: Edge): Edge | undefined;
   /** The driver has failed. Nothing follows: detach, close the driver and open it again. */
   fault(error: Error): void;
 }

@@ -32,6 +32,11 @@ describe('two channels of one ehrpwm chip', () => {
     await board.client.set('b', 0.5);
     assert.deepEqual([levels(), a.hz(), b.hz()], [[0.25, 0.5], 2000, 2000]);
 
+    writeFileSync(board.configFile, toml({ 'leds.a': { pwm: a.channel, frequency: 500 } }));
+    await board.client.run('reload');
+    await board.client.set('a', 0.25);
+    assert.deepEqual([levels(), a.hz()], [[0.25, 0], 500]);
+
     await reload('outputs', { frequency: 1000, active_low: true });
     await reload('outputs', { frequency: 2000, active_low: true });
     assert.deepEqual(levels(), [1, 1]);
