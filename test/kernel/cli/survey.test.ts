@@ -53,6 +53,7 @@ describe('looking at the pins', () => {
         ['SURVEY_FREE', undefined, 'in', undefined, undefined],
       ],
     );
+    assert.match(rows[4].stable, /^gpio-sim\.\d+:4$/);
     assert.deepEqual([wires[0].level(), wires[1].level(), wires[3].level()], [0, 1, 1]);
   });
 
