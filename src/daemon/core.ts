@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Hardware } from '../../hw/driver.js';
-import { Commands } from '../commands/commands.js';
+import { Commands, findCommand } from '../commands/commands.js';
 import { CommandError } from '../commands/command.js';
 import type { Host, RemoteEvent } from '../commands/host.js';
 import type { Change, Part } from '../commands/part.js';
@@ -37,10 +37,11 @@ export interface ApplyHooks {
   readonly opened?: () => void;
 }
 
-/** Simon's tasks, a rule's or a connection's are nothing that a user could break up. */
+/** Simon's tasks, a command's, a rule's or a connection's are nothing that a user could break up. */
 function advise(task: Task): string | undefined {
   const isOfSimon = ({ name, parent }: Task): boolean => (parent ? isOfSimon(parent) : name === 'simon');
-  const isOwn = isOfSimon(task) || /^(rule|shell|rpc|mqtt|watchdog)([ :]|$)/.test(task.name);
+  const isCommand = task.parent?.name.startsWith('shell ') && findCommand(task.name.split(' ')[0]!);
+  const isOwn = isOfSimon(task) || isCommand || /^(rule|shell|rpc|mqtt|watchdog)([ :]|$)/.test(task.name);
   return isOwn ? "That task is pinlane's own: the board is slow, or was busy." : undefined;
 }
 

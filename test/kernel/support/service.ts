@@ -48,7 +48,8 @@ export const journal = (...args) => run('journalctl', '--no-pager', '--output', 
 
 /** Runs one line in the shell, and gives its answer. */
 export async function shell(line) {
-  return (await pipeInto(2000, `${line}\n`)).trim();
+  // A daemon that is still starting can see the line too late to know that it has a pipe, and then greets it.
+  return (await pipeInto(2000, `${line}\n`)).replace(/^.*pinlane shell\..*"quit" leaves\./s, '').trim();
 }
 
 /** Asks seldom, since the guest has one slow core. */
