@@ -115,7 +115,7 @@ describe('faults of the hardware', () => {
     keys.remove();
     led.remove();
     await logged(/c failed: .* has vanished/);
-    await assert.rejects(client.set('c', true), /vanished/);
+    await assert.rejects(client.set('c', true), /c cannot be switched/);
     await client.set('lamp', true).catch(() => {});
     for (const name of ['a', 'b', 'c', 'key', 'lamp']) await logged(new RegExp(`${name} failed: .* has vanished`));
     button.drive(1);
