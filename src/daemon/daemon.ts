@@ -6,7 +6,6 @@ import { lockStateDir } from '../access/state-lock.js';
 import type { Change, Part } from '../commands/part.js';
 import { WATCHDOG_TASK } from '../commands/builtin/tasks.js';
 import { ConfigError } from '../config/config-error.js';
-import type { Config } from '../config/types.js';
 import { CLEAN_UP_MS } from '../devices/handles.js';
 import type { Logger } from '../log/logger.js';
 import type { Logs } from '../log/logs.js';

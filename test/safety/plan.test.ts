@@ -91,6 +91,15 @@ describe('the safe plan', () => {
     }
   });
 
+  it('is not needed for an output at fault that a reload removes, if its line is back', async () => {
+    const board = await start(pump('initial = "on"'));
+    simulator.unplug('gpiochip0:1');
+    await assert.rejects(board.run('set pump off'));
+    simulator.plug('gpiochip0:1');
+    await board.apply('');
+    assert.deepEqual([level(), existsSync(file)], [0, false]);
+  });
+
   it('keeps a line that could not be made safe, through other runs, until it can', async () => {
     const board = await start(pump('initial = "on"'));
     simulator.unplug('gpiochip0:1');
