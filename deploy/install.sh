@@ -57,6 +57,8 @@ stage_package() {
   else
     fetch_dependencies
   fi
+  check_koffi
+  build_addon
   # Only makes the start faster, so the install goes on without it.
   "$node" "$staging/dist/precompile.entry.js" || true
   chmod -R a+rX "$staging"
@@ -67,10 +69,41 @@ fetch_dependencies() (
   echo 'Fetching dependencies...'
   cd "$staging"
   npm pkg delete devDependencies scripts
+  # The install itself would try for minutes, in silence.
+  npm view koffi name --fetch-retries 0 --fetch-timeout 15000 --loglevel error >/dev/null ||
+    fail 'The npm registry does not answer. For a board without a network, see docs/service.md. Nothing was changed.'
   npm install --ignore-scripts --no-audit --no-fund --loglevel error ||
     fail 'The dependencies could not be fetched. For a board without a network, see docs/service.md.'
-  npm rebuild epoll >/dev/null 2>&1 ||
-    echo 'The sysfs add-on did not compile, so pins will use the character device. That needs Linux 5.10 or later.'
+)
+
+# Without koffi the daemon would start, but could not feed the watchdog, and would be killed every 30 s.
+check_koffi() {
+  local cpu
+  (cd "$staging" && "$node" -e 'require("koffi").load(null)') 2>/dev/null && return
+  cpu=$("$node" -p process.arch)
+  [ -d "$staging/node_modules/@koromix/koffi-linux-$cpu" ] ||
+    fail "The package koffi has no part for this processor. Fetch the dependencies again with --cpu=$cpu," \
+      'as docs/service.md shows. Nothing was changed.'
+  fail "The package koffi does not load on this board ($(uname -m), $(getconf GNU_LIBC_VERSION 2>/dev/null || echo no glibc))." \
+    'It needs ARMv7 or later, and glibc 2.34, as in Debian 12. Nothing was changed.'
+}
+
+# onoff's addon, which pins on sysfs need.
+build_addon() (
+  cd "$staging"
+  "$node" -e 'require("epoll")' 2>/dev/null && return
+  if hash npm make g++ python3 2>/dev/null; then
+    echo 'Compiling the sysfs add-on...'
+    # With the headers that came with Node.js, nothing has to be downloaded.
+    local home
+    home=$(dirname "$(dirname "$(readlink -f "$node")")")
+    if [ -f "$home/include/node/node.h" ]; then export npm_config_nodedir=$home; fi
+    npm rebuild epoll --ignore-scripts=false >addon.log 2>&1 && "$node" -e 'require("epoll")' 2>>addon.log && return
+    echo "The sysfs add-on did not compile; see $prefix/addon.log."
+  else
+    echo 'The sysfs add-on is left out. To have it: apt-get install npm build-essential python3, then run this again.'
+  fi
+  echo 'Pins will use the character device. That needs Linux 5.10 or later, and cannot open a pin that is exported.'
 )
 
 # Leaves the config to install in $config.new.
@@ -118,6 +151,8 @@ set_up_system() {
   install -D -m 644 "$staging/deploy/99-pinlane.rules" "$rules"
   udevadm control --reload
   udevadm trigger --subsystem-match=gpio --subsystem-match=leds --subsystem-match=pwm
+  # The group "input" may be new, and the system's rule hands a device to it only when the device is added.
+  udevadm trigger --action=add --subsystem-match=input --sysname-match='event*'
   udevadm settle || true
 }
 

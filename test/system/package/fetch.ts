@@ -43,7 +43,7 @@ if (!existsSync(stamp)) {
   console.log("Fetching the package's dependencies");
   const asDependency = { 'package.json': JSON.stringify({ ...JSON.parse(manifest), devDependencies: {} }) };
   rehearse({ 'package.json': manifest, 'package-lock.json': lock }, 'npm', 'ci', '--include=dev');
-  rehearse({ 'package.json': manifest }, 'npm', 'install', '--omit=dev', '--os=linux', '--cpu=arm');
+  rehearse(asDependency, 'npm', 'install', '--os=linux', '--cpu=arm');
   rehearse(asDependency, 'npm', 'install');
   rehearse(asDependency, inTool('node18', 'bin/node'), inTool('npm9', 'bin/npm-cli.js'), 'install');
   writeFileSync(stamp, '');

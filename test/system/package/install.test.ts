@@ -63,13 +63,14 @@ describe('the package', function () {
 
   it("works after the installer's own steps, precompiled, with Debian's npm and no compiler", async () => {
     const project = await unpacked();
-    const [step] = /^fetch_dependencies\(\) \([^]*?^\)$/m.exec(text(project, 'deploy/install.sh'));
-    const script = `set -euo pipefail; fail() { echo "$*"; exit 1; }; staging=$1\n${step}\nfetch_dependencies`;
-    assert.match(await run(['bash', '-c', script, '-', project], '/', await debianTools()), /add-on did not compile/);
+    const steps = text(project, 'deploy/install.sh').match(/^(fetch_dependencies|build_addon)\(\) \([^]*?^\)$/gm);
+    const setUp = 'set -euo pipefail; fail() { echo "$*"; exit 1; }; staging=$1 prefix=$1 node=$(command -v node)';
+    const script = [setUp, ...steps, 'fetch_dependencies', 'build_addon'].join('\n');
+    assert.match(await run(['bash', '-c', script, '-', project], '/', await debianTools()), /character device/);
     assert.equal(existsSync(path.join(project, 'node_modules/typescript')), false);
     await run([...node('node18'), 'dist/precompile.entry.js'], project);
     const caches = readdirSync(path.join(project, 'dist')).filter((name) => name.endsWith('.bytecode.gz'));
-    assert.deepEqual(caches.map((name) => name.split('.')[0]).sort(), ['base', 'cli', 'daemon', 'libc', 'linux']);
+    assert.deepEqual(caches.map((name) => name.split('.')[0]).sort(), ['base', 'cli', 'daemon', 'linux']);
     await smokeTest({ node: node('node18'), project, bin: 'dist/pinlane.js' });
 
     // What a power cut may leave of them.
@@ -85,6 +86,13 @@ describe('the package', function () {
       const [recipe] = /^tar xf .*--cpu=arm$/m.exec(text(ROOT, 'docs/service.md'));
       await run(['bash', '-c', recipe], folder);
       project = path.join(folder, 'package');
+    });
+
+    it('holds no build tool', () => {
+      const tools = Object.keys(JSON.parse(text(ROOT, 'package.json')).devDependencies);
+      const held = tools.filter((name) => existsSync(path.join(project, 'node_modules', name)));
+      // mqtt depends on these.
+      assert.deepEqual(held, ['@types/node', '@types/ws', 'mqtt-packet']);
     });
 
     for (const version of [18, 20]) {
