@@ -35,10 +35,12 @@ export class SimonPlayer {
   #leds;
   #buttons;
   #activeLow;
+  #bounces;
   #byte = Buffer.alloc(1);
   #quietMs;
 
-  constructor(pads, { activeLow = false, pace = 'leisurely' } = {}) {
+  constructor(pads, { activeLow = false, pace = 'leisurely', bounces = true } = {}) {
+    this.#bounces = bounces;
     this.#quietMs = QUIET_MS[pace];
     this.#activeLow = activeLow;
     this.#leds = pads.map(({ led }) => openSync(led.valueFile, 'r'));
@@ -128,12 +130,13 @@ export class SimonPlayer {
   }
 
   #bounce(pad, down) {
+    const levels = this.#bounces ? [down, !down, down, !down, down] : [down];
     const priority = getPriority();
     // A contact does not wait for the daemon to have its turn.
     setPriority(-20);
-    for (const level of [down, !down, down, !down, down]) this.#drive(pad, level);
+    for (const level of levels) this.#drive(pad, level);
     setPriority(priority);
-    this.edges += 5;
+    this.edges += levels.length;
   }
 
   #drive(pad, down) {
