@@ -1,22 +1,15 @@
 // The built daemon with a Simon config and the shell, beside a bare Node.js: time to ready, and resident memory.
 // In the kernel lab it also measures both GPIO back ends: test/kernel/run --exec node build/test/bench/footprint.bench.js
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { cpSync, readFileSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { cpSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
 import { ROOT, scratchFolder } from '../support/paths.js';
+import { measureStart, median, timeBareNode, WAITING } from './start-up.js';
 
 const IN_LAB = Boolean(process.env.KERNEL_LAB);
 const ROUNDS = Number(process.argv[2] ?? (IN_LAB ? 5 : 21));
 const MEMORY_ROUNDS = IN_LAB ? 1 : 3;
-const SETTLE_MS = 1000;
 const COLORS = ['green', 'red', 'yellow', 'blue'];
-// Variables such as NODE_EXTRA_CA_CERTS slow every Node.js down, which would flatter the ratio.
-const env = { PATH: process.env.PATH };
-
-const median = (values) => [...values].sort((a, b) => a - b)[values.length >> 1];
-const residentMb = (pid) => (/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] * 1024) / 1e6;
 
 function simonConfig(backend) {
   const pads = COLORS.map((color) => `{ led = "${color}", button = "${color}_button" }`);
@@ -45,24 +38,6 @@ function daemon(label, bin, backend, flags, targetMb) {
   return { label, args: [bin, 'run', ...places, ...flags], targetMb, timesMs: [], sizesMb: [] };
 }
 
-/** Runs Node.js until it prints "ready". */
-async function measure({ args, timesMs, sizesMb }) {
-  const began = performance.now();
-  const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
-  const closed = once(child, 'close');
-  await new Promise((resolve, reject) => {
-    child.stdout.on('data', (text) => text.includes('ready') && resolve());
-    closed.then(() => reject(new Error(`node ${args.join(' ')} ended before it was ready`)));
-  });
-  timesMs.push(performance.now() - began);
-  if (sizesMb.length < MEMORY_ROUNDS) {
-    await delay(SETTLE_MS);
-    sizesMb.push(residentMb(child.pid));
-  }
-  child.kill();
-  await closed;
-}
-
 const [plain, installed] = [install({ precompiled: false }), install({ precompiled: true })];
 const daemons = [
   daemon('simulator, not precompiled', plain, 'auto', ['--sim'], 15),
@@ -70,17 +45,14 @@ const daemons = [
 ];
 if (IN_LAB)
   daemons.push(daemon('sysfs', installed, 'sysfs', [], 15), daemon('cdev, input lane', installed, 'cdev', [], 25));
-// `node -e 0` is gone before its memory can be read. This one waits, and loads nothing to say so.
-const waiting = { args: ['-e', 'fs.writeSync(1, "ready"); setInterval(() => {}, 1e9)'], timesMs: [], sizesMb: [] };
+const waiting = { args: WAITING, timesMs: [], sizesMb: [] };
 const bareTimesMs = [];
 
 // Taking turns spreads the machine's moods evenly.
 for (let round = 0; round < ROUNDS; round++) {
-  const began = performance.now();
-  await once(spawn(process.execPath, ['-e', '0'], { env, stdio: 'ignore' }), 'exit');
-  bareTimesMs.push(performance.now() - began);
-  if (round < MEMORY_ROUNDS) await measure(waiting);
-  for (const each of daemons) await measure(each);
+  bareTimesMs.push(await timeBareNode());
+  if (round < MEMORY_ROUNDS) await measureStart(waiting);
+  for (const each of daemons) await measureStart(each, MEMORY_ROUNDS);
 }
 
 const [bareMs, bareMb] = [median(bareTimesMs), median(waiting.sizesMb)];
