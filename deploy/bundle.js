@@ -16,8 +16,8 @@ const LIBRARY = {
   client: 'src/rpc/index.ts',
   scripts: 'src/daemon/scripting.ts',
 };
-/** It runs no code of the user's, so it needs no shared instance, and its thread is smaller without the rest. */
-const INPUT_LANE = 'src/devices/feed/input-lane.entry.ts';
+/** These run no code of the user's, so they need no shared instance, and are smaller and quicker without the rest. */
+const STANDALONE = ['src/devices/feed/input-lane.entry.ts', 'src/cli/safe.entry.ts'];
 /** Every start needs these packages, so they are built in. `dependencies` are loaded when they are first used. */
 const INCLUDED = ['commander', 'smol-toml'];
 
@@ -120,7 +120,7 @@ export async function bundle(files) {
   }
 
   function buildEntry(file) {
-    const plugins = file === INPUT_LANE ? [] : [plugin(modules.get(file).chunk)];
+    const plugins = STANDALONE.includes(file) ? [] : [plugin(modules.get(file).chunk)];
     return build({ ...options, plugins, entryPoints: [file], outdir: 'dist' });
   }
 

@@ -1,29 +1,4 @@
-import { existsSync } from 'node:fs';
-import { SERVICE_CONFIG } from '../access/locations.js';
-import { ConfigError } from '../config/config-error.js';
-import { errorMessage } from '../text/error-message.js';
-import { printable } from '../text/printable.js';
+import { runAndExit } from './exit.js';
 import { runProgram } from './program.js';
 
-const FAILURE = 1;
-/** EX_CONFIG. The unit does not restart after it. */
-const BAD_CONFIG = 78;
-
-// A reader that has gone, such as `head`, is no reason to crash.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-
-function report(error: unknown): number {
-  for (const line of errorMessage(error).split('\n')) console.error(printable(line));
-  if (!(error instanceof ConfigError)) return FAILURE;
-  if (error.file === SERVICE_CONFIG && !existsSync(SERVICE_CONFIG)) {
-    console.error('There is no ./pinlane.toml either. Name a config with --config FILE, or try "pinlane demo".');
-  }
-  return BAD_CONFIG;
-}
-
-/** Whatever a script has left running must not keep the process, but what was printed must get out. */
-function exit(status: number): void {
-  process.stdout.write('', () => process.stderr.write('', () => process.exit(status)));
-}
-
-void runProgram(process.argv).catch(report).then(exit);
+runAndExit(() => runProgram(process.argv));
