@@ -1,14 +1,15 @@
 // The installed package on the board twin, beside a bare Node.js: time to ready, memory, and SIGKILL to safe.
 // All take turns, and a ratio is taken within its round, so that a change in the host's load touches all alike.
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { installerOf, packed } from '../board/support/game.js';
-import { run, shell, soon, systemctl } from '../kernel/support/service.js';
+import { run, shell, systemctl } from '../kernel/support/service.js';
 import { wire } from '../kernel/support/wires.js';
 import { ROOT, scratchFolder } from '../support/paths.js';
 import { measureStart, median, timeBareNode, WAITING } from './start-up.js';
 
-const ROUNDS = process.argv[2] ?? '9';
+const ROUNDS = process.argv[2] ?? '7';
 
 if (!process.env.TWIN_BOOT) {
   const command = ['--exec', 'node', 'build/test/bench/board.bench.js', ROUNDS];
@@ -48,6 +49,19 @@ function daemon(label, backend) {
 /** udev works on after each export and unexport, on the same core. */
 const settle = () => run('udevadm', 'settle');
 
+/** Starts a unit, and times its "ready" line. systemd's own "active" comes earlier, before the pins are in use. */
+async function timeStart(unit) {
+  const journal = spawn('journalctl', ['--follow', '--lines', '1', '--output', 'cat']);
+  await once(journal.stdout, 'data');
+  const ready = new Promise((resolve) =>
+    journal.stdout.on('data', (text) => /\bready[:\n]/.test(text) && resolve(process.hrtime.bigint())),
+  );
+  await run('systemctl', 'start', unit);
+  const readyUs = Number(await ready) / 1000;
+  journal.kill();
+  return (readyUs - Number(await show(unit, 'InactiveExitTimestampMonotonic'))) / 1000;
+}
+
 /** Kills a unit's program, and times the fall of its wire. */
 async function timeKill(unit, output) {
   const pid = Number(await show(unit, 'MainPID'));
@@ -76,15 +90,11 @@ for (let round = 0; round < Number(ROUNDS); round++) {
   for (const each of daemons) await measureStart(each).then(settle);
   const between = await timeBareNode();
 
-  await systemctl('start');
-  const moment = (name) => show('pinlane', `${name}TimestampMonotonic`);
-  serviceMs.push(((await moment('ActiveEnter')) - (await moment('InactiveExit'))) / 1000);
+  serviceMs.push(await timeStart('pinlane'));
   await shell('set relay on');
   safeMs.push(await timeKill('pinlane', relay));
 
-  await run('systemctl', 'start', 'bare');
-  const log = ['--quiet', `_PID=${await show('bare', 'MainPID')}`];
-  await soon(async () => /ready/.test(await run('journalctl', ...log)), 'the bare Node.js');
+  await timeStart('bare');
   writeFileSync(`${bareRelay.folder}/value`, '1');
   bareSafeMs.push(await timeKill('bare', bareRelay));
   bareMs.push(median([before, between, await timeBareNode()]));

@@ -3,7 +3,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { CONFIG, property, run, shell, soon, systemctl } from '../../kernel/support/service.js';
 import { wire } from '../../kernel/support/wires.js';
 import { describeBoots } from '../support/boots.js';
-import { editConfig, installerOf, play, slowSimonDown, telnet } from '../support/game.js';
+import { editConfig, install, play, slowSimonDown, telnet, untilReady } from '../support/game.js';
 
 const gpio = (number) => wire(number >> 5, number % 32);
 const pads = [
@@ -23,7 +23,7 @@ describeBoots(
     });
 
     it('compiles the sysfs add-on as it installs, and so starts on pins that were exported', async () => {
-      assert.match(await run(installerOf('current')), /pinlane is running/);
+      assert.match(await install('current'), /pinlane is running/);
       assert.equal(readFileSync(CONFIG, 'utf8'), readFileSync('config/beagleboard.toml', 'utf8'));
       assert.match(await shell('list'), /green +led .* sysfs [^]*green_button .* sysfs /);
     });
@@ -38,6 +38,8 @@ describeBoots(
     after(slowSimonDown);
   },
   () => {
+    before(untilReady);
+
     it('plays Simon on the reference wiring, with nothing started by hand', async () => {
       await play(pads, 3);
       assert.equal(await property('NRestarts'), '0');

@@ -6,7 +6,16 @@ import path from 'node:path';
 import { attempt, CONFIG, property, run, shell } from '../../kernel/support/service.js';
 import { scratchFolder } from '../../support/paths.js';
 import { describeBoots } from '../support/boots.js';
-import { beaglebonePads, installerOf, packed, play, slowSimonDown, telnet } from '../support/game.js';
+import {
+  beaglebonePads,
+  install,
+  installerOf,
+  packed,
+  play,
+  slowSimonDown,
+  telnet,
+  untilReady,
+} from '../support/game.js';
 
 const KOFFI = path.join(packed('current'), 'node_modules/@koromix/koffi-linux-arm');
 
@@ -59,12 +68,14 @@ describeBoots(
     });
 
     it('installs by the offline recipe, with the config for its board', async () => {
-      assert.match(await run(installerOf('current')), /add-on is left out[^]*pinlane is running/);
+      assert.match(await install('current'), /add-on is left out[^]*pinlane is running/);
       assert.equal(readFileSync(CONFIG, 'utf8'), readFileSync('config/beaglebone.toml', 'utf8'));
       slowSimonDown();
     });
   },
   () => {
+    before(untilReady);
+
     it('plays Simon on the character device, with nothing started by hand', async () => {
       assert.match(await shell('list'), /green +led .* cdev /);
       await play(beaglebonePads(), 3);
@@ -74,6 +85,8 @@ describeBoots(
     it('tells telnet the score', async () => assert.match(await telnet('simon status'), /score 3, best 3/));
   },
   () => {
+    before(untilReady);
+
     it('still knows the score', async () => assert.match(await telnet('simon status'), /best 3/));
   },
 );

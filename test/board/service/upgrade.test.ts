@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, rmSync } from 'node:fs';
 import { CONFIG, property, run, STATE, systemctl } from '../../kernel/support/service.js';
 import { SimonPlayer } from '../../kernel/support/simon-player.js';
-import { beaglebonePads, installerOf, packed, play, slowSimonDown, telnet } from '../support/game.js';
+import { beaglebonePads, install, packed, play, slowSimonDown, telnet } from '../support/game.js';
 
 const kept = () => [CONFIG, `${STATE}/scores.json`, `${STATE}/password`].map((file) => readFileSync(file, 'utf8'));
 
@@ -12,12 +12,12 @@ describe('an upgrade of a BeagleBone from the previous release', function () {
 
   before(async () => {
     rmSync('/usr/bin/g++');
-    password = /shown only now: (\S+)/.exec(await run(installerOf('previous'), '--remote'))[1];
+    password = /shown only now: (\S+)/.exec(await install('previous', '--remote'))[1];
     slowSimonDown();
     await systemctl('reload');
     await play(beaglebonePads(), 1);
     earlier = kept();
-    await run(installerOf('current'));
+    await install('current');
   });
 
   it('runs the new release on the same pins', async () => {

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { CONFIG, soon, STATE } from '../../kernel/support/service.js';
+import { CONFIG, property, run, soon, STATE } from '../../kernel/support/service.js';
 import { SimonPlayer } from '../../kernel/support/simon-player.js';
 import { wire } from '../../kernel/support/wires.js';
 import { ROOT } from '../../support/paths.js';
@@ -20,6 +20,19 @@ export const beaglebonePads = () =>
     [15, 5],
     [14, 4],
   ].map(([led, button]) => ({ led: wire(0, led), button: wire(1, button) }));
+
+/** systemd calls the service active a little before its pins are in use. */
+export async function untilReady() {
+  const log = async () => run('journalctl', '--boot', `_PID=${await property('MainPID')}`);
+  await soon(async () => /ready: /.test(await log()), 'the daemon to be ready');
+}
+
+/** Gives what the installer printed. */
+export async function install(release, ...flags) {
+  const output = await run(installerOf(release), ...flags);
+  await untilReady();
+  return output;
+}
 
 export function editConfig(from, to) {
   const text = readFileSync(CONFIG, 'utf8');
