@@ -12,7 +12,7 @@ install_packages() {
 # Unpacks Debian's source of Linux, and changes to its folder.
 enter_kernel_source() {
   local name=linux-source-6.12
-  install_packages gcc make flex bison bc xz-utils
+  install_packages gcc libc6-dev make flex bison bc xz-utils
   cd "$scratch"
   apt-get update -qq
   apt-get download -qq "$name"

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync, rmSync } from 'node:fs';
-import { CONFIG, property, run, shell, soon, systemctl } from '../../kernel/support/service.js';
+import { CONFIG, journal, property, run, shell, soon, systemctl } from '../../kernel/support/service.js';
 import { wire } from '../../kernel/support/wires.js';
 import { describeBoots } from '../support/boots.js';
 import { editConfig, install, play, slowSimonDown, telnet, untilReady } from '../support/game.js';
@@ -52,6 +52,15 @@ describeBoots(
         await telnet(`set status ${level === '1' ? 'on' : 'off'}`);
         await soon(async () => (await run('wire', '149')) === level, `GPIO 149 to be ${level}`);
       }
+    });
+
+    it('is made safe after SIGKILL', async () => {
+      await shell('mode idle\nset green on');
+      assert.equal(pads[0].led.level(), 1);
+      process.kill(Number(await property('MainPID')), 'SIGKILL');
+      await soon(async () => /^green: off/m.test(await journal('--boot')), '`pinlane safe` to report');
+      await systemctl('stop');
+      assert.equal(pads[0].led.level(), 0);
     });
   },
 );
