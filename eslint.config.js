@@ -7,15 +7,17 @@ const FRONT_ENDS = ['src/shell', 'src/rpc', 'src/web', 'src/mqtt', 'src/terminal
 
 /** A folder imports from its own row and the rows above it. */
 const LAYERS = [
+  ['src/text', 'src/timing', 'src/storage'],
   ['hw'],
   ['src/sched'],
-  ['src/sync', 'src/actors', 'src/log', 'src/text', 'src/storage'],
+  ['src/sync', 'src/actors', 'src/log'],
   ['src/lanes'],
-  ['src/index.ts', 'src/config', 'src/access'],
+  ['src/index.ts', 'src/toml', 'src/access'],
   ['src/safety'],
   ['src/devices'],
+  ['src/config'],
   ['src/simon'],
-  ['src/commands'],
+  ['src/context', 'src/commands', 'src/screen'],
   ['src/rules', 'src/scripts', 'src/trace'],
   FRONT_ENDS,
   ['src/daemon', 'src/cli'],
@@ -30,7 +32,7 @@ function locate(file) {
   return undefined;
 }
 
-function objection(file, specifier) {
+function whyRefused(file, specifier) {
   const from = locate(file);
   if (!from) return 'This folder is in no layer: add it to LAYERS in eslint.config.js.';
   if (!specifier.startsWith('.')) {
@@ -49,7 +51,7 @@ function objection(file, specifier) {
 const layers = {
   create(context) {
     const check = ({ source }) => {
-      const message = typeof source?.value === 'string' && objection(context.filename, source.value);
+      const message = typeof source?.value === 'string' && whyRefused(context.filename, source.value);
       if (message) context.report({ node: source, message });
     };
     return {

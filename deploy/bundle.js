@@ -14,7 +14,7 @@ const LIBRARY = {
   index: 'src/index.ts',
   lanes: 'src/lanes/index.ts',
   client: 'src/rpc/index.ts',
-  scripts: 'src/daemon/scripting.ts',
+  scripts: 'src/daemon/scripting/index.ts',
 };
 /** These run no code of the user's, so they need no shared instance, and are smaller and quicker without the rest. */
 const STANDALONE = ['src/devices/feed/input-lane.entry.ts', 'src/cli/safe.entry.ts'];

@@ -9,14 +9,14 @@ const DRIVERS = ['gpio/sysfs', 'gpio/cdev', 'led/led-class', 'pwm/pwm', 'evdev/e
 const OCCASIONS = {
   boot: ['src/cli/code-cache.ts'],
   cli: ['src/cli/main.ts'],
-  daemon: ['src/cli/run.ts'],
-  linux: ['hw/linux.ts', ...DRIVERS, 'src/daemon/notifier.ts'],
+  daemon: ['src/cli/commands/run.ts'],
+  linux: ['hw/linux.ts', ...DRIVERS, 'src/daemon/systemd/notifier.ts'],
   threads: ['src/devices/feed/input-lane.ts'],
   lanes: ['src/lanes/index.ts', 'src/lanes/lane.entry.ts'],
   library: ['src/index.ts'],
   rules: ['src/rules/rules.ts'],
   rpc: ['src/rpc/daemon-service.ts'],
-  ctl: ['src/cli/ctl.ts'],
+  ctl: ['src/cli/commands/ctl.ts'],
   shell: ['src/shell/session.ts'],
 };
 

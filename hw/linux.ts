@@ -10,7 +10,7 @@ import { poll, POLLIN } from './libc.js';
 import { Simulator } from './simulator.js';
 import { unexport } from './system/export.js';
 import { failure } from './system/failure.js';
-import type { Host, Target } from './system/host.js';
+import type { Machine, Target } from './system/machine.js';
 import { Ledger } from './system/ledger.js';
 import { untilHandedOver } from './system/permission.js';
 import { lock, LockedError } from './system/process-lock.js';
@@ -38,7 +38,7 @@ export type { LinuxHardware };
 
 class LinuxHardware implements Hardware {
   readonly simulated = false;
-  private readonly host: Host;
+  private readonly machine: Machine;
   private readonly virtual: Simulator;
   /** Which device has each line, LED and channel. */
   private readonly owners = new Map<string, string>();
@@ -49,35 +49,35 @@ class LinuxHardware implements Hardware {
       this.unfinished.add(work);
       void work.finally(() => this.unfinished.delete(work));
     };
-    this.host = { board, now, root, permissionWaitMs, finishLater, ledger: new Ledger(stateDir, root) };
+    this.machine = { board, now, root, permissionWaitMs, finishLater, ledger: new Ledger(stateDir, root) };
     this.virtual = new Simulator({ now });
   }
 
   async openInput(name: string, source: InputSource): Promise<InputDriver> {
     if (source.type === 'virtual') return this.virtual.openInput(name, source);
     if (source.type === 'pin') {
-      return this.openPin(name, source, 'in', (backend, line) => backend.openInput(this.host, line, source, name)).then(
-        withLookAhead,
-      );
+      return this.openPin(name, source, 'in', (backend, line) =>
+        backend.openInput(this.machine, line, source, name),
+      ).then(withLookAhead);
     }
     const { openEvdev } = await import('./evdev/evdev.js');
     return this.open(name, { where: `${source.device}:${source.code}`, shared: true }, () =>
-      openEvdev(this.host, source),
+      openEvdev(this.machine, source),
     ).then(withLookAhead);
   }
 
   async openOutput(name: string, source: OutputSource): Promise<OutputDriver> {
-    const { host } = this;
+    const { machine } = this;
     if (source.type === 'virtual') return this.virtual.openOutput(name, source);
     if (source.type === 'pwm') return this.openPwm(name, source);
     if (source.type === 'pin') {
       return this.openPin(name, source, 'out', async (backend, line) =>
-        guardOutput(await backend.openOutput(host, line, source, name), line, source),
+        guardOutput(await backend.openOutput(machine, line, source, name), line, source),
       );
     }
     const { findLed, openLed } = await import('./led/led-class.js');
-    const led = findLed(host, source);
-    return this.open(name, led, () => openLed(host, led, source));
+    const led = findLed(machine, source);
+    return this.open(name, led, () => openLed(machine, led, source));
   }
 
   openTone(name: string, source: ToneSource): Promise<ToneDriver> {
@@ -89,11 +89,11 @@ class LinuxHardware implements Hardware {
    * Its outputs stay driven, since only a config can say what is safe for them.
    */
   async releaseLeftovers(): Promise<void> {
-    const { ledger } = this.host;
+    const { ledger } = this.machine;
     const needsLeds = ledger.leftovers().some((entry) => entry.kind === 'led');
     const leds = needsLeds ? await import('./led/led-state.js') : undefined;
     for (const entry of ledger.leftovers()) {
-      if (entry.kind === 'led') leds?.restoreLed(this.host, entry);
+      if (entry.kind === 'led') leds?.restoreLed(this.machine, entry);
       else if (!entry.output || entry.adopted) unexport(ledger, entry);
     }
   }
@@ -108,21 +108,21 @@ class LinuxHardware implements Hardware {
     direction: Direction,
     open: (backend: GpioBackendModule, line: Line) => Promise<D>,
   ): Promise<D> {
-    const line = await findLine(this.host, source).catch((error: unknown) => {
+    const line = await findLine(this.machine, source).catch((error: unknown) => {
       throw failure(`pin ${source.pin}`, error);
     });
     return this.open(name, line, async () => {
       // A chip that has only just appeared must not cost an input the character device for the whole run.
-      if (direction === 'in' && source.backend === 'auto') await untilHandedOver(this.host, line.chip.node);
-      const backend = chooseBackend(line.where, source, direction, factsAbout(this.host, line));
+      if (direction === 'in' && source.backend === 'auto') await untilHandedOver(this.machine, line.chip.node);
+      const backend = chooseBackend(line.where, source, direction, factsAbout(this.machine, line));
       return open(await (backend === 'sysfs' ? import('./gpio/sysfs.js') : import('./gpio/cdev.js')), line);
     });
   }
 
   private async openPwm(name: string, source: PwmSource): Promise<OutputDriver & ToneDriver> {
     const [{ findChannel }, { openPwm }] = await Promise.all([import('./pwm/channels.js'), import('./pwm/pwm.js')]);
-    const channel = findChannel(this.host, source);
-    return this.open(name, channel, () => openPwm(this.host, channel, source, name));
+    const channel = findChannel(this.machine, source);
+    return this.open(name, channel, () => openPwm(this.machine, channel, source, name));
   }
 
   /** Adds what all back ends share: one owner at a time, clear errors, and a `close` that acts once. */
@@ -139,7 +139,7 @@ class LinuxHardware implements Hardware {
     };
     try {
       // sysfs would let any number of programs drive one pin, LED or channel.
-      if (!shared) unlock = await lock(`line ${this.host.root}/${where}`);
+      if (!shared) unlock = await lock(`line ${this.machine.root}/${where}`);
       return closingOnce(await open(), giveUp);
     } catch (error) {
       giveUp();

@@ -1,4 +1,4 @@
-export type { AutoSignal, AutoSignalOptions } from './sched/auto-signal.js';
+export type { AutoSignal, AutoSignalOptions } from './sched/signals/auto-signal.js';
 export {
   afterSignal,
   allSignals,
@@ -7,32 +7,32 @@ export {
   filterSignal,
   mapSignal,
   waitForAny,
-} from './sched/combinators.js';
-export { VirtualClock, type Clock } from './sched/clock.js';
-export { currentScheduler, currentTask, tryCurrentTask } from './sched/current.js';
-export { Emitter, type NamedEvent } from './sched/emitter.js';
-export { spawnOnSignal, type Host } from './sched/host.js';
-export { KilledError } from './sched/join.js';
-export type { Operation } from './sched/operation.js';
-export type { Poller } from './sched/poller.js';
-export { PRIORITIES, type Policy, type Priority } from './sched/priority.js';
-export { Processor, type ProcessorOptions, type ProcessorReport } from './sched/processor.js';
-export { awaitPromise } from './sched/promise.js';
-export { all, race } from './sched/race.js';
-export { receive, sender, type Pattern } from './sched/receive.js';
-export { Scheduler, type SchedulerOptions } from './sched/scheduler.js';
-export { Signal, type Connection, type HookOptions, type SignalOptions } from './sched/signal.js';
-export { sleep, yieldNow } from './sched/sleep.js';
-export { defer, reportProgress, spawn } from './sched/spawn.js';
-export { taskStats, type TaskStats, type TaskSummary } from './sched/stats.js';
-export { Stopwatch } from './sched/stopwatch.js';
-export { PENDING, suspend, type WaitSource } from './sched/suspend.js';
-export type { SpawnOptions, Task, TaskStatus } from './sched/task.js';
-export type { Timer } from './sched/timers.js';
-export { tracer } from './sched/tracer.js';
-export { waitUntil, type WaitUntilOptions } from './sched/wait-until.js';
-export type { Watcher } from './sched/watchers.js';
-export { TIMEOUT, within } from './sched/within.js';
+} from './sched/signals/combinators.js';
+export { VirtualClock, type Clock } from './sched/time/clock.js';
+export { currentScheduler, currentTask, tryCurrentTask } from './sched/tasks/current.js';
+export { Emitter, type NamedEvent } from './sched/signals/emitter.js';
+export { spawnOnSignal, type Host } from './sched/tasks/host.js';
+export { KilledError } from './sched/tasks/join.js';
+export type { Operation } from './sched/waits/operation.js';
+export type { Poller } from './sched/core/poller.js';
+export { PRIORITIES, type Policy, type Priority } from './sched/core/priority.js';
+export { Processor, type ProcessorOptions, type ProcessorReport } from './sched/core/processor.js';
+export { awaitPromise } from './sched/waits/promise.js';
+export { all, race } from './sched/waits/race.js';
+export { receive, sender, type Pattern } from './sched/tasks/receive.js';
+export { Scheduler, type SchedulerOptions } from './sched/core/scheduler.js';
+export { Signal, type Connection, type HookOptions, type SignalOptions } from './sched/signals/signal.js';
+export { sleep, yieldNow } from './sched/waits/sleep.js';
+export { defer, reportProgress, spawn } from './sched/tasks/spawn.js';
+export { taskStats, type TaskStats, type TaskSummary } from './sched/diagnostics/stats.js';
+export { Stopwatch } from './sched/time/stopwatch.js';
+export { PENDING, suspend, type WaitSource } from './sched/waits/suspend.js';
+export type { SpawnOptions, Task, TaskStatus } from './sched/tasks/task.js';
+export type { Timer } from './sched/time/timers.js';
+export { tracer } from './sched/diagnostics/tracer.js';
+export { waitUntil, type WaitUntilOptions } from './sched/waits/wait-until.js';
+export type { Watcher } from './sched/core/watchers.js';
+export { TIMEOUT, within } from './sched/waits/within.js';
 
 export { Lock } from './sync/lock.js';
 export { ClosedError, Pipe, type PipeOptions } from './sync/pipe.js';

@@ -5,7 +5,7 @@ import type { EvdevSource, InputDriver, Level } from '../driver.js';
 import { ioctl } from '../libc.js';
 import { listFolder, tryReadAttribute } from '../system/attributes.js';
 import { codeOf, explained, SIM_HINT } from '../system/failure.js';
-import type { Host } from '../system/host.js';
+import type { Machine } from '../system/machine.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';
 import { whenPermitted } from '../system/permission.js';
 import { CLOCK_MONOTONIC, EVIOCSCLOCKID } from './evdev-abi.js';
@@ -19,13 +19,13 @@ function listInputDevices(root = ''): { name: string; node: string }[] {
   }));
 }
 
-export async function openEvdev(host: Host, source: EvdevSource): Promise<InputDriver> {
+export async function openEvdev(machine: Machine, source: EvdevSource): Promise<InputDriver> {
   const { device, code, activeLow } = source;
   const where = `${device}:${code}`;
   // One keyboard often shows as several devices of one name, each with some of the keys.
-  for (const node of findNodes(host.root, device)) {
+  for (const node of findNodes(machine.root, device)) {
     const open = (): number => openSync(node, constants.O_RDONLY | constants.O_NONBLOCK);
-    const opened = [await whenPermitted(host, open)];
+    const opened = [await whenPermitted(machine, open)];
     const close = (): void => opened.forEach((fd) => closeSync(fd));
     try {
       const fd = opened[0]!;
@@ -38,7 +38,7 @@ export async function openEvdev(host: Host, source: EvdevSource): Promise<InputD
       // Asking for the state drops a descriptor's waiting events, so that has one of its own.
       const stateFd = (opened[1] = open());
       const read = explained<void, Level>(where, () => readKey(stateFd, source));
-      const clockOffsetMs = kernelClockOffsetMs(host.now);
+      const clockOffsetMs = kernelClockOffsetMs(machine.now);
       const decoder = { type: 'evdev', where, code, activeLow, level: read(), clockOffsetMs };
       return { info: { backend: 'evdev', where }, feed: { kind: 'descriptor', fd, decoder }, read, close };
     } catch (cause) {

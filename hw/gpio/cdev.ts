@@ -4,7 +4,7 @@ import { HardwareError } from '../driver.js';
 import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
 import { unexport } from '../system/export.js';
 import { attempt, codeOf, explained, undoOnFailure } from '../system/failure.js';
-import type { Host } from '../system/host.js';
+import type { Machine } from '../system/machine.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';
 import { whenPermitted } from '../system/permission.js';
 import { FLAG } from './cdev-abi.js';
@@ -19,9 +19,9 @@ const DRIVE = { 'push-pull': 0, 'open-drain': FLAG.OPEN_DRAIN, 'open-source': FL
 const BOTH_EDGES = FLAG.EDGE_RISING | FLAG.EDGE_FALLING;
 const NO_INTERRUPT = ['ENXIO', 'ENODEV', 'EIO', 'EINVAL', 'ENOTSUP'];
 
-export async function openInput(host: Host, line: Line, source: PinSource, name: string): Promise<InputDriver> {
+export async function openInput(machine: Machine, line: Line, source: PinSource, name: string): Promise<InputDriver> {
   const flags = FLAG.INPUT | polarity(source) | (source.pull ? PULL[source.pull] : 0);
-  const { fd, interrupts } = await claim(host, line, (chipFd) => {
+  const { fd, interrupts } = await claim(machine, line, (chipFd) => {
     const request = (edges: number): number => requestLine(chipFd, line.offset, label(name), { flags: flags | edges });
     try {
       if (source.pollMs === undefined) return { fd: request(BOTH_EDGES), interrupts: true };
@@ -35,16 +35,16 @@ export async function openInput(host: Host, line: Line, source: PinSource, name:
   const close = (): void => closeSync(fd);
   // The first read fails on an expander that has dropped off its bus. Left open, the line would be busy for good.
   return undoOnFailure<InputDriver>(close, () => {
-    if (!interrupts) return { ...polled(host, info, source, read), close };
-    const decoder = { type: 'cdev', where: line.where, level: read(), clockOffsetMs: kernelClockOffsetMs(host.now) };
+    if (!interrupts) return { ...polled(machine, info, source, read), close };
+    const decoder = { type: 'cdev', where: line.where, level: read(), clockOffsetMs: kernelClockOffsetMs(machine.now) };
     return { info, feed: { kind: 'descriptor', fd, decoder }, read, close };
   });
 }
 
-export async function openOutput(host: Host, line: Line, source: PinSource, name: string): Promise<OutputDriver> {
+export async function openOutput(machine: Machine, line: Line, source: PinSource, name: string): Promise<OutputDriver> {
   const drive = DRIVE[source.drive ?? 'push-pull'];
   const flags = FLAG.OUTPUT | polarity(source) | drive | (source.pull ? PULL[source.pull] : 0);
-  const { fd, wasDriven } = await claim(host, line, (chipFd) => {
+  const { fd, wasDriven } = await claim(machine, line, (chipFd) => {
     // A request without a direction leaves the line as it is.
     const fd = requestLine(chipFd, line.offset, label(name), { flags: polarity(source) });
     // The direction is asked only now, since gpio-omap's is stale until a request. An open-drain line that lets go
@@ -86,14 +86,14 @@ export async function openOutput(host: Host, line: Line, source: PinSource, name
   };
 }
 
-async function claim<T>(host: Host, line: Line, request: (chipFd: number) => T): Promise<T> {
+async function claim<T>(machine: Machine, line: Line, request: (chipFd: number) => T): Promise<T> {
   // An earlier run may have used sysfs for this line, and left it exported.
-  const entry = earlierExport(host, line);
-  if (entry) unexport(host.ledger, entry);
+  const entry = earlierExport(machine, line);
+  if (entry) unexport(machine.ledger, entry);
   try {
-    return await whenPermitted(host, () => withChip(line.chip.node, request));
+    return await whenPermitted(machine, () => withChip(line.chip.node, request));
   } catch (cause) {
-    if (codeOf(cause) === 'EBUSY') throw lineIsHeld(host.root, line, cause);
+    if (codeOf(cause) === 'EBUSY') throw lineIsHeld(machine.root, line, cause);
     if (codeOf(cause) !== 'EINVAL' && codeOf(cause) !== 'ENOTTY') throw cause;
     throw new HardwareError(
       `The kernel refused ${line.where}. The character device needs Linux 5.10 or later, and a line that is ` +

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { HardwareError } from '../driver.js';
 import type { PinSource } from '../driver.js';
-import type { Host } from '../system/host.js';
+import type { Machine } from '../system/machine.js';
 import { mayWrite } from '../system/permission.js';
 import { lineInfo, withChip } from './cdev-calls.js';
 import { exportedFolder, isExportedByOthers } from './exported.js';
@@ -22,8 +22,8 @@ export interface Facts {
   exportedByOthers(): boolean;
 }
 
-export function factsAbout(host: Host, line: Line): Facts {
-  const { root } = host;
+export function factsAbout(machine: Machine, line: Line): Facts {
+  const { root } = machine;
   const { chip, offset, number } = line;
   return {
     hasSysfs: () => number !== undefined,
@@ -39,7 +39,7 @@ export function factsAbout(host: Host, line: Line): Facts {
     },
     onlyCdevPermitted: () =>
       !mayWrite(`${root}/sys/class/gpio/export`) && !exportedFolder(root, line) && mayWrite(chip.node),
-    exportedByOthers: () => isExportedByOthers(host, line),
+    exportedByOthers: () => isExportedByOthers(machine, line),
   };
 }
 

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { listFolder } from '../system/attributes.js';
 import { exportKey } from '../system/export.js';
 import { attempt } from '../system/failure.js';
-import type { Host } from '../system/host.js';
+import type { Machine } from '../system/machine.js';
 import type { ExportEntry } from '../system/ledger.js';
 import { lineInfo, withChip } from './cdev-calls.js';
 import type { Line } from './line.js';
@@ -21,11 +21,11 @@ export function exportedFolder(root: string, { chip, offset, number }: Omit<Line
 }
 
 /** What an earlier run noted when it used the line through sysfs. */
-export function earlierExport({ root, ledger }: Host, { number, where }: Line): ExportEntry | undefined {
+export function earlierExport({ root, ledger }: Machine, { number, where }: Line): ExportEntry | undefined {
   return number === undefined ? undefined : ledger.find(exportKey(`${root}/sys/class/gpio`, number), where);
 }
 
 /** If so, the character device cannot have it. */
-export function isExportedByOthers(host: Host, line: Line): boolean {
-  return exportedFolder(host.root, line) !== undefined && (earlierExport(host, line)?.adopted ?? true);
+export function isExportedByOthers(machine: Machine, line: Line): boolean {
+  return exportedFolder(machine.root, line) !== undefined && (earlierExport(machine, line)?.adopted ?? true);
 }

@@ -3,7 +3,7 @@ import { HardwareError } from '../driver.js';
 import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
 import { Sampler } from '../sampler.js';
 import { SIM_HINT } from '../system/failure.js';
-import type { Host, Target } from '../system/host.js';
+import type { Machine, Target } from '../system/machine.js';
 import { whenPermitted } from '../system/permission.js';
 import { listChips } from './chips.js';
 import type { GpioChip } from './chips.js';
@@ -17,21 +17,21 @@ export interface Line extends Target {
 
 /** What sysfs.ts and cdev.ts both export. */
 export interface GpioBackendModule {
-  openInput(host: Host, line: Line, source: PinSource, name: string): Promise<InputDriver>;
-  openOutput(host: Host, line: Line, source: PinSource, name: string): Promise<OutputDriver>;
+  openInput(machine: Machine, line: Line, source: PinSource, name: string): Promise<InputDriver>;
+  openOutput(machine: Machine, line: Line, source: PinSource, name: string): Promise<OutputDriver>;
 }
 
 /** Quick enough for any finger, and slow enough for a small board. */
 const DEFAULT_POLL_MS = 10;
 
-export function findLine(host: Host, { pin, force }: PinSource): Promise<Line> {
-  return whenPermitted(host, () => {
-    const chips = listChips({ root: host.root, lineNames: needsLineNames(host.board, pin) });
+export function findLine(machine: Machine, { pin, force }: PinSource): Promise<Line> {
+  return whenPermitted(machine, () => {
+    const chips = listChips({ root: machine.root, lineNames: needsLineNames(machine.board, pin) });
     if (chips.length === 0) {
       throw new HardwareError(`There is no pin ${pin}: this machine has no GPIO chip. ${SIM_HINT}`);
     }
     try {
-      const { chip, offset } = resolvePin(host.board, pin, chips, { force });
+      const { chip, offset } = resolvePin(machine.board, pin, chips, { force });
       const number = chip.base === undefined ? undefined : chip.base + offset;
       return { chip, offset, number, where: `${chip.name}:${offset}` };
     } catch (error) {
@@ -43,7 +43,7 @@ export function findLine(host: Host, { pin, force }: PinSource): Promise<Line> {
 
 /** The part of an input driver that differs when its line is polled. `reason` is why it is, unless the config asks. */
 export function polled(
-  host: Host,
+  machine: Machine,
   info: DriverInfo,
   { pollMs }: PinSource,
   read: () => Level,
@@ -51,6 +51,6 @@ export function polled(
 ): Omit<InputDriver, 'close'> {
   const everyMs = pollMs ?? DEFAULT_POLL_MS;
   const note = `polled every ${everyMs} ms${pollMs === undefined ? `, as ${reason}` : ''}`;
-  const feed = new Sampler(read, host.now, everyMs);
+  const feed = new Sampler(read, machine.now, everyMs);
   return { info: { ...info, note }, feed, read: () => feed.sample() as Level };
 }

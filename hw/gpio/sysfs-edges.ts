@@ -4,7 +4,7 @@ import type { Level } from '../driver.js';
 import { EdgeQueue } from '../edge-queue.js';
 import { readAttribute } from '../system/attributes.js';
 import { attempt, failure } from '../system/failure.js';
-import type { Host } from '../system/host.js';
+import type { Machine } from '../system/machine.js';
 import { checkLine } from './line-check.js';
 import type { Line } from './line.js';
 import type { Gpio } from './onoff.js';
@@ -16,7 +16,13 @@ export interface WatchedLine {
   readonly stop: () => void;
 }
 
-export function watchEdges(host: Host, line: Line, folder: string, gpio: Gpio, readFile: () => Level): WatchedLine {
+export function watchEdges(
+  machine: Machine,
+  line: Line,
+  folder: string,
+  gpio: Gpio,
+  readFile: () => Level,
+): WatchedLine {
   const feed = new EdgeQueue();
   let known = readFile();
   /** An edge was found before its interrupt, which may still come. */
@@ -28,7 +34,7 @@ export function watchEdges(host: Host, line: Line, folder: string, gpio: Gpio, r
     if (level === known) return level;
     known = level;
     ahead = true;
-    feed.push(level, host.now());
+    feed.push(level, machine.now());
     return level;
   };
   const fail = (error: unknown): void => {
@@ -50,7 +56,7 @@ export function watchEdges(host: Host, line: Line, folder: string, gpio: Gpio, r
     if (error) fail(error);
     if (failed) return;
     // An interrupt that finds the level unchanged was a whole pulse, at least.
-    if (level !== known || !ahead) feed.push(level, host.now(), level === known ? 1 : 0);
+    if (level !== known || !ahead) feed.push(level, machine.now(), level === known ? 1 : 0);
     known = level;
     ahead = false;
   });

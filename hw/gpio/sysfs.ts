@@ -8,7 +8,7 @@ import { readAttribute, tryReadAttribute, writeAttribute } from '../system/attri
 import { withExport } from '../system/export.js';
 import type { Exported } from '../system/export.js';
 import { attempt, codeOf, explained, undoOnFailure } from '../system/failure.js';
-import type { Host } from '../system/host.js';
+import type { Machine } from '../system/machine.js';
 import { whenPermitted } from '../system/permission.js';
 import { exportedFolder } from './exported.js';
 import { lineIsHeld } from './holder.js';
@@ -18,22 +18,22 @@ import { watchEdges } from './sysfs-edges.js';
 import { obstacleToOnoff, openValue } from './sysfs-value.js';
 import type { ValueFile } from './sysfs-value.js';
 
-export function openInput(host: Host, line: Line, source: PinSource): Promise<InputDriver> {
-  return withLine(host, line, false, async (exported) => {
+export function openInput(machine: Machine, line: Line, source: PinSource): Promise<InputDriver> {
+  return withLine(machine, line, false, async (exported) => {
     const { folder } = exported;
     const edgeFound = tryReadAttribute(`${folder}/edge`);
-    if (exported.fresh || readAttribute(`${folder}/direction`) !== 'in') await set(host, folder, 'direction', 'in');
+    if (exported.fresh || readAttribute(`${folder}/direction`) !== 'in') await set(machine, folder, 'direction', 'in');
     const obstacle = obstacleToOnoff(line, folder);
-    const interrupts = source.pollMs === undefined && !obstacle && (await enableInterrupts(host, folder));
+    const interrupts = source.pollMs === undefined && !obstacle && (await enableInterrupts(machine, folder));
     const flip = inversion(folder, source);
-    await whenWritable(host, `${folder}/value`);
+    await whenWritable(machine, `${folder}/value`);
     const file = openValue(line, folder, 'in', interrupts ? 'both' : undefined);
     const read = explained<void, Level>(line.where, () => (file.read() ^ flip) as Level);
     const info = describe(line, exported);
     return undoOnFailure(file.close, () => {
-      const watched = interrupts ? watchEdges(host, line, folder, file.gpio!, read) : undefined;
+      const watched = interrupts ? watchEdges(machine, line, folder, file.gpio!, read) : undefined;
       return {
-        ...(watched ? { info, feed: watched.feed, read: watched.read } : polled(host, info, source, read, obstacle)),
+        ...(watched ? { info, feed: watched.feed, read: watched.read } : polled(machine, info, source, read, obstacle)),
         close(): void {
           watched?.stop();
           file.close();
@@ -45,8 +45,8 @@ export function openInput(host: Host, line: Line, source: PinSource): Promise<In
   });
 }
 
-export function openOutput(host: Host, line: Line, source: PinSource): Promise<OutputDriver> {
-  return withLine(host, line, true, async (exported) => {
+export function openOutput(machine: Machine, line: Line, source: PinSource): Promise<OutputDriver> {
+  return withLine(machine, line, true, async (exported) => {
     const { folder } = exported;
     const flip = inversion(folder, source);
     const wasDriven = readAttribute(`${folder}/direction`) === 'out';
@@ -54,10 +54,10 @@ export function openOutput(host: Host, line: Line, source: PinSource): Promise<O
     const needsDirection = exported.fresh || !wasDriven || isExpander(line.chip);
     if (needsDirection) {
       // A line that still has an interrupt refuses to become an output.
-      if ((tryReadAttribute(`${folder}/edge`) ?? 'none') !== 'none') await set(host, folder, 'edge', 'none');
-      await whenWritable(host, `${folder}/direction`);
+      if ((tryReadAttribute(`${folder}/edge`) ?? 'none') !== 'none') await set(machine, folder, 'edge', 'none');
+      await whenWritable(machine, `${folder}/direction`);
     }
-    await whenWritable(host, `${folder}/value`);
+    await whenWritable(machine, `${folder}/value`);
     /** Made by the first write, since onoff drives the line. */
     let file: ValueFile | undefined;
     let level = 0;
@@ -86,23 +86,28 @@ export function openOutput(host: Host, line: Line, source: PinSource): Promise<O
   });
 }
 
-async function withLine<T>(host: Host, line: Line, output: boolean, setUp: (pin: Exported) => Promise<T>): Promise<T> {
+async function withLine<T>(
+  machine: Machine,
+  line: Line,
+  output: boolean,
+  setUp: (pin: Exported) => Promise<T>,
+): Promise<T> {
   const number = line.number!;
-  const control = `${host.root}/sys/class/gpio`;
-  const find = (): string | undefined => exportedFolder(host.root, line);
+  const control = `${machine.root}/sys/class/gpio`;
+  const find = (): string | undefined => exportedFolder(machine.root, line);
   try {
-    return await withExport(host, { where: line.where, control, number, output, find }, setUp);
+    return await withExport(machine, { where: line.where, control, number, output, find }, setUp);
   } catch (error) {
-    throw codeOf(error) === 'EBUSY' ? lineIsHeld(host.root, line, error) : error;
+    throw codeOf(error) === 'EBUSY' ? lineIsHeld(machine.root, line, error) : error;
   }
 }
 
-function whenWritable(host: Host, file: string): Promise<void> {
-  return whenPermitted(host, () => closeSync(openSync(file, 'r+')));
+function whenWritable(machine: Machine, file: string): Promise<void> {
+  return whenPermitted(machine, () => closeSync(openSync(file, 'r+')));
 }
 
-function set(host: Host, folder: string, name: string, value: string): Promise<void> {
-  return whenPermitted(host, () => setNow(folder, name, value));
+function set(machine: Machine, folder: string, name: string, value: string): Promise<void> {
+  return whenPermitted(machine, () => setNow(folder, name, value));
 }
 
 /** Writes a setting and reads it back. */
@@ -114,10 +119,10 @@ function setNow(folder: string, name: string, value: string, expected = value): 
   throw new HardwareError(`${file} is "${found}" after writing "${value}". Stop whatever else sets this pin.`);
 }
 
-async function enableInterrupts(host: Host, folder: string): Promise<boolean> {
+async function enableInterrupts(machine: Machine, folder: string): Promise<boolean> {
   if (!existsSync(`${folder}/edge`)) return false;
   try {
-    await set(host, folder, 'edge', 'both');
+    await set(machine, folder, 'edge', 'both');
     return true;
   } catch (error) {
     // Some chips show the file and then have no interrupt to give, or none for both edges.

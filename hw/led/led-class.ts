@@ -6,7 +6,7 @@ import type { DriverInfo, LedClassSource, OutputDriver, Triggers } from '../driv
 import { Sampler } from '../sampler.js';
 import { listFolder, readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
 import { failure, SIM_HINT, undoOnFailure } from '../system/failure.js';
-import type { Host, Target } from '../system/host.js';
+import type { Machine, Target } from '../system/machine.js';
 import type { LedEntry } from '../system/ledger.js';
 import { mayWrite, whenPermitted } from '../system/permission.js';
 import { readTriggers, restoreLed, saveLed, stopRestoring, writeSettings } from './led-state.js';
@@ -19,7 +19,7 @@ function listLeds(root = ''): string[] {
   return listFolder(`${root}/sys/class/leds`);
 }
 
-export function findLed({ root, board }: Host, { name }: LedClassSource): Led {
+export function findLed({ root, board }: Machine, { name }: LedClassSource): Led {
   const present = listLeds(root);
   const where = ledNames(board, name).find((candidate) => present.includes(candidate));
   if (where) return { where, folder: `${root}/sys/class/leds/${where}` };
@@ -28,18 +28,18 @@ export function findLed({ root, board }: Host, { name }: LedClassSource): Led {
 }
 
 /** The LED and its trigger are left alone until the first write. */
-export async function openLed(host: Host, led: Led, source: LedClassSource): Promise<OutputDriver> {
+export async function openLed(machine: Machine, led: Led, source: LedClassSource): Promise<OutputDriver> {
   const brightness = `${led.folder}/brightness`;
   const trigger = `${led.folder}/trigger`;
   // Watching alone needs no permission.
   const readOnly = source.pollMs !== undefined && source.safe === undefined && !mayWrite(brightness);
-  const fd = await whenPermitted(host, () => {
+  const fd = await whenPermitted(machine, () => {
     if (!readOnly && existsSync(trigger)) closeSync(openSync(trigger, 'r+'));
     return openSync(brightness, readOnly ? 'r' : 'r+');
   });
   return undoOnFailure(
     () => closeSync(fd),
-    () => new LedDriver(host, led, fd, source),
+    () => new LedDriver(machine, led, fd, source),
   );
 }
 
@@ -59,7 +59,7 @@ class LedDriver implements OutputDriver {
   private turn = 0;
 
   constructor(
-    private readonly host: Host,
+    private readonly machine: Machine,
     { folder, where }: Led,
     private readonly fd: number,
     private readonly source: LedClassSource,
@@ -71,7 +71,7 @@ class LedDriver implements OutputDriver {
     // Older kernels claim 255 steps for an LED on a plain GPIO line.
     this.dimmable = this.max > 1 && !tryReadAttribute(`${folder}/device/uevent`)?.includes('DRIVER=leds-gpio');
     this.available = readTriggers(folder).available;
-    this.feed = pollMs === undefined ? undefined : new Sampler(() => this.read(), host.now, pollMs);
+    this.feed = pollMs === undefined ? undefined : new Sampler(() => this.read(), machine.now, pollMs);
     this.triggers = {
       available: () => this.available,
       start: (name, settings, value) => this.startTrigger(name, settings, value),
@@ -84,7 +84,7 @@ class LedDriver implements OutputDriver {
         return this.startTrigger('pattern', { pattern: entries.join(' ') });
       },
     };
-    this.saved = host.ledger.find<LedEntry>(folder, where);
+    this.saved = machine.ledger.find<LedEntry>(folder, where);
     if (this.saved) this.takeOver(this.saved);
   }
 
@@ -111,7 +111,7 @@ class LedDriver implements OutputDriver {
   close(): void {
     this.turn++;
     closeSync(this.fd);
-    if (this.saved) restoreLed(this.host, this.saved);
+    if (this.saved) restoreLed(this.machine, this.saved);
   }
 
   private async startTrigger(name: string, settings: Record<string, string> = {}, value?: number): Promise<void> {
@@ -122,7 +122,7 @@ class LedDriver implements OutputDriver {
     try {
       this.setTrigger(name);
       const { turn } = this;
-      await writeSettings(this.host, this.folder, settings, () => turn === this.turn);
+      await writeSettings(this.machine, this.folder, settings, () => turn === this.turn);
       if (value && turn === this.turn) writeSync(this.fd, `${this.brightness(value)}\n`, 0);
     } catch (error) {
       throw failure(this.info.where, error);
@@ -140,7 +140,7 @@ class LedDriver implements OutputDriver {
   private takeOver(saved: LedEntry): void {
     stopRestoring(this.folder);
     this.saved = this.source.safe === undefined ? saved : { ...saved, brightness: undefined };
-    this.host.ledger.hold(this.folder, this.saved);
+    this.machine.ledger.hold(this.folder, this.saved);
   }
 
   private brightness(value: number): number {

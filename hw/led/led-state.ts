@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { listFolder, readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
 import { attempt } from '../system/failure.js';
-import type { Host } from '../system/host.js';
+import type { Machine } from '../system/machine.js';
 import type { LedEntry } from '../system/ledger.js';
 import { whenPermitted } from '../system/permission.js';
 
@@ -30,13 +30,13 @@ export function saveLed(folder: string): LedEntry {
 
 /** Each change of trigger makes its files anew, so they may not be ours yet. Stops once they are not `wanted`. */
 export async function writeSettings(
-  host: Host,
+  machine: Machine,
   folder: string,
   settings: Readonly<Record<string, string>>,
   wanted: () => boolean,
 ): Promise<void> {
   for (const [name, value] of Object.entries(settings)) {
-    await whenPermitted(host, () => {
+    await whenPermitted(machine, () => {
       if (wanted() && tryReadAttribute(`${folder}/${name}`) !== value) writeAttribute(`${folder}/${name}`, value);
     });
   }
@@ -46,7 +46,7 @@ export async function writeSettings(
 const restoring = new Map<string, LedEntry>();
 
 /** The trigger is back on return, its settings perhaps later. The ledger keeps the entry until then. */
-export function restoreLed(host: Host, saved: LedEntry): void {
+export function restoreLed(machine: Machine, saved: LedEntry): void {
   const { folder, trigger, settings, brightness } = saved;
   // In this order, since writing a brightness of 0 removes a trigger.
   attempt(() => writeAttribute(`${folder}/trigger`, 'none'));
@@ -56,13 +56,13 @@ export function restoreLed(host: Host, saved: LedEntry): void {
   const wanted = (): boolean => restoring.get(folder) === saved;
   // One at a time would let a setting that the kernel refuses cost the others.
   const writes = Object.entries(settings).map(([name, value]) =>
-    writeSettings(host, folder, { [name]: value }, wanted),
+    writeSettings(machine, folder, { [name]: value }, wanted),
   );
-  host.finishLater(
+  machine.finishLater(
     Promise.allSettled(writes).then(() => {
       if (!wanted()) return;
       restoring.delete(folder);
-      host.ledger.forget(folder);
+      machine.ledger.forget(folder);
     }),
   );
 }

@@ -6,7 +6,7 @@ import { HardwareError } from '../driver.js';
 import type { PwmSource } from '../driver.js';
 import { listFolder, readAttribute, tryReadAttribute } from '../system/attributes.js';
 import { SIM_HINT } from '../system/failure.js';
-import type { Host, Target } from '../system/host.js';
+import type { Machine, Target } from '../system/machine.js';
 
 export interface PwmChannel extends Target {
   readonly chip: PwmChip;
@@ -24,7 +24,7 @@ function listPwmChips(root: string): PwmChip[] {
   }));
 }
 
-export function findChannel({ root, board }: Host, source: PwmSource): PwmChannel {
+export function findChannel({ root, board }: Machine, source: PwmSource): PwmChannel {
   const chips = listPwmChips(root);
   if (chips.length === 0) {
     const fix = `Enable one with a device tree overlay. ${SIM_HINT}`;

@@ -4,7 +4,7 @@ import type { DriverInfo, OutputDriver, PwmSource, ToneDriver } from '../driver.
 import { exportKey, withExport } from '../system/export.js';
 import type { Exported } from '../system/export.js';
 import { attempt, codeOf, failure, undoOnFailure } from '../system/failure.js';
-import type { Host } from '../system/host.js';
+import type { Machine } from '../system/machine.js';
 import { channelFolder, runningSiblings, sharesPeriod } from './channels.js';
 import type { PwmChannel } from './channels.js';
 import { Waveform } from './waveform.js';
@@ -16,7 +16,7 @@ const DEFAULT_FREQUENCY_HZ = 1000;
 const claimed = new Set<PwmDriver>();
 
 export async function openPwm(
-  host: Host,
+  machine: Machine,
   channel: PwmChannel,
   source: PwmSource,
   name: string,
@@ -24,11 +24,11 @@ export async function openPwm(
   const { where, control, number } = channel;
   const find = (): string | undefined => channelFolder(channel, number);
   try {
-    return await withExport(host, { where, control, number, output: true, find }, async (exported) => {
-      const wave = await Waveform.open(host, exported.folder);
+    return await withExport(machine, { where, control, number, output: true, find }, async (exported) => {
+      const wave = await Waveform.open(machine, exported.folder);
       return undoOnFailure(
         () => wave.close(),
-        () => new PwmDriver(host, name, channel, exported, wave, source),
+        () => new PwmDriver(machine, name, channel, exported, wave, source),
       );
     });
   } catch (cause) {
@@ -50,7 +50,7 @@ class PwmDriver implements OutputDriver, ToneDriver {
   private written = false;
 
   constructor(
-    host: Host,
+    machine: Machine,
     private readonly name: string,
     private readonly channel: PwmChannel,
     private readonly exported: Exported,
@@ -60,7 +60,7 @@ class PwmDriver implements OutputDriver, ToneDriver {
     this.info = { backend: 'pwm', where: channel.where };
     this.inverted = source.activeLow !== wave.inversed;
     this.wantedNs = this.periodNs = toPeriodNs(source.frequencyHz ?? DEFAULT_FREQUENCY_HZ);
-    this.checkFrequency(host);
+    this.checkFrequency(machine);
     claimed.add(this);
   }
 
@@ -100,7 +100,7 @@ class PwmDriver implements OutputDriver, ToneDriver {
   }
 
   /** Finds out what can be known without moving the pin, so that a config is refused and no device fails later. */
-  private checkFrequency({ ledger }: Host): void {
+  private checkFrequency({ ledger }: Machine): void {
     const { channel, exported, wave, source, wantedNs } = this;
     const rival = this.partners.find((other) => other.wantedNs !== wantedNs);
     if (rival)

@@ -1,7 +1,7 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { readAttribute, tryReadAttribute } from '../system/attributes.js';
 import { attempt } from '../system/failure.js';
-import type { Host } from '../system/host.js';
+import type { Machine } from '../system/machine.js';
 import { whenPermitted } from '../system/permission.js';
 
 type Setting = 'period' | 'duty_cycle' | 'enable';
@@ -12,11 +12,11 @@ export class Waveform {
   readonly inversed: boolean;
   private readonly state: Record<Setting, number>;
 
-  static async open(host: Host, folder: string): Promise<Waveform> {
+  static async open(machine: Machine, folder: string): Promise<Waveform> {
     const fds: Partial<Record<Setting, number>> = {};
     try {
       for (const name of ['period', 'duty_cycle', 'enable'] as const) {
-        fds[name] = await whenPermitted(host, () => openSync(`${folder}/${name}`, 'r+'));
+        fds[name] = await whenPermitted(machine, () => openSync(`${folder}/${name}`, 'r+'));
       }
       return new Waveform(folder, fds as Record<Setting, number>);
     } catch (error) {

@@ -2,7 +2,7 @@
 import { HardwareError } from '../driver.js';
 import { writeAttribute } from './attributes.js';
 import { attempt } from './failure.js';
-import type { Host } from './host.js';
+import type { Machine } from './machine.js';
 import type { ExportEntry, Ledger } from './ledger.js';
 import { writeWhenPermitted } from './permission.js';
 
@@ -31,11 +31,11 @@ export function exportKey(control: string, number: number): string {
 
 /** Exports or adopts, then runs `setUp`. If that fails, things are left as they were found. */
 export async function withExport<T>(
-  host: Host,
+  machine: Machine,
   { where, control, number, output, find }: ExportRequest,
   setUp: (exported: Exported) => Promise<T>,
 ): Promise<T> {
-  const { ledger } = host;
+  const { ledger } = machine;
   const key = exportKey(control, number);
   const earlier = ledger.find<ExportEntry>(key, where);
   const fresh = !find();
@@ -46,7 +46,7 @@ export async function withExport<T>(
 
   ledger.hold(key, entry);
   try {
-    if (fresh) await writeWhenPermitted(host, `${control}/export`, number);
+    if (fresh) await writeWhenPermitted(machine, `${control}/export`, number);
   } catch (error) {
     ledger.forget(key);
     throw error;

@@ -27,10 +27,10 @@ export interface LedEntry {
   readonly brightness?: string;
 }
 
-export type Entry = ExportEntry | LedEntry;
+export type LedgerEntry = ExportEntry | LedEntry;
 
 /** `user` is the process that has it now: its id and start time, since ids are used again. */
-type Row = Entry & { readonly user?: string };
+type Row = LedgerEntry & { readonly user?: string };
 
 /**
  * What we have changed in the kernel and must give back, kept in a file so that it outlives a SIGKILL.
@@ -51,7 +51,7 @@ export class Ledger {
   }
 
   /** Throws if another pinlane that is still running has it. */
-  find<E extends Entry>(key: string, where: string): E | undefined {
+  find<E extends LedgerEntry>(key: string, where: string): E | undefined {
     const row = this.load()[key];
     if (row && this.usedByOther(row)) {
       const pid = parseInt(row.user!);
@@ -61,13 +61,13 @@ export class Ledger {
   }
 
   /** Call it before making the change, so that no moment of death leaves one unrecorded. */
-  hold(key: string, entry: Entry): void {
+  hold(key: string, entry: LedgerEntry): void {
     this.load()[key] = { ...entry, user: this.user };
     this.save();
   }
 
   /** The change stays in place, for a later run to take up. */
-  leave(key: string, entry: Entry): void {
+  leave(key: string, entry: LedgerEntry): void {
     this.load()[key] = { ...entry, user: undefined };
     this.save();
   }
@@ -78,7 +78,7 @@ export class Ledger {
   }
 
   /** The entries of runs that have ended. */
-  leftovers(): Entry[] {
+  leftovers(): LedgerEntry[] {
     return Object.values(this.load()).filter((row) => row.user !== this.user && !this.usedByOther(row));
   }
 
@@ -117,7 +117,7 @@ export class Ledger {
 }
 
 /** An entry says what to write where, so one that points anywhere but at a pin or an LED is not believed. */
-function isEntry(row: Partial<Entry> | null): boolean {
+function isEntry(row: Partial<LedgerEntry> | null): boolean {
   if (row?.kind === 'export') {
     return /\/sys\/class\/(gpio|pwm\/pwmchip\d+)$/.test(String(row.control)) && Number.isInteger(row.number);
   }

@@ -3,13 +3,13 @@ import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { HardwareError } from '../driver.js';
 import { tryReadAttribute, writeAttribute } from './attributes.js';
 import { codeOf } from './failure.js';
-import type { Host } from './host.js';
+import type { Machine } from './machine.js';
 
 const RETRY_MS = 20;
 
 /** Repeats `action` while a file that it opens is denied to us, without blocking, up to the host's deadline. */
-export async function whenPermitted<T>(host: Pick<Host, 'permissionWaitMs'>, action: () => T): Promise<T> {
-  const deadlineMs = performance.now() + host.permissionWaitMs;
+export async function whenPermitted<T>(machine: Pick<Machine, 'permissionWaitMs'>, action: () => T): Promise<T> {
+  const deadlineMs = performance.now() + machine.permissionWaitMs;
   for (;;) {
     try {
       return action();
@@ -22,12 +22,12 @@ export async function whenPermitted<T>(host: Pick<Host, 'permissionWaitMs'>, act
   }
 }
 
-export function writeWhenPermitted(host: Host, file: string, value: string | number): Promise<void> {
-  return whenPermitted(host, () => writeAttribute(file, value));
+export function writeWhenPermitted(machine: Machine, file: string, value: string | number): Promise<void> {
+  return whenPermitted(machine, () => writeAttribute(file, value));
 }
 
 /** Resolves once `file` is ours, or udev has nothing left to do that could make it so. */
-export async function untilHandedOver({ root, permissionWaitMs }: Host, file: string): Promise<void> {
+export async function untilHandedOver({ root, permissionWaitMs }: Machine, file: string): Promise<void> {
   const deadlineMs = performance.now() + permissionWaitMs;
   while (!mayWrite(file) && existsSync(`${root}/run/udev/queue`) && performance.now() < deadlineMs) {
     await new Promise((resolve) => setTimeout(resolve, RETRY_MS));

@@ -1,7 +1,7 @@
 // A TCP port that follows the config. Connections belong to whoever takes them, and outlive a change of address.
 import { once } from 'node:events';
 import { type AddressInfo, createServer, isIP, type Server, type Socket } from 'node:net';
-import { formatAddress } from '../config/address.js';
+import { formatAddress } from './address.js';
 import type { Address } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
 import { errorCode, errorMessage } from '../text/error-message.js';

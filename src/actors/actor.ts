@@ -1,11 +1,11 @@
-import { schedulerOf, spawnIn, type Host } from '../sched/host.js';
-import type { Operation } from '../sched/operation.js';
-import type { Priority } from '../sched/priority.js';
-import type { Scheduler } from '../sched/scheduler.js';
-import { Signal } from '../sched/signal.js';
-import { sleep } from '../sched/sleep.js';
-import { Stopwatch } from '../sched/stopwatch.js';
-import type { Task } from '../sched/task.js';
+import { schedulerOf, spawnIn, type Host } from '../sched/tasks/host.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Priority } from '../sched/core/priority.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
+import { Signal } from '../sched/signals/signal.js';
+import { sleep } from '../sched/waits/sleep.js';
+import { Stopwatch } from '../sched/time/stopwatch.js';
+import type { Task } from '../sched/tasks/task.js';
 
 export interface ActorOptions {
   /** The name of its tasks. */

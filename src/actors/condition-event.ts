@@ -1,8 +1,8 @@
-import type { Host } from '../sched/host.js';
-import { checkCallback, checkPeriod } from '../sched/misuse.js';
-import type { Operation } from '../sched/operation.js';
-import type { Signal } from '../sched/signal.js';
-import { waitUntil } from '../sched/wait-until.js';
+import type { Host } from '../sched/tasks/host.js';
+import { checkCallback, checkPeriod } from '../sched/diagnostics/misuse.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Signal } from '../sched/signals/signal.js';
+import { waitUntil } from '../sched/waits/wait-until.js';
 import { Actor, type ActorOptions } from './actor.js';
 
 /** Fires `met` once, as soon as the predicate gives something truthy. `reset()` arms it again. */

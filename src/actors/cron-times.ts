@@ -1,4 +1,4 @@
-import type { Clock } from '../sched/clock.js';
+import type { Clock } from '../sched/time/clock.js';
 import { latestTime, type CronSchedule } from './cron-schedule.js';
 
 /** Nothing announces that the wall clock has been set, so it is read at least this often. */

@@ -1,9 +1,9 @@
-import type { Host } from '../sched/host.js';
-import { checkBody, checkDuration } from '../sched/misuse.js';
-import type { Operation } from '../sched/operation.js';
-import { sleep } from '../sched/sleep.js';
-import { defer } from '../sched/spawn.js';
-import type { Task } from '../sched/task.js';
+import type { Host } from '../sched/tasks/host.js';
+import { checkBody, checkDuration } from '../sched/diagnostics/misuse.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { sleep } from '../sched/waits/sleep.js';
+import { defer } from '../sched/tasks/spawn.js';
+import type { Task } from '../sched/tasks/task.js';
 import { TaskPool, type TaskPoolOptions } from './task-pool.js';
 
 export interface JobQueueOptions extends TaskPoolOptions {

@@ -1,6 +1,6 @@
-import type { Host } from '../sched/host.js';
-import type { Operation } from '../sched/operation.js';
-import type { Signal } from '../sched/signal.js';
+import type { Host } from '../sched/tasks/host.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Signal } from '../sched/signals/signal.js';
 import { PacedActor, type PaceOptions } from './paced-actor.js';
 
 export type LoopOptions = PaceOptions;

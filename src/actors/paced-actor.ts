@@ -1,8 +1,8 @@
-import type { Host } from '../sched/host.js';
-import { checkCount, checkPeriod } from '../sched/misuse.js';
-import type { Operation } from '../sched/operation.js';
-import { yieldNow } from '../sched/sleep.js';
-import { missedTicks } from '../sched/timers.js';
+import type { Host } from '../sched/tasks/host.js';
+import { checkCount, checkPeriod } from '../sched/diagnostics/misuse.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { yieldNow } from '../sched/waits/sleep.js';
+import { missedTicks } from '../sched/time/timers.js';
 import { Actor, type ActorOptions } from './actor.js';
 
 /** With neither option, it acts in every step. */

@@ -1,9 +1,9 @@
-import type { Host } from '../sched/host.js';
-import { checkBody, checkCount, checkPeriod } from '../sched/misuse.js';
-import type { Operation } from '../sched/operation.js';
-import type { Signal } from '../sched/signal.js';
-import { spawn } from '../sched/spawn.js';
-import type { Task } from '../sched/task.js';
+import type { Host } from '../sched/tasks/host.js';
+import { checkBody, checkCount, checkPeriod } from '../sched/diagnostics/misuse.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Signal } from '../sched/signals/signal.js';
+import { spawn } from '../sched/tasks/spawn.js';
+import type { Task } from '../sched/tasks/task.js';
 import { Actor, type ActorOptions } from './actor.js';
 
 export interface ServiceOptions extends ActorOptions {

@@ -1,8 +1,8 @@
-import type { Host } from '../sched/host.js';
-import { checkBody, checkCount } from '../sched/misuse.js';
-import type { Operation } from '../sched/operation.js';
-import type { Signal } from '../sched/signal.js';
-import type { Task } from '../sched/task.js';
+import type { Host } from '../sched/tasks/host.js';
+import { checkBody, checkCount } from '../sched/diagnostics/misuse.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Signal } from '../sched/signals/signal.js';
+import type { Task } from '../sched/tasks/task.js';
 import { Actor, type ActorOptions } from './actor.js';
 
 export interface TaskPoolOptions extends ActorOptions {

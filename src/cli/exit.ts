@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { SERVICE_CONFIG } from '../access/locations.js';
-import { ConfigError } from '../config/config-error.js';
+import { ConfigError } from '../toml/config-error.js';
 import { errorMessage } from '../text/error-message.js';
 import { printable } from '../text/printable.js';
 

@@ -2,10 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { defaultConfigFile, SERVICE_CONFIG } from '../access/locations.js';
-import { parseAddress } from '../config/address.js';
+import { parseAddress } from '../access/address.js';
 import type { Address } from '../config/types.js';
 import { parseDuration } from '../text/duration.js';
-import type { RunOptions } from './run.js';
+import type { RunOptions } from './commands/run.js';
 
 const USAGE = 2;
 
@@ -70,10 +70,10 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
       .showHelpAfterError('A config is named with --config FILE. Add --help for the usage.')
       .addOption(configOption())
       .option('--sim', 'use simulated pins'),
-  ).action(action(async (options: RunOptions) => (await import('./run.js')).run(options)));
+  ).action(action(async (options: RunOptions) => (await import('./commands/run.js')).run(options)));
 
   withDaemonOptions(program.command('demo').description('play Simon on simulated pins')).action(
-    action(async (options: RunOptions) => (await import('./run.js')).demo(options)),
+    action(async (options: RunOptions) => (await import('./commands/run.js')).demo(options)),
   );
 
   program
@@ -84,7 +84,7 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .addOption(jsonOption())
     .action(
       action(async (file: string | undefined, options: { config?: string }) =>
-        (await import('./check.js')).check({ ...options, file: file ?? options.config }),
+        (await import('./commands/check.js')).check({ ...options, file: file ?? options.config }),
       ),
     );
 
@@ -95,7 +95,11 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .addOption(socketOption())
     .addOption(jsonOption())
     .passThroughOptions()
-    .action(action(async (words: string[], options: object) => (await import('./ctl.js')).ctl({ ...options, words })));
+    .action(
+      action(async (words: string[], options: object) =>
+        (await import('./commands/ctl.js')).ctl({ ...options, words }),
+      ),
+    );
 
   program
     .command('pins')
@@ -105,7 +109,7 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .addOption(socketOption())
     .option('--all', 'also list lines that reach no header')
     .addOption(jsonOption())
-    .action(action(async (options: object) => (await import('./pins.js')).pins(options)));
+    .action(action(async (options: object) => (await import('./commands/pins.js')).pins(options)));
 
   program
     .command('doctor')
@@ -114,7 +118,7 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .addOption(stateDirOption())
     .addOption(socketOption())
     .addOption(jsonOption())
-    .action(action(async (options: object) => (await import('./doctor.js')).doctor(options)));
+    .action(action(async (options: object) => (await import('./commands/doctor.js')).doctor(options)));
 
   program
     .command('safe')
@@ -122,14 +126,14 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .addOption(configOption())
     .addOption(stateDirOption())
     .addOption(socketOption())
-    .action(action(async (options: { config: string }) => (await import('./safe.js')).safe(options)));
+    .action(action(async (options: { config: string }) => (await import('./commands/safe.js')).safe(options)));
 
   program
     .command('passwd')
     .description('set the password of the shell, RPC and the panel')
     .addOption(stateDirOption())
     .option('--generate', 'make one up, and print it')
-    .action(action(async (options: object) => (await import('./passwd.js')).passwd(options)));
+    .action(action(async (options: object) => (await import('./commands/passwd.js')).passwd(options)));
 
   program
     .command('replay')
@@ -141,7 +145,9 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .option('--no-scripts', "do not run the config's scripts")
     .addOption(jsonOption())
     .action(
-      action(async (file: string, options: object) => (await import('./replay.js')).replay({ ...options, file })),
+      action(async (file: string, options: object) =>
+        (await import('./commands/replay.js')).replay({ ...options, file }),
+      ),
     );
 
   program
@@ -157,7 +163,9 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .addOption(jsonOption())
     .passThroughOptions()
     .action(
-      action(async (words: string[], options: object) => (await import('./fleet.js')).fleet({ ...options, words })),
+      action(async (words: string[], options: object) =>
+        (await import('./commands/fleet.js')).fleet({ ...options, words }),
+      ),
     );
 
   try {

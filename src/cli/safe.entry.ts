@@ -2,7 +2,7 @@
 // file of its own, without the command line's parser or the daemon.
 import { SERVICE_CONFIG } from '../access/locations.js';
 import { runAndExit } from './exit.js';
-import { safe } from './safe.js';
+import { safe } from './commands/safe.js';
 
 const [config = SERVICE_CONFIG, stateDir] = process.argv.slice(2);
 runAndExit(() => safe({ config, stateDir }));

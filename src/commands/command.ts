@@ -1,8 +1,8 @@
 import type { Config } from '../config/types.js';
-import type { Hold, Output } from '../devices/output.js';
+import type { Hold, Output } from '../devices/kinds/output/output.js';
 import type { Cause } from '../safety/off-requests.js';
-import type { Operation } from '../sched/operation.js';
-import type { Host } from './host.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 
 /** One answer in both forms: `text` for people (printable lines, no final newline; may be empty), `data` for JSON. */
 export interface Reply {
@@ -41,7 +41,7 @@ export interface Conduct {
 }
 
 /** A command whose arguments have been checked. */
-export type Action = ((host: Host, caller: Caller) => Operation<Reply>) & Conduct;
+export type Action = ((daemon: DaemonContext, caller: Caller) => Operation<Reply>) & Conduct;
 
 export function withConduct(conduct: Conduct, action: Action): Action {
   return Object.assign(action, conduct);

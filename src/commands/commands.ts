@@ -1,12 +1,12 @@
 import type { Config } from '../config/types.js';
 import { DeviceError } from '../devices/device-error.js';
-import type { Operation } from '../sched/operation.js';
-import { Signal } from '../sched/signal.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { Signal } from '../sched/signals/signal.js';
 import { printable } from '../text/printable.js';
 import { joinUnits } from './arguments.js';
 import { synopsis, unknownCommand } from './builtin/help.js';
 import { CommandError, DONE, type Action, type Caller, type Command, type Conduct, type Reply } from './command.js';
-import type { Host } from './host.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import { COMMANDS } from './table.js';
 import { MAX_LINE, splitWords } from './words.js';
 
@@ -55,7 +55,7 @@ export class Commands {
   /** Fired with the same object, if the command's task is killed before the command has ended. */
   readonly killed = new Signal<CommandRun>();
 
-  constructor(private readonly host: Host) {}
+  constructor(private readonly daemon: DaemonContext) {}
 
   /** An empty line does nothing. A CommandError's message is printable. */
   *run(line: string | readonly string[] | CheckedCommand, caller: Caller): Operation<Reply> {
@@ -63,9 +63,9 @@ export class Commands {
     let unfinished: CommandRun | undefined;
     try {
       const { words, action } =
-        typeof line === 'object' && 'action' in line ? line : checkCommand(line, this.host.config);
+        typeof line === 'object' && 'action' in line ? line : checkCommand(line, this.daemon.config);
       this.started.fire((unfinished = { words, caller }));
-      const reply = yield* action(this.host, caller);
+      const reply = yield* action(this.daemon, caller);
       unfinished = undefined;
       return reply;
     } catch (error) {
@@ -83,7 +83,7 @@ export class Commands {
     const words = line.trimStart().split(/\s+/);
     const begun = words.pop() ?? '';
     const [name, ...args] = words;
-    const { config, functions } = this.host;
+    const { config, functions } = this.daemon;
     let candidates = name === undefined ? BY_NAME.keys() : findCommand(name)?.complete?.(args, config);
     if (name === 'call' && args.length === 0) candidates = functions.keys();
     return [...(candidates ?? [])].filter((word) => word.startsWith(begun)).sort();

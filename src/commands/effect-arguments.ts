@@ -1,7 +1,7 @@
 import { pattern, type Step } from '../devices/effects/effect.js';
 import { morse } from '../devices/effects/morse.js';
 import { blink, breathe, heartbeat, kernelTrigger } from '../devices/effects/rhythms.js';
-import { chase, type GroupEffect } from '../devices/group.js';
+import { chase, type GroupEffect } from '../devices/kinds/group/group.js';
 import { didYouMean } from '../text/suggest.js';
 import { countArgument, joinUnits, levelArgument, timeArgument } from './arguments.js';
 import { CommandError } from './command.js';

@@ -1,7 +1,7 @@
 // The figures behind `ps`, `stats`, the panel and its metrics.
 import { listLanes } from '../lanes/threads/roster.js';
-import type { Task, TaskStatus } from '../sched/task.js';
-import type { Host } from './host.js';
+import type { Task, TaskStatus } from '../sched/tasks/task.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 
 export interface TaskRow {
   readonly id: number;
@@ -35,7 +35,7 @@ export interface Stats {
 }
 
 /** Each task is followed by its descendants. */
-export function listTasks({ scheduler, taskStats }: Host): TaskRow[] {
+export function listTasks({ scheduler, taskStats }: DaemonContext): TaskRow[] {
   const rows: TaskRow[] = [];
   const add = (task: Task, depth: number): void => {
     const { id, name, status, resumes, cpuMs, waitingFor = null } = taskStats.of(task);
@@ -48,7 +48,7 @@ export function listTasks({ scheduler, taskStats }: Host): TaskRow[] {
   return rows;
 }
 
-export function collectStats({ scheduler, devices }: Host): Stats {
+export function collectStats({ scheduler, devices }: DaemonContext): Stats {
   const all = devices.all();
   const sensors = all.filter((device) => device.kind === 'input' || device.kind === 'button');
   const { rss, heapUsed } = process.memoryUsage();

@@ -1,6 +1,6 @@
-import type { Operation } from '../sched/operation.js';
-import type { Signal } from '../sched/signal.js';
-import { sleep } from '../sched/sleep.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Signal } from '../sched/signals/signal.js';
+import { sleep } from '../sched/waits/sleep.js';
 import { CommandError, DONE, type Caller, type Reply } from './command.js';
 
 /** Sends the caller `first`, then a line for each firing that `format` takes, until the task is killed. */

@@ -5,8 +5,8 @@ import { parsePin, parsePwmChannel } from '../../hw/boards/pin-name.js';
 import { ledNames } from '../../hw/boards/resolve-led.js';
 import { HardwareError, type InputSource, type OutputSource, type PinSource } from '../../hw/driver.js';
 import { didYouMean } from '../text/suggest.js';
-import type { Entry } from './devices.js';
-import { flag, show } from './values.js';
+import type { DeviceTable } from './devices.js';
+import { flag, show } from '../toml/values.js';
 
 interface Claim {
   /** The config key that makes it, and its value. */
@@ -19,8 +19,8 @@ interface Claim {
 }
 
 /** Without a board, as for `auto`, only equal spellings can be told to be one pin. */
-export function checkClaims(entries: readonly Entry[], board: Board | undefined): void {
-  const made: (Entry & Claim)[] = [];
+export function checkClaims(entries: readonly DeviceTable[], board: Board | undefined): void {
+  const made: (DeviceTable & Claim)[] = [];
   for (const entry of entries) {
     const { device, section } = entry;
     if (device.kind === 'group' || device.source.type === 'virtual') continue;
@@ -48,7 +48,7 @@ export function checkClaims(entries: readonly Entry[], board: Board | undefined)
 }
 
 /** `board` is given if the pin is one of its SoC's. */
-function checkPull({ device, section }: Entry, { pull, activeLow }: PinSource, board: Board | undefined): void {
+function checkPull({ device, section }: DeviceTable, { pull, activeLow }: PinSource, board: Board | undefined): void {
   if (!pull) return;
   if (board?.ignoresPull) section.warn('pull', pullIsIgnored(board));
   if (device.kind !== 'button') return;
@@ -63,7 +63,7 @@ export function pullIsIgnored({ title }: Board): string {
   return `A ${title} ignores "pull": only its device tree sets the pull resistors. Fit a resistor, and remove the key.`;
 }
 
-function conflictOf(mine: Entry & Claim, other: Entry & Claim): string | undefined {
+function conflictOf(mine: DeviceTable & Claim, other: DeviceTable & Claim): string | undefined {
   const shared = mine.ids.some((id) => other.ids.includes(id));
   if (!shared && !sharePeriod(mine, other)) return undefined;
   const alias = other.spelt === mine.spelt ? '' : `, as ${other.spelt}`;
@@ -76,10 +76,10 @@ function conflictOf(mine: Entry & Claim, other: Entry & Claim): string | undefin
 }
 
 /** Whether two channels are bound to one frequency, and need different ones. */
-function sharePeriod(a: Entry & Claim, b: Entry & Claim): boolean {
+function sharePeriod(a: DeviceTable & Claim, b: DeviceTable & Claim): boolean {
   const route = a.pwm?.[0];
   if (!route?.sharedPeriod || route.address !== b.pwm?.[0]?.address) return false;
-  const frequency = ({ device }: Entry): number | undefined =>
+  const frequency = ({ device }: DeviceTable): number | undefined =>
     device.kind !== 'buzzer' && 'source' in device && device.source.type === 'pwm' ? device.source.frequencyHz : NaN;
   return frequency(a) !== frequency(b);
 }

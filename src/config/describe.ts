@@ -2,7 +2,7 @@
 import type { InputSource, OutputSource } from '../../hw/driver.js';
 import { formatDuration } from '../text/duration.js';
 import { formatTable } from '../text/table.js';
-import { formatAddress } from './address.js';
+import { formatAddress } from '../access/address.js';
 import type { Config, DeviceConfig, MqttConfig, RuleConfig, SimonConfig } from './types.js';
 
 const HIDDEN = '(hidden)';

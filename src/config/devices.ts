@@ -1,7 +1,7 @@
 // The tables [leds.NAME], [buttons.NAME] and their kin.
 import type { GpioBackend } from '../../hw/driver.js';
 import { didYouMean } from '../text/suggest.js';
-import type { Section } from './section.js';
+import type { Section } from '../toml/section.js';
 import {
   INPUT_WIRING,
   OUTPUT_WIRING,
@@ -10,9 +10,9 @@ import {
   readToneSource,
   TONE_WIRING,
   wiringKeys,
-} from './sources.js';
+} from '../devices/config/sources.js';
 import type { ButtonConfig, DeviceConfig, DeviceKind, GroupConfig, LedConfig, OutputConfig } from './types.js';
-import { color, duration, flag, keyboardKey, Mistake, oneOf, type Reader, show, text, word } from './values.js';
+import { color, duration, flag, keyboardKey, Mistake, oneOf, type Reader, show, text, word } from '../toml/values.js';
 
 const MAX_DEVICES = 1024;
 const RESERVED_NAMES = ['simon', 'all'];
@@ -21,13 +21,13 @@ const debounce = duration(0, HOUR_MS);
 const limit = duration(1, 24 * 24 * HOUR_MS);
 
 /** A device and the table it came from, where later checks report. */
-export interface Entry {
+export interface DeviceTable {
   readonly device: DeviceConfig;
   readonly section: Section;
 }
 
-export function readDevices(root: Section, backend: GpioBackend): Entry[] {
-  const read = (table: string, reader: (section: Section, backend: GpioBackend) => DeviceConfig): Entry[] =>
+export function readDevices(root: Section, backend: GpioBackend): DeviceTable[] {
+  const read = (table: string, reader: (section: Section, backend: GpioBackend) => DeviceConfig): DeviceTable[] =>
     root.named(table).map((section) => ({ section, device: reader(section, backend) }));
   const entries = [
     ...read('leds', readLed),
@@ -144,7 +144,7 @@ function readGroup(section: Section, devices: readonly DeviceConfig[]): GroupCon
   return { kind: 'group', ...identity(section), leds };
 }
 
-function checkNames(entries: readonly Entry[]): void {
+function checkNames(entries: readonly DeviceTable[]): void {
   const taken = new Map<string, DeviceConfig>();
   for (const { device, section } of entries) {
     section.checkName(word);
@@ -157,7 +157,7 @@ function checkNames(entries: readonly Entry[]): void {
   }
 }
 
-function checkKeys(entries: readonly Entry[]): void {
+function checkKeys(entries: readonly DeviceTable[]): void {
   const owners = new Map<string, string>();
   for (const { device, section } of entries) {
     if (device.kind !== 'button' || device.key === undefined) continue;

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { ConfigError } from './config-error.js';
-import { decodeText } from './decode.js';
+import { ConfigError } from '../toml/config-error.js';
+import { decodeText } from '../toml/decode.js';
 import { parseConfig } from './parse.js';
 import type { Config } from './types.js';
 

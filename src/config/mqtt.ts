@@ -1,8 +1,8 @@
 // The table [mqtt]. No message here shows the URL or the password.
 import { hostname } from 'node:os';
-import type { Section } from './section.js';
+import type { Section } from '../toml/section.js';
 import type { MqttConfig } from './types.js';
-import { fileBeside, Mistake, show, text, truth, verbatim, word } from './values.js';
+import { fileBeside, Mistake, show, text, truth, verbatim, word } from '../toml/values.js';
 
 const EXAMPLE_URL = '"mqtt://127.0.0.1:1883"';
 const TLS_KEYS = ['ca_file', 'cert_file', 'key_file'];

@@ -2,9 +2,9 @@
 import { didYouMean } from '../text/suggest.js';
 import { deviceIn } from './devices.js';
 import { EVENT_NAMES } from './event-names.js';
-import type { Section } from './section.js';
+import type { Section } from '../toml/section.js';
 import type { DeviceConfig, RuleConfig, RuleTrigger } from './types.js';
-import { duration, Mistake, oneOf, show, text, word } from './values.js';
+import { duration, Mistake, oneOf, show, text, word } from '../toml/values.js';
 
 const TRIGGERS = ['when', 'every', 'cron'];
 const YEAR_MS = 366 * 86_400_000;

@@ -1,7 +1,7 @@
 // The tables [scripts.NAME].
-import type { Section } from './section.js';
+import type { Section } from '../toml/section.js';
 import type { ScriptConfig } from './types.js';
-import { fileBeside, isTable, word } from './values.js';
+import { fileBeside, isTable, word } from '../toml/values.js';
 
 export function readScripts(root: Section, configFile: string): ScriptConfig[] {
   return root.named('scripts').flatMap((section) => {

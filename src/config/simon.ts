@@ -1,8 +1,8 @@
 // The table [simon].
 import { deviceIn } from './devices.js';
-import type { Section } from './section.js';
+import type { Section } from '../toml/section.js';
 import type { DeviceConfig, PadConfig, SimonConfig } from './types.js';
-import { color, COLORS, frequency, integer, keyboardKey, oneOf, show } from './values.js';
+import { color, COLORS, frequency, integer, keyboardKey, oneOf, show } from '../toml/values.js';
 
 const PAD = '{ led = "green", button = "green_button" }';
 /** In the order of COLORS. The first four are the toy's. */

@@ -1,11 +1,11 @@
 import { checkRules } from '../rules/check-rules.js';
-import { ConfigError, type ConfigProblem } from '../config/config-error.js';
+import { ConfigError, type ConfigProblem } from '../toml/config-error.js';
 import { loadConfigText } from '../config/load.js';
 import { readConfig } from '../config/parse.js';
 import type { Config } from '../config/types.js';
 import { checkScripts } from '../scripts/check-scripts.js';
 
-export interface Verdict {
+export interface CheckResult {
   /** Absent if there are problems. */
   readonly config?: Config;
   readonly problems: readonly ConfigProblem[];
@@ -13,7 +13,7 @@ export interface Verdict {
 }
 
 /** All that is wrong with a file, in its order: its keys, pins and rules, and the scripts it names. */
-export async function checkFile(file: string): Promise<Verdict> {
+export async function checkFile(file: string): Promise<CheckResult> {
   let text: string;
   try {
     text = loadConfigText(file);

@@ -2,16 +2,16 @@ import path from 'node:path';
 import type { Hardware } from '../../hw/driver.js';
 import { Commands, findCommand } from '../commands/commands.js';
 import { CommandError } from '../commands/command.js';
-import type { Host, RemoteEvent } from '../commands/host.js';
-import type { Change, Part } from '../commands/part.js';
+import type { DaemonContext, RemoteEvent } from '../context/daemon-context.js';
+import type { Change, Part } from '../context/part.js';
 import type { Config } from '../config/types.js';
 import { Devices, type DeviceChange } from '../devices/devices.js';
 import type { Logs } from '../log/logs.js';
 import { SafePlan } from '../safety/safe-plan.js';
-import type { Scheduler } from '../sched/scheduler.js';
-import { Signal } from '../sched/signal.js';
-import { taskStats, type TaskStats } from '../sched/stats.js';
-import type { Task } from '../sched/task.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
+import { Signal } from '../sched/signals/signal.js';
+import { taskStats, type TaskStats } from '../sched/diagnostics/stats.js';
+import type { Task } from '../sched/tasks/task.js';
 import { Simon } from '../simon/simon.js';
 
 export interface CoreOptions {
@@ -46,7 +46,7 @@ function advise(task: Task): string | undefined {
 }
 
 /** Devices, game and commands, and the parts that follow the config: the daemon less its process. */
-export class Core implements Host {
+export class Core implements DaemonContext {
   readonly scheduler: Scheduler;
   readonly taskStats: TaskStats;
   readonly logs: Logs;
@@ -56,13 +56,13 @@ export class Core implements Host {
   readonly stateDir: string;
   readonly runStateDir: string | undefined;
   readonly simulated: boolean;
-  readonly functions: Host['functions'] = new Map();
+  readonly functions: DaemonContext['functions'] = new Map();
   readonly remoteEvents = new Signal<RemoteEvent>();
   readonly reload: () => Promise<void>;
   /** Prepared and committed in this order, and closed in reverse. */
   readonly parts: Part[] = [];
   config: Config;
-  publish: Host['publish'];
+  publish: DaemonContext['publish'];
   private started = false;
   private stopping = false;
   private readonly plan: SafePlan;
@@ -95,7 +95,7 @@ export class Core implements Host {
   async apply(config = this.config, { arm, opened }: ApplyHooks = {}): Promise<void> {
     const changes: Change[] = [];
     let devices: DeviceChange | undefined;
-    if (!this.started) await this.putRight(config);
+    if (!this.started) await this.makeLeftoversSafe(config);
     try {
       for (const part of this.parts) changes.push(await this.unlessStopping(() => part.prepare(config)));
       // Last, as a rewired pin must be handed over, and should not be for a file that something else refuses.
@@ -133,13 +133,13 @@ export class Core implements Host {
   /** Outputs are at their safe level before this first waits. `applying` is a start or reload that has yet to end. */
   async releaseDevices(applying?: Promise<unknown>): Promise<void> {
     await Promise.all([this.devices.close(), applying]);
-    await this.putRight();
+    await this.makeLeftoversSafe();
   }
 
   /** Makes safe what is in the plan and has no device: a killed run's outputs, but for those that `successor` takes. */
-  private async putRight(successor?: Config): Promise<void> {
+  private async makeLeftoversSafe(successor?: Config): Promise<void> {
     const log = this.logs.logger('devices');
-    for (const { entry, ...outcome } of await this.plan.putRight(this.hardwareOf, successor)) {
+    for (const { entry, ...outcome } of await this.plan.makeSafe(this.hardwareOf, successor)) {
       if ('done' in outcome) log.info(`${entry.name} was left over: ${outcome.done}.`);
       else log.error(`${entry.name} is NOT SAFE: ${outcome.failure} Once that is mended, run "pinlane safe".`);
     }

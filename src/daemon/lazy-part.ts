@@ -1,4 +1,4 @@
-import type { Change, Part } from '../commands/part.js';
+import type { Change, Part } from '../context/part.js';
 import type { Config } from '../config/types.js';
 
 const NO_CHANGE: Change = { commit() {}, abort() {} };

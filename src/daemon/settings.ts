@@ -1,4 +1,4 @@
-import { ConfigError, formatProblem } from '../config/config-error.js';
+import { ConfigError, formatProblem } from '../toml/config-error.js';
 import type { Address, Config, Mode } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
 import { checkFile } from './check-file.js';

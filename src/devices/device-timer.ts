@@ -1,5 +1,5 @@
-import type { Scheduler } from '../sched/scheduler.js';
-import type { Timer } from '../sched/timers.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
+import type { Timer } from '../sched/time/timers.js';
 
 /**
  * A timer that belongs to the device and not to its caller. `scheduler.after` would end with the script that

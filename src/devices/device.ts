@@ -4,12 +4,12 @@ import type { DeviceConfig, DeviceKind } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
 import type { SafeState } from '../safety/safe-level.js';
 import type { SafePlan } from '../safety/safe-plan.js';
-import type { Emitter } from '../sched/emitter.js';
-import type { Scheduler } from '../sched/scheduler.js';
-import type { Signal } from '../sched/signal.js';
+import type { Emitter } from '../sched/signals/emitter.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
+import type { Signal } from '../sched/signals/signal.js';
 import { DeviceEvents } from './device-events.js';
 import type { EdgeFeed } from './feed/edge-feed.js';
-import type { Gesture } from './gestures.js';
+import type { Gesture } from './kinds/button/gestures.js';
 
 export type EventName = 'change' | Gesture;
 
@@ -45,7 +45,7 @@ export interface Snapshot extends Partial<DriverInfo> {
 }
 
 /** @internal What all devices share. */
-export interface Surroundings {
+export interface DeviceContext {
   readonly scheduler: Scheduler;
   readonly hardware: Hardware;
   readonly feed: EdgeFeed;
@@ -64,15 +64,15 @@ export abstract class Device<C extends DeviceConfig = DeviceConfig> {
   /** @internal */
   config: C;
   /** @internal */
-  protected readonly around: Surroundings;
+  protected readonly context: DeviceContext;
 
   /** @internal */
-  constructor(config: C, around: Surroundings) {
+  constructor(config: C, context: DeviceContext) {
     this.name = config.name;
     this.kind = config.kind;
     this.events = new DeviceEvents(config.name, config.kind === 'button' ? EVENT_NAMES : ['change']);
     this.config = config;
-    this.around = around;
+    this.context = context;
   }
 
   /** From 0 (off, released) to 1 (on, pressed), whatever the wiring's polarity. */
@@ -101,13 +101,13 @@ export abstract class Device<C extends DeviceConfig = DeviceConfig> {
   }
 
   /** @internal */
-  protected emit(event: EventName, timeMs = this.around.scheduler.now(), value = this.value): void {
+  protected emit(event: EventName, timeMs = this.context.scheduler.now(), value = this.value): void {
     this.publish({ timeMs, name: this.name, event, value });
   }
 
   /** @internal */
   protected publish(event: DeviceEvent): void {
-    this.around.events.fire(event);
+    this.context.events.fire(event);
     this.events.fire(event.event, event);
   }
 }

@@ -3,19 +3,19 @@ import type { Config, DeviceConfig } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
 import { OutputMemory, type MemoryPlace } from '../safety/output-memory.js';
 import type { SafePlan } from '../safety/safe-plan.js';
-import type { Scheduler } from '../sched/scheduler.js';
-import { Signal } from '../sched/signal.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
+import { Signal } from '../sched/signals/signal.js';
 import { errorMessage } from '../text/error-message.js';
-import { Button } from './button.js';
-import { Buzzer } from './buzzer.js';
+import { Button } from './kinds/button/button.js';
+import { Buzzer } from './kinds/buzzer/buzzer.js';
 import { DeviceError } from './device-error.js';
-import type { Device, DeviceEvent, Surroundings } from './device.js';
+import type { Device, DeviceEvent, DeviceContext } from './device.js';
 import { EdgeFeed } from './feed/edge-feed.js';
-import { Group } from './group.js';
-import { Input } from './input.js';
-import { Led } from './led.js';
+import { Group } from './kinds/group/group.js';
+import { Input } from './kinds/input/input.js';
+import { Led } from './kinds/led/led.js';
 import { explainMismatch } from './lookup.js';
-import { Output } from './output.js';
+import { Output } from './kinds/output/output.js';
 import { Swap } from './swap.js';
 
 export interface DeviceOfKind {
@@ -50,7 +50,7 @@ export class Devices {
   readonly rawEdges = new Signal<{ name: string; edge: Edge }>();
   /** @internal */
   readonly feed: EdgeFeed;
-  private readonly around: Surroundings;
+  private readonly context: DeviceContext;
   private readonly memory: OutputMemory;
   private byName = new Map<string, AnyDevice>();
   private closing: Promise<void> | undefined;
@@ -58,7 +58,7 @@ export class Devices {
   /** @internal Without a `place`, no level is saved. */
   constructor(scheduler: Scheduler, hardware: Hardware, log: Logger, plan: SafePlan, place: MemoryPlace | undefined) {
     this.feed = new EdgeFeed(scheduler, log);
-    this.around = { scheduler, hardware, log, plan, feed: this.feed, events: this.events, rawEdges: this.rawEdges };
+    this.context = { scheduler, hardware, log, plan, feed: this.feed, events: this.events, rawEdges: this.rawEdges };
     this.memory = new OutputMemory(place, scheduler, log);
   }
 
@@ -103,7 +103,7 @@ export class Devices {
 
   /** @internal Claims what `config` needs and enters it in the safe plan, or throws. Unchanged wiring is left alone. */
   async prepare(config: Config): Promise<DeviceChange> {
-    const { plan } = this.around;
+    const { plan } = this.context;
     const next = new Map<string, AnyDevice>();
     for (const wanted of config.devices) {
       const present = this.byName.get(wanted.name);
@@ -157,7 +157,7 @@ export class Devices {
     const device: Device = this.get(config.name);
     device.reconfigure(config);
     const state = device.toPlan?.();
-    if (state) this.around.plan.enter(state);
+    if (state) this.context.plan.enter(state);
     if (!arriving.includes(device)) return;
     device.start();
     const predecessor = leaving.find(({ name }) => name === config.name);
@@ -166,26 +166,26 @@ export class Devices {
 
   private savePlan(): void {
     try {
-      this.around.plan.save();
+      this.context.plan.save();
     } catch (error) {
-      this.around.log.error(errorMessage(error));
+      this.context.log.error(errorMessage(error));
     }
   }
 
   private create(config: DeviceConfig, predecessor: AnyDevice | undefined): AnyDevice {
     switch (config.kind) {
       case 'led':
-        return new Led(config, this.around);
+        return new Led(config, this.context);
       case 'button':
-        return new Button(config, this.around);
+        return new Button(config, this.context);
       case 'input':
-        return new Input(config, this.around);
+        return new Input(config, this.context);
       case 'output':
-        return new Output(config, this.around, this.memory, predecessor?.kind === 'output' ? predecessor : undefined);
+        return new Output(config, this.context, this.memory, predecessor?.kind === 'output' ? predecessor : undefined);
       case 'buzzer':
-        return new Buzzer(config, this.around);
+        return new Buzzer(config, this.context);
       case 'group':
-        return new Group(config, this.around, (name) => this.led(name));
+        return new Group(config, this.context, (name) => this.led(name));
     }
   }
 }

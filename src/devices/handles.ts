@@ -1,10 +1,10 @@
 import type { Cause } from '../safety/off-requests.js';
-import { tryCurrentTask } from '../sched/current.js';
-import { currentOwner, withOwner, type Owner } from '../sched/owner.js';
-import type { Scheduler } from '../sched/scheduler.js';
+import { tryCurrentTask } from '../sched/tasks/current.js';
+import { currentOwner, withOwner, type Owner } from '../sched/tasks/owner.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
 import { DeviceError } from './device-error.js';
 import { Device } from './device.js';
-import { Output } from './output.js';
+import { Output } from './kinds/output/output.js';
 
 /** Code that has ended, such as an async helper of a script that was removed, tried to use a device. */
 export class RevokedError extends DeviceError {}

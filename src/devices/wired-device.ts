@@ -2,7 +2,7 @@ import { HardwareError } from '../../hw/driver.js';
 import type { DescriptorFeed, Driver, Edge, PollFeed } from '../../hw/driver.js';
 import type { DeviceConfig, GroupConfig } from '../config/types.js';
 import { safeStateOf, type SafeState } from '../safety/safe-level.js';
-import type { Timer } from '../sched/timers.js';
+import type { Timer } from '../sched/time/timers.js';
 import { errorMessage } from '../text/error-message.js';
 import { deviceTimer } from './device-timer.js';
 import { Device, type Snapshot } from './device.js';
@@ -68,7 +68,7 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
   start(): void {
     this.inService = true;
     if (this.claimed) return this.useClaimed(this.claimed);
-    this.around.log.error(`${this.name} is out of reach: ${this.fault} It will be tried again until it works.`);
+    this.context.log.error(`${this.name} is out of reach: ${this.fault} It will be tried again until it works.`);
     this.retryLater();
   }
 
@@ -95,7 +95,7 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
   }
 
   private useClaimed(driver: D): void {
-    const { scheduler, plan, feed } = this.around;
+    const { scheduler, plan, feed } = this.context;
     this.fault = undefined;
     this.openedAtMs = scheduler.now();
     try {
@@ -120,14 +120,14 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
   private fail(error: unknown): void {
     if (!this.inService || this.fault) return;
     this.fault = errorMessage(error);
-    this.around.log.error(`${this.name} failed: ${this.fault} It will be tried again until it works.`);
-    if (this.around.scheduler.now() - this.openedAtMs > LONGEST_RETRY_MS) this.retryMs = FIRST_RETRY_MS;
+    this.context.log.error(`${this.name} failed: ${this.fault} It will be tried again until it works.`);
+    if (this.context.scheduler.now() - this.openedAtMs > LONGEST_RETRY_MS) this.retryMs = FIRST_RETRY_MS;
     this.busy = this.release();
     this.retryLater();
   }
 
   private retryLater(): void {
-    this.retry = deviceTimer(this.around.scheduler, this.retryMs, () => {
+    this.retry = deviceTimer(this.context.scheduler, this.retryMs, () => {
       this.busy = this.busy.then(() => this.reopen());
     });
     this.retryMs = Math.min(this.retryMs * 2, LONGEST_RETRY_MS);
@@ -139,7 +139,7 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
       this.claimed = await this.connect();
       if (!this.inService) return;
       this.useClaimed(this.claimed);
-      if (!this.fault) this.around.log.info(`${this.name} works again.`);
+      if (!this.fault) this.context.log.info(`${this.name} works again.`);
     } catch (error) {
       this.fault = errorMessage(error);
       if (this.inService) this.retryLater();
@@ -163,13 +163,13 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
       this.writeSafeLevel((this.claimed ??= await this.connect()));
       this.leftSafe();
     } catch (error) {
-      this.around.log.error(`${this.name} could not be left safe: ${errorMessage(error)}`);
+      this.context.log.error(`${this.name} could not be left safe: ${errorMessage(error)}`);
     }
   }
 
   private leftSafe(): void {
     const state = this.safeState();
-    if (state) this.around.plan.leave(state);
+    if (state) this.context.plan.leave(state);
     this.driven = false;
   }
 
@@ -182,7 +182,7 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
       await attachment?.detach();
       driver?.close();
     } catch (error) {
-      if (!this.fault) this.around.log.warn(`${this.name} could not be released: ${errorMessage(error)}`);
+      if (!this.fault) this.context.log.warn(`${this.name} could not be released: ${errorMessage(error)}`);
     }
   }
 }

@@ -5,7 +5,7 @@ export { CancelledError, LimitError } from './errors.js';
 export { lane, type LaneBody } from './lane.js';
 export { shutdownLanes, type Lane } from './life/handle.js';
 export type { CancelOptions, LaneOptions } from './life/options.js';
-export type { LindaKey, Received } from './linda/errands.js';
+export type { LindaKey, Received } from './linda/operations.js';
 export { Linda, type LindaOptions } from './linda/linda.js';
 export type { LindaLock } from './linda/lock.js';
 export type { MemoryUsage } from './memory/arena.js';

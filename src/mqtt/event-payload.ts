@@ -2,7 +2,7 @@
 import { EVENT_NAMES } from '../config/event-names.js';
 import { jsonObject } from './json-object.js';
 
-export interface Happening {
+export interface EventPayload {
   readonly event: string;
   readonly value: number;
 }
@@ -12,11 +12,11 @@ export function writeEvent(event: string, value: number): string {
 }
 
 /** What boards send nearly always. Looking it up is quicker than parsing, on the way from a press to an output. */
-const USUAL = new Map<string, Happening>(
+const USUAL = new Map<string, EventPayload>(
   EVENT_NAMES.flatMap((event) => [0, 1].map((value) => [writeEvent(event, value), { event, value }])),
 );
 
-export function readEvent(payload: string): Happening | undefined {
+export function readEvent(payload: string): EventPayload | undefined {
   const usual = USUAL.get(payload);
   if (usual) return usual;
   const { event_type: event, value } = jsonObject(payload) ?? {};

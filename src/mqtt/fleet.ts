@@ -1,9 +1,9 @@
 // The boards under one prefix, as a visitor to the broker sees them. Any client may have written what it reads.
-import type { Connection, Listener } from './broker/connection.js';
-import { readInfo } from './info.js';
+import type { BrokerConnection, Listener } from './broker/connection.js';
+import { readInfo } from './presence/info.js';
 import { jsonObject, type Fields } from './json-object.js';
-import type { Answer } from './remote-commands.js';
-import { newRunId } from './run-id.js';
+import type { Answer } from './inbound/remote-commands.js';
+import { newRunId } from './presence/run-id.js';
 import { boardTopic, deviceTopic, isLevel, OFFLINE, ONLINE, subjectOf } from './topics.js';
 
 /** Some brokers send retained messages in their own time, so a list is whole once it has not grown for this long. */
@@ -21,7 +21,7 @@ export interface BoardSummary {
 
 export class Fleet {
   constructor(
-    private readonly connection: Connection,
+    private readonly connection: BrokerConnection,
     private readonly prefix: string,
   ) {}
 

@@ -1,7 +1,7 @@
 // LEDs and groups, as the one kind of thing that they are over MQTT.
 import type { AnyDevice } from '../devices/devices.js';
-import type { Group } from '../devices/group.js';
-import type { Led } from '../devices/led.js';
+import type { Group } from '../devices/kinds/group/group.js';
+import type { Led } from '../devices/kinds/led/led.js';
 
 export type Light = Led | Group;
 

@@ -1,16 +1,16 @@
 // What a board does on one connection: takes its name, listens, announces itself and reports.
-import type { Host } from '../commands/host.js';
-import type { Connection } from './broker/connection.js';
-import type { Complain } from './complaints.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import type { BrokerConnection } from './broker/connection.js';
+import type { Warn } from './throttled-warnings.js';
 import { discoveryMessages } from './home-assistant/discovery.js';
-import { retainedTopics, type BoardInfo } from './info.js';
-import { NameClaim, type Holder } from './name-claim.js';
-import type { NameHistory } from './name-history.js';
-import type { RemoteCommands } from './remote-commands.js';
-import { RemoteEvents } from './remote-events.js';
-import { Reporter } from './reporter.js';
-import { SetQueue } from './set-queue.js';
-import { boardTopic, deviceTopic, OFFLINE, ONLINE, type Place } from './topics.js';
+import { retainedTopics, type BoardInfo } from './presence/info.js';
+import { NameClaim, type Holder } from './presence/name-claim.js';
+import type { NameHistory } from './presence/name-history.js';
+import type { RemoteCommands } from './inbound/remote-commands.js';
+import { RemoteEvents } from './inbound/remote-events.js';
+import { Reporter } from './outbound/reporter.js';
+import { SetQueue } from './inbound/set-queue.js';
+import { boardTopic, deviceTopic, OFFLINE, ONLINE, type BoardAddress } from './topics.js';
 
 /** Boards spread their answers to Home Assistant's birth message over this long. */
 export const BIRTH_SPREAD_MS = 2000;
@@ -18,12 +18,12 @@ export const BIRTH_SPREAD_MS = 2000;
 export const REPAIR_MS = 500;
 
 /** What outlasts connections. */
-export interface Board {
-  readonly host: Host;
+export interface BridgeContext {
+  readonly daemon: DaemonContext;
   readonly run: string;
   readonly history: NameHistory;
   readonly commands: RemoteCommands;
-  readonly complain: Complain;
+  readonly warn: Warn;
 }
 
 export class Session implements Holder {
@@ -40,23 +40,23 @@ export class Session implements Holder {
   private stopped = false;
 
   constructor(
-    private readonly board: Board,
-    private readonly connection: Connection,
-    private readonly place: Place,
+    private readonly board: BridgeContext,
+    private readonly connection: BrokerConnection,
+    private readonly place: BoardAddress,
   ) {
-    const { host, complain } = board;
-    this.sets = new SetQueue(host, complain, (device) => this.reporter?.lookAt([device]));
-    this.remoteEvents = new RemoteEvents(host, connection, place.prefix, complain);
+    const { daemon, warn } = board;
+    this.sets = new SetQueue(daemon, warn, (device) => this.reporter?.lookAt([device]));
+    this.remoteEvents = new RemoteEvents(daemon, connection, place.prefix, warn);
     void connection.ended.then(() => this.stop());
   }
 
   /** Says whether the board is online. If not, the connection ends, with the reason. */
   async join(): Promise<boolean> {
     const { board, connection, place } = this;
-    const taken = await new NameClaim(connection, place, board.run, board.complain).take(this);
+    const taken = await new NameClaim(connection, place, board.run, board.warn).take(this);
     if (!taken || this.stopped) return false;
     this.info = taken.previous;
-    this.reporter = new Reporter(board.host, connection, place);
+    this.reporter = new Reporter(board.daemon, connection, place);
     const reply = (payload: string): void => void connection.send(boardTopic(place, 'reply'), payload);
     connection.listen(deviceTopic(place, '+', 'set'), (message) => this.sets.take(message), { keepFlag: true });
     connection.listen(boardTopic(place, 'command'), (message) => board.commands.take(message, reply), {
@@ -112,7 +112,7 @@ export class Session implements Holder {
     // In this order, `info` covers all that is retained wherever the connection may break.
     if (before) this.clearAllBut(info, before);
     if (afresh || JSON.stringify(info) !== JSON.stringify(before)) this.showPresence();
-    const messages = discoveryMessages(board.host, place, info);
+    const messages = discoveryMessages(board.daemon, place, info);
     for (const [topic, payload] of messages) {
       if (afresh || this.discovery.get(topic) !== payload) connection.retain(topic, payload);
     }
@@ -121,8 +121,8 @@ export class Session implements Holder {
   }
 
   private describe(): BoardInfo {
-    const { host, history, run } = this.board;
-    const { devices, simon, mqtt } = host.config;
+    const { daemon, history, run } = this.board;
+    const { devices, simon, mqtt } = daemon.config;
     return {
       version: 1,
       id: history.id,

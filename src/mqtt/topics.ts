@@ -5,16 +5,16 @@ import type { MqttConfig } from '../config/types.js';
 export const ONLINE = 'online';
 export const OFFLINE = 'offline';
 
-export type Place = Pick<MqttConfig, 'prefix' | 'name'>;
+export type BoardAddress = Pick<MqttConfig, 'prefix' | 'name'>;
 
 export function boardTopic(
-  { prefix, name }: Place,
+  { prefix, name }: BoardAddress,
   leaf: 'status' | 'info' | 'simon' | 'claim' | 'command' | 'reply',
 ): string {
   return `${prefix}/${name}/${leaf}`;
 }
 
-export function deviceTopic({ prefix, name }: Place, device: string, leaf: 'state' | 'event' | 'set'): string {
+export function deviceTopic({ prefix, name }: BoardAddress, device: string, leaf: 'state' | 'event' | 'set'): string {
   return `${prefix}/${name}/${device}/${leaf}`;
 }
 
@@ -23,7 +23,7 @@ export function subjectOf(topic: string): string {
   return topic.split('/').at(-2) ?? '';
 }
 
-export function samePlace(one: Place, other: Place): boolean {
+export function samePlace(one: BoardAddress, other: BoardAddress): boolean {
   return one.prefix === other.prefix && one.name === other.name;
 }
 

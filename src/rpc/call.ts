@@ -1,5 +1,5 @@
-import type { Operation, Suspension } from '../sched/operation.js';
-import { awaitPromise } from '../sched/promise.js';
+import type { Operation, Suspension } from '../sched/waits/operation.js';
+import { awaitPromise } from '../sched/waits/promise.js';
 import { ErrorCode, RpcError } from './protocol.js';
 
 /**

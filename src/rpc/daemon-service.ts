@@ -3,11 +3,11 @@ import type { Socket } from 'node:net';
 import { passwordOf } from '../access/password.js';
 import { CommandError, type Reply } from '../commands/command.js';
 import { findCommand } from '../commands/commands.js';
-import type { Host } from '../commands/host.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import type { Logger } from '../log/logger.js';
-import { currentTask } from '../sched/current.js';
-import type { Operation } from '../sched/operation.js';
-import type { Task } from '../sched/task.js';
+import { currentTask } from '../sched/tasks/current.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Task } from '../sched/tasks/task.js';
 import { errorMessage } from '../text/error-message.js';
 import { printable } from '../text/printable.js';
 import { callFunction, unknownMethod } from './functions.js';
@@ -21,15 +21,21 @@ import { Wire } from './wire.js';
 const OWN_METHODS = ['run', 'subscribe', 'unsubscribe', 'cancel', 'login', 'ping'];
 
 /** Gives the connection's task. On the Unix socket, the file's mode has already decided who may connect. */
-export function serveClient(host: Host, socket: Socket, overTcp: boolean, notifications: Set<Task>): Task {
+export function serveClient(daemon: DaemonContext, socket: Socket, overTcp: boolean, notifications: Set<Task>): Task {
   const peer = socket.remoteAddress;
-  const log = host.logs.logger('rpc');
+  const log = daemon.logs.logger('rpc');
   const wire = new Wire(socket);
-  const password = passwordOf(host.stateDir);
+  const password = passwordOf(daemon.stateDir);
   const login = overTcp && password.requiredFor(peer) ? new Login(password, peer, wire, log) : undefined;
-  const subscriptions = new Subscriptions(host.devices, wire);
-  const service = new DaemonService(host, wire, log, subscriptions, login);
-  const { task } = new Session(host.scheduler, `rpc client ${overTcp ? peer : 'local'}`, wire, service, notifications);
+  const subscriptions = new Subscriptions(daemon.devices, wire);
+  const service = new DaemonService(daemon, wire, log, subscriptions, login);
+  const { task } = new Session(
+    daemon.scheduler,
+    `rpc client ${overTcp ? peer : 'local'}`,
+    wire,
+    service,
+    notifications,
+  );
   task.ended.once(() => {
     login?.end();
     subscriptions.clear();
@@ -39,7 +45,7 @@ export function serveClient(host: Host, socket: Socket, overTcp: boolean, notifi
 
 class DaemonService implements Service {
   constructor(
-    private readonly host: Host,
+    private readonly daemon: DaemonContext,
     private readonly wire: Wire,
     private readonly log: Logger,
     private readonly subscriptions: Subscriptions,
@@ -58,7 +64,7 @@ class DaemonService implements Service {
     if (method === 'unsubscribe') return this.subscriptions.remove(named(method, params, 'subscription').subscription);
     if (method === 'run') return yield* this.run(id, commandOf(named(method, params, 'line', 'words')));
     if (findCommand(method)) return (yield* this.run(id, [method, ...positional(method, params).map(toWord)])).data;
-    const exported = this.host.functions.get(method);
+    const exported = this.daemon.functions.get(method);
     if (!exported) throw this.unknown(method);
     return yield* callFunction(method, exported, params);
   }
@@ -72,7 +78,7 @@ class DaemonService implements Service {
     currentTask().name = `rpc ${printable([command].flat().join(' ').slice(0, 60))}`;
     const emit = ({ text, data }: Reply): void => this.wire.notify('output', { id, text, data });
     try {
-      return yield* this.host.commands.run(command, { origin: 'rpc', ...(id !== undefined && { emit }) });
+      return yield* this.daemon.commands.run(command, { origin: 'rpc', ...(id !== undefined && { emit }) });
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
       throw new RpcError(error.kind === 'usage' ? ErrorCode.invalidParams : ErrorCode.failed, error.message);
@@ -80,7 +86,7 @@ class DaemonService implements Service {
   }
 
   private unknown(method: string): RpcError {
-    const { commands, functions } = this.host;
+    const { commands, functions } = this.daemon;
     const known = [...commands.complete(''), ...functions.keys(), ...OWN_METHODS];
     return unknownMethod(method, known, '"help" lists the commands, and "call" the functions of scripts.');
   }

@@ -1,8 +1,8 @@
 import type { DeviceEvent } from '../devices/device.js';
-import { currentScheduler } from '../sched/current.js';
-import type { Operation } from '../sched/operation.js';
-import { Signal } from '../sched/signal.js';
-import { PENDING, suspend } from '../sched/suspend.js';
+import { currentScheduler } from '../sched/tasks/current.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { Signal } from '../sched/signals/signal.js';
+import { PENDING, suspend } from '../sched/waits/suspend.js';
 import { Deque } from '../sync/deque.js';
 import { ErrorCode, RpcError } from './protocol.js';
 

@@ -1,10 +1,10 @@
 // The daemon's JSON-RPC listeners: the control socket always, and TCP when the config has [rpc].
 import type { Server, Socket } from 'node:net';
 import { Listener } from '../access/listener.js';
-import type { Host } from '../commands/host.js';
-import type { Change, Part } from '../commands/part.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import type { Change, Part } from '../context/part.js';
 import type { Config } from '../config/types.js';
-import type { Task } from '../sched/task.js';
+import type { Task } from '../sched/tasks/task.js';
 import { errorMessage } from '../text/error-message.js';
 import { listenOnSocket } from './control-socket.js';
 import { hangUp } from './hang-up.js';
@@ -25,8 +25,8 @@ export interface RpcPart extends Part {
   readonly tcpAddress: string | undefined;
 }
 
-export function createRpc(host: Host, options: RpcOptions): RpcPart {
-  return new RpcServer(host, options);
+export function createRpc(daemon: DaemonContext, options: RpcOptions): RpcPart {
+  return new RpcServer(daemon, options);
 }
 
 class RpcServer implements RpcPart {
@@ -42,14 +42,14 @@ class RpcServer implements RpcPart {
   private becomeReady = (): void => {};
 
   constructor(
-    private readonly host: Host,
+    private readonly daemon: DaemonContext,
     private readonly options: RpcOptions,
   ) {
     this.ready = new Promise((resolve) => (this.becomeReady = resolve));
     this.tcp = new Listener({
       section: 'rpc',
-      log: host.logs.logger('rpc'),
-      stateDir: host.stateDir,
+      log: daemon.logs.logger('rpc'),
+      stateDir: daemon.stateDir,
       anyPort: options.anyPort,
       onConnection: (socket) => this.accept(socket, this.remote),
       onError: (error) => this.report(error),
@@ -82,7 +82,7 @@ class RpcServer implements RpcPart {
         change.commit();
         this.becomeReady();
         if (!this.tcpAddress) for (const socket of this.remote) socket.destroy();
-        else if (this.tcpAddress !== before) this.host.logs.logger('rpc').info(`listening on ${this.tcpAddress}`);
+        else if (this.tcpAddress !== before) this.daemon.logs.logger('rpc').info(`listening on ${this.tcpAddress}`);
       },
       abort: () => {
         change.abort();
@@ -125,12 +125,12 @@ class RpcServer implements RpcPart {
     await this.ready;
     const { serveClient } = await import('./daemon-service.js');
     if (socket.destroyed) return;
-    const task = serveClient(this.host, socket, overTcp, this.notifications);
+    const task = serveClient(this.daemon, socket, overTcp, this.notifications);
     this.sessions.add(task);
     task.ended.once(() => this.sessions.delete(task));
   }
 
   private report(error: unknown): void {
-    this.host.logs.logger('rpc').error(`cannot take a connection: ${errorMessage(error)}`);
+    this.daemon.logs.logger('rpc').error(`cannot take a connection: ${errorMessage(error)}`);
   }
 }

@@ -1,8 +1,8 @@
 // The events that one connection has asked for.
-import type { Host } from '../commands/host.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import { EVENT_NAMES } from '../config/event-names.js';
 import { explainMismatch } from '../devices/lookup.js';
-import type { Connection } from '../sched/signal.js';
+import type { Connection } from '../sched/signals/signal.js';
 import { didYouMean } from '../text/suggest.js';
 import { ErrorCode, RpcError, type Id, type Params } from './protocol.js';
 import { named } from './request.js';
@@ -14,7 +14,7 @@ export class Subscriptions {
   private readonly endings = new Map<unknown, () => void>();
 
   constructor(
-    private readonly devices: Host['devices'],
+    private readonly devices: DaemonContext['devices'],
     private readonly wire: Wire,
   ) {}
 

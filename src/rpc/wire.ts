@@ -1,8 +1,8 @@
 // The serving end of a socket, as lines in and lines out, with a bound on both.
 import type { Socket } from 'node:net';
 import { HttpGuard } from '../access/http-guard.js';
-import type { Operation } from '../sched/operation.js';
-import { Signal } from '../sched/signal.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { Signal } from '../sched/signals/signal.js';
 import { hangUp } from './hang-up.js';
 import { LineSplitter } from './line-splitter.js';
 import { ErrorCode, MAX_REQUEST_BYTES, RpcError } from './protocol.js';

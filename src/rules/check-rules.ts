@@ -1,5 +1,5 @@
 // What can be told about rules from the config alone: that their commands and cron expressions are right.
-import type { ConfigProblem } from '../config/config-error.js';
+import type { ConfigProblem } from '../toml/config-error.js';
 import type { Config, RuleConfig } from '../config/types.js';
 import { CommandError } from '../commands/command.js';
 import { checkCommand, type CheckedCommand } from '../commands/commands.js';

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { latestTime, parseCron, type CronSchedule } from '../actors/cron-schedule.js';
 import { CHECK_MS, CronTimes, CORRECTION_MS, wallClockOf } from '../actors/cron-times.js';
-import type { Host } from '../commands/host.js';
-import type { Timer } from '../sched/timers.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import type { Timer } from '../sched/time/timers.js';
 import { VersionedFile } from '../storage/versioned-file.js';
 import { errorMessage } from '../text/error-message.js';
 import type { Rule } from './rule.js';
@@ -38,8 +38,8 @@ export class CronTable {
   private readonly firedBefore: Saved['fired'];
   private failing = false;
 
-  constructor(private readonly host: Host) {
-    const { scheduler, runStateDir } = host;
+  constructor(private readonly daemon: DaemonContext) {
+    const { scheduler, runStateDir } = daemon;
     this.wallClock = wallClockOf(scheduler.clock);
     if (runStateDir !== undefined) {
       this.file = new VersionedFile(path.join(runStateDir, 'cron.json'), { version: 1, decode }, this.warn);
@@ -68,12 +68,12 @@ export class CronTable {
     const schedule = parseCron(expression);
     const key = [expression, ...config.commands.map(({ text }) => text)].join('; ');
     const times = new CronTimes(schedule, this.firedBefore[key]);
-    times.begin(this.wallClock(), this.host.scheduler.now());
+    times.begin(this.wallClock(), this.daemon.scheduler.now());
     return { expression, key, schedule, times };
   }
 
   private check(): void {
-    const { scheduler } = this.host;
+    const { scheduler } = this.daemon;
     const [nowMs, wallMs] = [scheduler.now(), this.wallClock()];
     const due = [...this.jobs].flatMap(([rule, job]) => {
       const dueMs = job.times.takeDue(wallMs, nowMs);
@@ -102,7 +102,7 @@ export class CronTable {
     }
   }
 
-  private readonly warn = (message: string): void => this.host.logs.logger('rules').warn(message);
+  private readonly warn = (message: string): void => this.daemon.logs.logger('rules').warn(message);
 }
 
 /**

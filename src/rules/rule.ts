@@ -1,12 +1,12 @@
 // One rule at work: its condition, its runs, and what happens when they overlap.
 import type { Caller } from '../commands/command.js';
-import type { Host } from '../commands/host.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import { queueLengths } from '../commands/stats.js';
 import type { RuleConfig } from '../config/types.js';
-import type { Hold, Output } from '../devices/output.js';
+import type { Hold, Output } from '../devices/kinds/output/output.js';
 import type { Cause } from '../safety/off-requests.js';
-import type { Operation } from '../sched/operation.js';
-import type { Task } from '../sched/task.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Task } from '../sched/tasks/task.js';
 import { errorMessage } from '../text/error-message.js';
 import type { CheckedRule, RuleCommand } from './check-rules.js';
 import { Firing, MAX_FIRINGS_A_SECOND } from './firing.js';
@@ -28,7 +28,7 @@ export class Rule {
 
   /** A reload that leaves the rule's meaning as it is swaps `checked`, as its line and number may have changed. */
   constructor(
-    private readonly host: Host,
+    private readonly daemon: DaemonContext,
     public checked: CheckedRule,
   ) {}
 
@@ -40,7 +40,7 @@ export class Rule {
   fireAt(timeMs: number): void {
     if (this.announced >= MAX_QUEUED) return this.warnOfOverflow();
     this.announced++;
-    this.host.devices.feed.queue.at(timeMs, () => {
+    this.daemon.devices.feed.queue.at(timeMs, () => {
       this.announced--;
       this.fire(timeMs);
     });
@@ -48,7 +48,7 @@ export class Rule {
 
   /** `timeMs` is that of the event, and `cause` what made an output change. */
   fire(timeMs: number, cause?: Cause): void {
-    const { devices, scheduler } = this.host;
+    const { devices, scheduler } = this.daemon;
     const { condition, overlap } = this.config;
     if (this.retired) return;
     if (condition && Boolean(devices.find(condition.device)?.value) !== condition.on) return;
@@ -77,12 +77,12 @@ export class Rule {
   }
 
   private start(firing: Firing): void {
-    const run = this.host.scheduler.spawn(() => this.run(firing), { name: `rule ${this.config.name}` });
+    const run = this.daemon.scheduler.spawn(() => this.run(firing), { name: `rule ${this.config.name}` });
     firing.runsAs(run);
     this.runs.add(run);
     if (this.checked.waits) queueLengths.set(run, () => this.queue.length);
     run.ended.once(this.ended);
-    this.host.devices.feed.queue.awaitRule();
+    this.daemon.devices.feed.queue.awaitRule();
   }
 
   private readonly ended = (run: Task): void => {
@@ -113,7 +113,7 @@ export class Rule {
 
   /** The output that `command` may switch on. */
   private outputOf({ switches }: RuleCommand): Output | undefined {
-    const device = switches && switches.to !== 'off' ? this.host.devices.find(switches.output) : undefined;
+    const device = switches && switches.to !== 'off' ? this.daemon.devices.find(switches.output) : undefined;
     return device?.kind === 'output' ? device : undefined;
   }
 
@@ -128,13 +128,13 @@ export class Rule {
       }
       const caller: Caller = { origin: 'rule', cause, holds: command.holds ? this.holds : undefined };
       try {
-        yield* this.host.commands.run(command, caller);
+        yield* this.daemon.commands.run(command, caller);
       } catch (error) {
         // The rest still run: one of them may be the "set relay off".
         const line = command.words.join(' ');
         this.log('warn', `"${line}" failed: ${errorMessage(error)}`, line);
       }
-      if (command.waits) cause.resumedMs = this.host.devices.feed.queue.now();
+      if (command.waits) cause.resumedMs = this.daemon.devices.feed.queue.now();
     }
   }
 
@@ -144,9 +144,9 @@ export class Rule {
 
   /** A rule can fire thousands of times a second, and must not fill the log at that rate. */
   private log(level: 'info' | 'warn', message: string, topic = message): void {
-    const nowMs = this.host.scheduler.now();
+    const nowMs = this.daemon.scheduler.now();
     if (nowMs - (this.loggedAtMs.get(topic) ?? -Infinity) < QUIET_MS) return;
     this.loggedAtMs.set(topic, nowMs);
-    this.host.logs.logger('rules')[level](`${this.config.name} (line ${this.config.line}): ${message}`);
+    this.daemon.logs.logger('rules')[level](`${this.config.name} (line ${this.config.line}): ${message}`);
   }
 }

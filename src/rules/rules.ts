@@ -1,19 +1,19 @@
 // Connects the config's rules to their triggers, and follows reloads.
-import { ConfigError } from '../config/config-error.js';
+import { ConfigError } from '../toml/config-error.js';
 import type { Config, RuleConfig } from '../config/types.js';
 import type { DeviceEvent, EventName } from '../devices/device.js';
 import type { AnyDevice } from '../devices/devices.js';
-import type { Connection } from '../sched/signal.js';
-import type { Task } from '../sched/task.js';
-import type { Timer } from '../sched/timers.js';
+import type { Connection } from '../sched/signals/signal.js';
+import type { Task } from '../sched/tasks/task.js';
+import type { Timer } from '../sched/time/timers.js';
 import { checkRules, type CheckedRule } from './check-rules.js';
-import type { Host, RemoteEvent } from '../commands/host.js';
-import type { Change, Part } from '../commands/part.js';
+import type { DaemonContext, RemoteEvent } from '../context/daemon-context.js';
+import type { Change, Part } from '../context/part.js';
 import type { CronTable } from './cron-table.js';
 import { Rule } from './rule.js';
 
-export function createRules(host: Host): Part {
-  return new Rules(host);
+export function createRules(daemon: DaemonContext): Part {
+  return new Rules(daemon);
 }
 
 /** What makes two rules the same. Not their lines or names: both change when a rule is added above. */
@@ -34,13 +34,13 @@ class Rules implements Part {
   private readonly finishing = new Set<Task>();
   private cron: CronTable | undefined;
 
-  constructor(private readonly host: Host) {}
+  constructor(private readonly daemon: DaemonContext) {}
 
   async prepare(config: Config): Promise<Change> {
     const { rules, problems } = await checkRules(config);
     if (problems.length > 0) throw new ConfigError(config.file, problems);
     if (config.rules.some(({ trigger }) => trigger.type === 'cron')) {
-      this.cron ??= new (await import('./cron-table.js')).CronTable(this.host);
+      this.cron ??= new (await import('./cron-table.js')).CronTable(this.daemon);
     }
     return { commit: () => this.replace(rules), abort() {} };
   }
@@ -69,9 +69,9 @@ class Rules implements Part {
   }
 
   private create(checked: CheckedRule): Rule {
-    const { scheduler } = this.host;
+    const { scheduler } = this.daemon;
     const { trigger } = checked.config;
-    const rule = new Rule(this.host, checked);
+    const rule = new Rule(this.daemon, checked);
     if (trigger.type !== 'every') return rule;
     let dueMs = scheduler.now();
     const tick = (missed: number): void => {
@@ -92,7 +92,7 @@ class Rules implements Part {
     this.finishing.add(run);
     run.ended.once(() => this.finishing.delete(run));
     const fate = `That run goes on, but switches no output on; "kill ${run.id}" ends it.`;
-    this.host.logs.logger('rules').info(`${config.name} was changed or removed while running. ${fate}`);
+    this.daemon.logs.logger('rules').info(`${config.name} was changed or removed while running. ${fate}`);
   }
 
   /**
@@ -100,7 +100,7 @@ class Rules implements Part {
    * All are hooked afresh, as devices may have been replaced, and rules on one event start in the file's order.
    */
   private connect(): void {
-    const { devices, remoteEvents, scheduler } = this.host;
+    const { devices, remoteEvents, scheduler } = this.daemon;
     for (const hook of this.hooks) hook.disconnect();
     this.hooks = [];
     const remote = new Map<string, Rule[]>();

@@ -6,7 +6,7 @@ import type { PlanEntry, PlanFile } from './plan-file.js';
 import { safeStateOf, withSafeLevel, type SafeState } from './safe-level.js';
 
 /** What came of putting one entry right. */
-export type Outcome = { readonly entry: PlanEntry } & ({ readonly done: string } | { readonly failure: string });
+export type SafeResult = { readonly entry: PlanEntry } & ({ readonly done: string } | { readonly failure: string });
 
 /** Equal for two states of one line. */
 export const keyOf = ({ name, source }: SafeState): string => `${source.type} ${lineOf(name, source)}`;
@@ -83,7 +83,7 @@ export class SafePlan {
    * Makes the entries safe. Those that `successor` has on the same wiring are spared, since a start on that config is
    * about to take them over as they are.
    */
-  async putRight(hardwareOf: (board: string) => Promise<Hardware>, successor?: Config): Promise<Outcome[]> {
+  async makeSafe(hardwareOf: (board: string) => Promise<Hardware>, successor?: Config): Promise<SafeResult[]> {
     const wiringOf = (state: SafeState): string => `${state.kind} ${keyOf(state)}`;
     const wanted = new Set(successor?.devices.flatMap((device) => safeStateOf(device) ?? []).map(wiringOf));
     const isSpared = (entry: PlanEntry): boolean =>
@@ -92,7 +92,7 @@ export class SafePlan {
     due.sort((a, b) => Number(b.kind === 'output') - Number(a.kind === 'output'));
     // Together, so that no relay waits for another device's trouble.
     const outcomes = await Promise.all(
-      due.map(async (entry): Promise<Outcome> => {
+      due.map(async (entry): Promise<SafeResult> => {
         try {
           const done = await makeSafe(await hardwareOf(entry.board), entry);
           this.leave(entry);

@@ -1,4 +1,4 @@
-import type { ConfigProblem } from '../config/config-error.js';
+import type { ConfigProblem } from '../toml/config-error.js';
 import type { Config } from '../config/types.js';
 
 /** Finds the scripts that are missing, do not parse or have no default export. It runs none of them. */

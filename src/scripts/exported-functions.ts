@@ -1,6 +1,6 @@
-import { isOperation } from '../sched/misuse.js';
-import type { Operation } from '../sched/operation.js';
-import { awaitPromise } from '../sched/promise.js';
+import { isOperation } from '../sched/diagnostics/misuse.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { awaitPromise } from '../sched/waits/promise.js';
 
 export type ExportedFunction = (args: readonly unknown[]) => Operation<unknown>;
 

@@ -2,10 +2,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ScriptConfig } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
-import type { Operation } from '../sched/operation.js';
-import { ownTask } from '../sched/owner.js';
-import { spawn } from '../sched/spawn.js';
-import { Belongings } from './belongings.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { ownTask } from '../sched/tasks/owner.js';
+import { spawn } from '../sched/tasks/spawn.js';
+import { ResourceScope } from './resource-scope.js';
 import { exportedFunctions, type ExportedFunction } from './exported-functions.js';
 import { ModuleGraph, type Exports } from './module-graph.js';
 import { nodeTimers } from './node-timers.js';
@@ -15,7 +15,7 @@ export const LOAD_MS = 10_000;
 
 export class LoadedScript {
   /** What its top-level code and its exported functions make. */
-  private readonly belongings = new Belongings((error) => this.report(error));
+  private readonly resources = new ResourceScope((error) => this.report(error));
   private readonly graph: ModuleGraph;
   private exports: Exports = {};
 
@@ -26,7 +26,7 @@ export class LoadedScript {
   ) {
     this.graph = new ModuleGraph(
       library,
-      nodeTimers(this.belongings, (error) => this.report(error)),
+      nodeTimers(this.resources, (error) => this.report(error)),
     );
   }
 
@@ -77,12 +77,12 @@ export class LoadedScript {
   }
 
   unload(): void {
-    this.belongings.end();
+    this.resources.end();
   }
 
   private *call(name: string, body: () => Operation<unknown>): Operation<unknown> {
     const task = spawn(body, { name });
-    ownTask(this.belongings, task);
+    ownTask(this.resources, task);
     try {
       return yield* task.join();
     } catch (error) {

@@ -2,8 +2,8 @@
 // and a callback that throws would stop the daemon.
 import { promisify } from 'node:util';
 import { RevokedError } from '../devices/handles.js';
-import { checkCallback } from '../sched/misuse.js';
-import { currentOwner, withOwner, type Owner } from '../sched/owner.js';
+import { checkCallback } from '../sched/diagnostics/misuse.js';
+import { currentOwner, withOwner, type Owner } from '../sched/tasks/owner.js';
 
 type Callback = (...args: unknown[]) => void;
 

@@ -1,15 +1,15 @@
 // Keeps a script's task running: a run that fails is logged, cleaned up, and followed by another.
 import { Service } from '../actors/service.js';
-import type { Host } from '../commands/host.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import { CLEAN_UP_MS, DeviceHandles } from '../devices/handles.js';
-import { currentTask } from '../sched/current.js';
-import { isOperation } from '../sched/misuse.js';
-import type { Operation } from '../sched/operation.js';
-import { defer } from '../sched/spawn.js';
-import type { Task } from '../sched/task.js';
+import { currentTask } from '../sched/tasks/current.js';
+import { isOperation } from '../sched/diagnostics/misuse.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { defer } from '../sched/tasks/spawn.js';
+import type { Task } from '../sched/tasks/task.js';
 import { formatDuration } from '../text/duration.js';
 import { errorMessage } from '../text/error-message.js';
-import { Belongings } from './belongings.js';
+import { ResourceScope } from './resource-scope.js';
 import type { LoadedScript } from './loaded-script.js';
 import { DeviceUse } from './script-devices.js';
 import { NEEDS_TASK, ScriptError } from './script-file.js';
@@ -21,16 +21,16 @@ export class RunningScript {
   readonly service: Service;
   private use: DeviceUse | undefined;
   private returned = false;
-  private latest: { readonly belongings: Belongings; readonly handles: DeviceHandles } | undefined;
+  private latest: { readonly resources: ResourceScope; readonly handles: DeviceHandles } | undefined;
 
   /** The first run begins after `predecessors`, which waits for the scripts that are still cleaning up. */
   constructor(
-    private readonly host: Host,
+    private readonly daemon: DaemonContext,
     readonly loaded: LoadedScript,
     private predecessors: Operation<unknown> | undefined,
   ) {
     const { config, log } = loaded;
-    this.service = new Service(host.scheduler, () => this.run(), { name: `script ${config.name}`, ...BACKOFF });
+    this.service = new Service(daemon.scheduler, () => this.run(), { name: `script ${config.name}`, ...BACKOFF });
     this.service.failed.connect(({ error, restartInMs = 0 }) =>
       log.error(`failed, and starts again in ${formatDuration(restartInMs)}: ${loaded.describe(error)}`),
     );
@@ -48,7 +48,7 @@ export class RunningScript {
     this.service.destroy();
     if (this.returned) this.latest?.handles.revoke();
     if (!task) return undefined;
-    const cutOff = this.host.scheduler.timers.after(CLEAN_UP_MS, () => this.cutOff());
+    const cutOff = this.daemon.scheduler.timers.after(CLEAN_UP_MS, () => this.cutOff());
     task.ended.once(() => cutOff.cancel());
     return task;
   }
@@ -56,10 +56,10 @@ export class RunningScript {
   /** A `finally` that is cut short may have had an "off" still to come. */
   private cutOff(): void {
     if (!this.latest) return;
-    const { belongings, handles } = this.latest;
-    belongings.end();
+    const { resources, handles } = this.latest;
+    resources.end();
     handles.revoke(0);
-    for (const output of this.host.devices.all().filter((device) => handles.hasOn(device))) {
+    for (const output of this.daemon.devices.all().filter((device) => handles.hasOn(device))) {
       try {
         output.set(false);
         this.loaded.log.warn(`has not cleaned up in ${CLEAN_UP_MS / 1000} s, so ${output.name} was switched off.`);
@@ -70,25 +70,25 @@ export class RunningScript {
   }
 
   private *run(): Operation<void> {
-    const { host, loaded, predecessors } = this;
+    const { daemon, loaded, predecessors } = this;
     this.predecessors = undefined;
     if (predecessors) yield* predecessors;
     const task = currentTask();
-    const belongings = (task.owner = new Belongings((error) => loaded.log.error(loaded.describe(error))));
-    const handles = new DeviceHandles(`The script ${loaded.config.name}`, belongings, host.scheduler);
-    this.latest = { belongings, handles };
+    const resources = (task.owner = new ResourceScope((error) => loaded.log.error(loaded.describe(error))));
+    const handles = new DeviceHandles(`The script ${loaded.config.name}`, resources, daemon.scheduler);
+    this.latest = { resources, handles };
     defer(() => {
-      belongings.end();
+      resources.end();
       // One that has returned may have left its devices to its exported functions.
       if (!this.returned) handles.revoke();
     });
-    this.use = new DeviceUse(host.devices);
+    this.use = new DeviceUse(daemon.devices);
     const body = loaded.task;
-    const operation = body({ ...loaded.library, ...scriptTools(host, loaded, this.use.devices, handles) });
+    const operation = body({ ...loaded.library, ...scriptTools(daemon, loaded, this.use.devices, handles) });
     if (!isOperation(operation)) throw new ScriptError(`Its function lacks the star. ${NEEDS_TASK}`);
     yield* operation;
     this.returned = true;
-    if (belongings.count + task.children.length === 0) return loaded.log.debug('returned');
+    if (resources.count + task.children.length === 0) return loaded.log.debug('returned');
     loaded.log.warn(
       'returned, so its hooks, timers, layers and tasks have ended. To keep them, end it with "yield* sleep(Infinity)".',
     );

@@ -1,7 +1,7 @@
 // Reading and parsing a script's files, and saying where in them something went wrong.
 import { readFileSync, statSync } from 'node:fs';
-import { decodeText } from '../config/decode.js';
-import type { ConfigProblem } from '../config/config-error.js';
+import { decodeText } from '../toml/decode.js';
+import type { ConfigProblem } from '../toml/config-error.js';
 import type { ScriptConfig } from '../config/types.js';
 import { errorCode, errorMessage } from '../text/error-message.js';
 import { nameInStacks } from './compile.js';

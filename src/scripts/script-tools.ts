@@ -2,15 +2,15 @@
 import { pattern } from '../devices/effects/effect.js';
 import { morse } from '../devices/effects/morse.js';
 import { blink, breathe, heartbeat } from '../devices/effects/rhythms.js';
-import { chase } from '../devices/group.js';
+import { chase } from '../devices/kinds/group/group.js';
 import type { DeviceHandles } from '../devices/handles.js';
-import type { Host } from '../commands/host.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import type { Logger } from '../log/logger.js';
-import { spawnIn } from '../sched/host.js';
-import type { Operation } from '../sched/operation.js';
-import { currentOwner } from '../sched/owner.js';
-import type { Scheduler } from '../sched/scheduler.js';
-import { spawn } from '../sched/spawn.js';
+import { spawnIn } from '../sched/tasks/host.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { currentOwner } from '../sched/tasks/owner.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
+import { spawn } from '../sched/tasks/spawn.js';
 import type { LoadedScript } from './loaded-script.js';
 import type { ScriptDevices } from './script-devices.js';
 
@@ -32,7 +32,7 @@ export interface ScriptTools<Options> {
 
 /** @internal */
 export function scriptTools(
-  host: Host,
+  daemon: DaemonContext,
   { config, log }: LoadedScript,
   devices: ScriptDevices,
   handles: DeviceHandles,
@@ -43,12 +43,12 @@ export function scriptTools(
     options: structuredClone(config.options),
     devices: handles.of(devices),
     log,
-    scheduler: ownedBy(host.scheduler),
+    scheduler: ownedBy(daemon.scheduler),
     effects,
     *run(command) {
       handles.check('run a command');
-      const cause = handles.adopt({ timeMs: host.devices.feed.queue.now() });
-      const task = spawn(() => host.commands.run(command, { origin: 'script', cause }), { name: 'command' });
+      const cause = handles.adopt({ timeMs: daemon.devices.feed.queue.now() });
+      const task = spawn(() => daemon.commands.run(command, { origin: 'script', cause }), { name: 'command' });
       // What a command starts, such as a game, is the daemon's and outlasts the script.
       task.owner = undefined;
       return yield* task.join();

@@ -1,13 +1,13 @@
 // Runs the scripts that the config names, and follows reloads.
-import type { Host } from '../commands/host.js';
-import type { Change, Part } from '../commands/part.js';
-import { ConfigError, type ConfigProblem } from '../config/config-error.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import type { Change, Part } from '../context/part.js';
+import { ConfigError, type ConfigProblem } from '../toml/config-error.js';
 import type { Config, ScriptConfig } from '../config/types.js';
 import { CLEAN_UP_MS } from '../devices/handles.js';
-import type { Operation } from '../sched/operation.js';
-import { all } from '../sched/race.js';
-import type { Task } from '../sched/task.js';
-import { TIMEOUT, within } from '../sched/within.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { all } from '../sched/waits/race.js';
+import type { Task } from '../sched/tasks/task.js';
+import { TIMEOUT, within } from '../sched/waits/within.js';
 import { LoadedScript } from './loaded-script.js';
 import type { Exports } from './module-graph.js';
 import { RunningScript } from './running-script.js';
@@ -21,8 +21,8 @@ export interface ScriptsOptions {
   readonly onFailure?: (error: unknown) => void;
 }
 
-export function createScripts(host: Host, options: ScriptsOptions): Part {
-  return new Scripts(host, options);
+export function createScripts(daemon: DaemonContext, options: ScriptsOptions): Part {
+  return new Scripts(daemon, options);
 }
 
 class Scripts implements Part {
@@ -31,7 +31,7 @@ class Scripts implements Part {
   private readonly leaving = new Set<Task>();
 
   constructor(
-    private readonly host: Host,
+    private readonly daemon: DaemonContext,
     private readonly options: ScriptsOptions,
   ) {}
 
@@ -62,7 +62,7 @@ class Scripts implements Part {
 
   private async load(config: ScriptConfig): Promise<LoadedScript> {
     const library = (await this.options.library()) as Exports;
-    const loaded = new LoadedScript(config, library, this.host.logs.logger(`script.${config.name}`));
+    const loaded = new LoadedScript(config, library, this.daemon.logs.logger(`script.${config.name}`));
     await loaded.load(this.options.given?.get(config.name));
     return loaded;
   }
@@ -78,13 +78,17 @@ class Scripts implements Part {
     this.running = new Map(
       wanted.map((loaded) => [loaded.config.name, before.get(loaded.config.name) ?? this.start(loaded)]),
     );
-    const { functions } = this.host;
+    const { functions } = this.daemon;
     functions.clear();
     for (const [name, exported] of wanted.flatMap((loaded) => loaded.functions())) functions.set(name, exported);
   }
 
   private start(loaded: LoadedScript): RunningScript {
-    const script = new RunningScript(this.host, loaded, this.leaving.size > 0 ? this.awaitLeaving(loaded) : undefined);
+    const script = new RunningScript(
+      this.daemon,
+      loaded,
+      this.leaving.size > 0 ? this.awaitLeaving(loaded) : undefined,
+    );
     script.service.failed.connect(({ error }) => this.options.onFailure?.(error));
     loaded.log.info(`started from ${loaded.config.file}`);
     return script;

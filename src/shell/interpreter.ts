@@ -2,11 +2,11 @@
 import { SHELL_ONLY, synopsis, unknownCommand } from '../commands/builtin/help.js';
 import { CommandError } from '../commands/command.js';
 import { checkCommand, findCommand } from '../commands/commands.js';
-import type { Host } from '../commands/host.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import { COMMANDS } from '../commands/table.js';
 import { splitWords } from '../commands/words.js';
-import type { Operation } from '../sched/operation.js';
-import { awaitPromise } from '../sched/promise.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { awaitPromise } from '../sched/waits/promise.js';
 import { errorMessage } from '../text/error-message.js';
 import { type Completion, MAX_LINE_LENGTH, NO_COMPLETION } from './editor/line-editor.js';
 import type { Evaluator, Library } from './eval/evaluator.js';
@@ -29,7 +29,7 @@ export class Interpreter {
   #leaving = false;
 
   constructor(
-    private readonly host: Host,
+    private readonly daemon: DaemonContext,
     private readonly terminal: Terminal,
     private readonly library: Library | undefined,
   ) {
@@ -59,12 +59,12 @@ export class Interpreter {
     const line = beforeCursor.replace(/^\s*&?\s*/, '');
     if (this.#unfinished !== undefined || JAVASCRIPT.test(line)) {
       if (beforeCursor.trim() === '') return { word: '', candidates: ['  '], suffix: '' };
-      if (!this.host.config.shell.eval) return NO_COMPLETION;
+      if (!this.daemon.config.shell.eval) return NO_COMPLETION;
       return this.#evaluator?.complete(beforeCursor) ?? this.#loadForTab();
     }
     const before = line.split(/\s+/);
     const word = before.pop() ?? '';
-    const candidates = this.host.commands.complete(line);
+    const candidates = this.daemon.commands.complete(line);
     if (before.length === 0 || before.join(' ') === 'help') candidates.push(...OWN_WORDS);
     if (['fg', 'kill'].includes(before.join(' '))) candidates.push(...this.jobs.ids());
     return { word, candidates, suffix: ' ' };
@@ -91,7 +91,7 @@ export class Interpreter {
 
   /** Runs one of the shell's own words, or gives the work for any other. */
   *#command(line: string, background: boolean): Operation<Work | undefined> {
-    const { host, terminal, jobs } = this;
+    const { daemon, terminal, jobs } = this;
     const [first = '', ...args] = splitWords(line);
     const name = first.toLowerCase().replace(/^exit$/, 'quit');
     const own = SHELL_ONLY.find((entry) => entry.name === name);
@@ -104,7 +104,7 @@ export class Interpreter {
       return undefined;
     }
     if (!findCommand(name)) throw unknownCommand(first, [...COMMANDS, ...SHELL_ONLY]);
-    const checked = checkCommand(line, host.config);
+    const checked = checkCommand(line, daemon.config);
     return {
       line,
       endless: checked.endless,
@@ -112,14 +112,14 @@ export class Interpreter {
       *run(job) {
         const screen = background ? undefined : terminal.screen(() => job.inForeground());
         const emit = ({ text }: { text: string }): void => terminal.stream(text);
-        const { text } = yield* host.commands.run(checked, { origin: 'shell', emit, screen });
+        const { text } = yield* daemon.commands.run(checked, { origin: 'shell', emit, screen });
         if (text) terminal.print(text);
       },
     };
   }
 
   *#javaScript(line: string): Operation<Work | undefined> {
-    const { shell, file } = this.host.config;
+    const { shell, file } = this.daemon.config;
     if (!shell.eval) {
       throw new CommandError(`JavaScript is off. Set "eval = true" under [shell] in ${file}, then "reload".`);
     }
@@ -141,7 +141,7 @@ export class Interpreter {
 
   async #loadEvaluator(): Promise<Evaluator> {
     const [{ Evaluator }, exported] = await Promise.all([import('./eval/evaluator.js'), this.library?.()]);
-    return (this.#evaluator ??= new Evaluator(this.host, this.terminal, exported ?? {}));
+    return (this.#evaluator ??= new Evaluator(this.daemon, this.terminal, exported ?? {}));
   }
 
   /** The first Tab in JavaScript has no names to offer yet, so it is pressed again once they are loaded. */
@@ -152,7 +152,7 @@ export class Interpreter {
 
   #explain(error: unknown): string {
     if (!(error instanceof CommandError)) {
-      this.host.logs.logger('shell').error((error instanceof Error && error.stack) || String(error));
+      this.daemon.logs.logger('shell').error((error instanceof Error && error.stack) || String(error));
     }
     return `error: ${errorMessage(error)}`;
   }

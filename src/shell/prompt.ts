@@ -10,7 +10,8 @@ const MAX_CHOICES = 200;
 /** The keys that mean something where the line is not drawn. History and completion would work blind. */
 const BLIND_KEYS = new Set(['enter', 'backspace', 'ctrl-u', 'ctrl-w', 'ctrl-d']);
 
-export type Entry = { readonly type: 'line'; readonly text: string } | { readonly type: 'too-long' | 'cancel' | 'end' };
+export type PromptResult =
+  { readonly type: 'line'; readonly text: string } | { readonly type: 'too-long' | 'cancel' | 'end' };
 
 export interface PromptContext {
   readonly editor: LineEditor;
@@ -40,7 +41,7 @@ export class Prompt {
   }
 
   /** Gives the entry if `key` ends it. */
-  press(key: Key): Entry | undefined {
+  press(key: Key): PromptResult | undefined {
     const editor = this.#editor;
     const { display, style } = this.terminal;
     if (key === END_OF_INPUT) {
@@ -76,7 +77,7 @@ export class Prompt {
     }
   }
 
-  #abandon(type: 'cancel' | 'end', mark: string): Entry {
+  #abandon(type: 'cancel' | 'end', mark: string): PromptResult {
     const editor = this.#editor;
     const { display } = this.terminal;
     display.showLine(this.text, [...(this.secret ? [] : editor.characters), ...mark], 0);

@@ -1,9 +1,9 @@
 // One connection from its first byte to its last, as a task. Its jobs are its children, and end with it.
 import type { Socket } from 'node:net';
 import { passwordOf } from '../access/password.js';
-import type { Host } from '../commands/host.js';
-import type { Operation } from '../sched/operation.js';
-import type { Task } from '../sched/task.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Task } from '../sched/tasks/task.js';
 import type { Library } from './eval/evaluator.js';
 import { PATIENCE, type Patience } from './greeting.js';
 import { Interpreter } from './interpreter.js';
@@ -30,7 +30,7 @@ export class Session {
   #cleanUpTimer: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly host: Host,
+    private readonly daemon: DaemonContext,
     private readonly socket: Socket,
     private readonly options: SessionOptions,
   ) {
@@ -39,13 +39,13 @@ export class Session {
       complete: (line) => this.#interpreter.complete(line),
       onBrowser: () => options.onBrowser(),
       onFault: (error) => {
-        host.scheduler.report(error, this.#task);
+        daemon.scheduler.report(error, this.#task);
         socket.destroy();
       },
     });
-    this.#interpreter = new Interpreter(host, this.#terminal, options.library);
+    this.#interpreter = new Interpreter(daemon, this.#terminal, options.library);
     const peer = socket.remoteAddress ?? 'unknown';
-    this.#task = host.scheduler.spawn(() => this.#run(peer), { name: `shell ${peer}:${socket.remotePort}` });
+    this.#task = daemon.scheduler.spawn(() => this.#run(peer), { name: `shell ${peer}:${socket.remotePort}` });
     this.#task.ended.once(() => this.#finish());
     socket.once('close', () => this.#task.kill());
   }
@@ -61,8 +61,8 @@ export class Session {
   }
 
   *#run(peer: string): Operation<void> {
-    const password = passwordOf(this.host.stateDir);
-    const log = this.host.logs.logger('shell');
+    const password = passwordOf(this.daemon.stateDir);
+    const log = this.daemon.logs.logger('shell');
     try {
       if (password.requiredFor(peer) && !(yield* login(this.#terminal, password, peer, log))) return;
       this.#admitted = true;

@@ -1,13 +1,13 @@
 // The telnet shell as a part of the daemon: its port, and who gets a place. The rest loads with the first client.
 import type { Socket } from 'node:net';
 import { Listener } from '../access/listener.js';
-import type { Host } from '../commands/host.js';
-import type { Change, Part } from '../commands/part.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import type { Change, Part } from '../context/part.js';
 import type { Config } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
 import { errorMessage } from '../text/error-message.js';
 import type { Library } from './eval/evaluator.js';
-import { Farewells } from './farewells.js';
+import { Farewells } from './lingering-close.js';
 import type { Patience } from './greeting.js';
 import type { Session } from './session.js';
 
@@ -34,14 +34,14 @@ class Shell implements Part {
   #onEmpty: (() => void) | undefined;
 
   constructor(
-    private readonly host: Host,
+    private readonly daemon: DaemonContext,
     private readonly options: ShellOptions,
   ) {
-    this.#log = host.logs.logger('shell');
+    this.#log = daemon.logs.logger('shell');
     this.#listener = new Listener({
       section: 'shell',
       log: this.#log,
-      stateDir: host.stateDir,
+      stateDir: daemon.stateDir,
       anyPort: options.anyPort,
       onConnection: (socket) => this.#admit(socket),
       onError: (error) => this.#warn(`cannot accept a connection: ${error.message}`),
@@ -90,7 +90,7 @@ class Shell implements Part {
   async #serve(socket: Socket): Promise<void> {
     const { Session } = await (this.#sessions ??= import('./session.js'));
     if (socket.destroyed) return;
-    const session = new Session(this.host, socket, {
+    const session = new Session(this.daemon, socket, {
       ...this.options,
       onBrowser: () => this.#warn('dropped a connection that began like HTTP: this port is for telnet'),
       onFinished: () => this.#release(socket) && this.#farewells.say(socket),
@@ -119,6 +119,6 @@ class Shell implements Part {
   }
 }
 
-export function createShell(host: Host, options: ShellOptions = {}): Part {
-  return new Shell(host, options);
+export function createShell(daemon: DaemonContext, options: ShellOptions = {}): Part {
+  return new Shell(daemon, options);
 }

@@ -1,14 +1,14 @@
 // A client as its session sees it. Sends each key to whatever has the focus: a prompt, or the foreground job.
 import type { Socket } from 'node:net';
 import type { Screen } from '../commands/command.js';
-import type { Operation } from '../sched/operation.js';
-import { Signal } from '../sched/signal.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { Signal } from '../sched/signals/signal.js';
 import { Connection, END_OF_INPUT } from './connection.js';
 import { Display } from './display.js';
 import type { Key } from './editor/key-decoder.js';
 import { type Completion, LineEditor } from './editor/line-editor.js';
 import { Greeting, type Patience, type Style } from './greeting.js';
-import { type Entry, Prompt } from './prompt.js';
+import { type PromptResult, Prompt } from './prompt.js';
 
 /** Keys read ahead of a running command, in search of Ctrl-C. The rest wait in the kernel. */
 const MAX_TYPEAHEAD = 4096;
@@ -36,7 +36,7 @@ export class Terminal {
   readonly display: Display;
   readonly editor: LineEditor;
   readonly #greeting: Greeting;
-  readonly #entered = new Signal<Entry>({ name: 'line entered' });
+  readonly #entered = new Signal<PromptResult>({ name: 'line entered' });
   readonly #typeahead: Key[] = [];
   /** Between two owners no key is read, so that a Ctrl-C cannot miss the job that it follows. */
   #focus: Prompt | Foreground | undefined;
@@ -68,7 +68,7 @@ export class Terminal {
     return this.connection.options.columns;
   }
 
-  readLine(prompt: string, { secret = false } = {}): Operation<Entry> {
+  readLine(prompt: string, { secret = false } = {}): Operation<PromptResult> {
     return this.withFocus(new Prompt(this, prompt, secret), this.#entered.wait());
   }
 

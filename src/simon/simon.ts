@@ -1,11 +1,11 @@
 import type { Mode, PadConfig, SimonConfig } from '../config/types.js';
 import type { Devices } from '../devices/devices.js';
 import type { Logger } from '../log/logger.js';
-import type { Operation } from '../sched/operation.js';
-import { withOwner } from '../sched/owner.js';
-import type { Scheduler } from '../sched/scheduler.js';
-import { Signal } from '../sched/signal.js';
-import type { Task } from '../sched/task.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { withOwner } from '../sched/tasks/owner.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
+import { Signal } from '../sched/signals/signal.js';
+import type { Task } from '../sched/tasks/task.js';
 import { randomSeed } from './dice.js';
 import { Game } from './game.js';
 import { HighScores, type Score } from './high-scores.js';

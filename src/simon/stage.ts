@@ -1,9 +1,9 @@
 import type { SimonConfig } from '../config/types.js';
-import type { Button } from '../devices/button.js';
-import type { Buzzer } from '../devices/buzzer.js';
+import type { Button } from '../devices/kinds/button/button.js';
+import type { Buzzer } from '../devices/kinds/buzzer/buzzer.js';
 import type { Devices } from '../devices/devices.js';
-import { PRIORITY, type Layer } from '../devices/layer.js';
-import type { Led } from '../devices/led.js';
+import { PRIORITY, type Layer } from '../devices/kinds/led/layer.js';
+import type { Led } from '../devices/kinds/led/led.js';
 
 /** The devices that a game is played on. Pads are numbered from 0. */
 export interface Wiring {

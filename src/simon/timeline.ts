@@ -1,9 +1,9 @@
-import type { Button } from '../devices/button.js';
-import type { Operation } from '../sched/operation.js';
-import type { Scheduler } from '../sched/scheduler.js';
-import { Signal, type Connection } from '../sched/signal.js';
-import { sleep } from '../sched/sleep.js';
-import { within } from '../sched/within.js';
+import type { Button } from '../devices/kinds/button/button.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
+import { Signal, type Connection } from '../sched/signals/signal.js';
+import { sleep } from '../sched/waits/sleep.js';
+import { within } from '../sched/waits/within.js';
 
 /** A pad went down or up. */
 export interface Touch {

@@ -1,12 +1,12 @@
-import type { Fiber } from '../sched/fiber.js';
-import { expectUse } from '../sched/forgotten.js';
-import { Fork } from '../sched/fork.js';
-import { outsideTask } from '../sched/misuse.js';
-import type { Operation } from '../sched/operation.js';
-import { running } from '../sched/running.js';
-import type { Connection } from '../sched/signal.js';
-import type { Task } from '../sched/task.js';
-import type { Pending } from '../sched/wait.js';
+import type { Fiber } from '../sched/tasks/fiber.js';
+import { expectUse } from '../sched/diagnostics/forgotten.js';
+import { Fork } from '../sched/tasks/fork.js';
+import { outsideTask } from '../sched/diagnostics/misuse.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { running } from '../sched/core/running.js';
+import type { Connection } from '../sched/signals/signal.js';
+import type { Task } from '../sched/tasks/task.js';
+import type { Pending } from '../sched/waits/wait.js';
 import { Passage, Turnstile } from './turnstile.js';
 
 function callerOf(fiber: Fiber): Fiber | undefined {

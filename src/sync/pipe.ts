@@ -1,6 +1,6 @@
-import { expectUse } from '../sched/forgotten.js';
-import { checkCount } from '../sched/misuse.js';
-import type { Operation } from '../sched/operation.js';
+import { expectUse } from '../sched/diagnostics/forgotten.js';
+import { checkCount } from '../sched/diagnostics/misuse.js';
+import type { Operation } from '../sched/waits/operation.js';
 import { Deque } from './deque.js';
 import { Passage, Turnstile } from './turnstile.js';
 

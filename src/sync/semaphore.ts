@@ -1,6 +1,6 @@
-import { expectUse } from '../sched/forgotten.js';
-import { checkCount } from '../sched/misuse.js';
-import type { Operation } from '../sched/operation.js';
+import { expectUse } from '../sched/diagnostics/forgotten.js';
+import { checkCount } from '../sched/diagnostics/misuse.js';
+import type { Operation } from '../sched/waits/operation.js';
 import { Passage, Turnstile } from './turnstile.js';
 
 /** Hands out permits in order of asking. A permit has no owner: use `synchronized` so that a kill gives it back. */

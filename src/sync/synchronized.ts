@@ -1,5 +1,5 @@
-import { checkOperation } from '../sched/misuse.js';
-import type { Operation } from '../sched/operation.js';
+import { checkOperation } from '../sched/diagnostics/misuse.js';
+import type { Operation } from '../sched/waits/operation.js';
 import type { Lock } from './lock.js';
 import type { Semaphore } from './semaphore.js';
 

@@ -1,6 +1,6 @@
-import type { Fiber } from '../sched/fiber.js';
-import { WaitList } from '../sched/wait-list.js';
-import { PENDING, Wait, type Pending } from '../sched/wait.js';
+import type { Fiber } from '../sched/tasks/fiber.js';
+import { WaitList } from '../sched/waits/wait-list.js';
+import { PENDING, Wait, type Pending } from '../sched/waits/wait.js';
 
 /**
  * Serves tasks that wait for something countable, first come first served. A woken task has only a reservation and

@@ -1,9 +1,9 @@
-import { GameScreen } from '../commands/game-screen.js';
-import type { Host } from '../commands/host.js';
-import { parseAddress } from '../config/address.js';
+import { GameScreen } from '../screen/game-screen.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import { parseAddress } from '../access/address.js';
 import type { LogEntry } from '../log/entry.js';
-import type { Surface } from '../simon/screen/canvas.js';
-import { BOLD, FAINT, type Line } from '../simon/screen/style.js';
+import type { Surface } from '../screen/canvas.js';
+import { BOLD, FAINT, type Line } from '../screen/style.js';
 
 const LOG_LINES = 4;
 const LOG_STYLES = { debug: FAINT, info: FAINT, warn: '33', error: '31' };
@@ -19,17 +19,17 @@ export interface TerminalOptions {
 }
 
 /** Shows the game, the addresses and the log's end on the daemon's own terminal, until `close` restores it. */
-export function openTerminal(host: Host, options: TerminalOptions): { close(): void } {
+export function openTerminal(daemon: DaemonContext, options: TerminalOptions): { close(): void } {
   const { keys, addresses, quit, output = process.stdout, env = process.env } = options;
-  const screen = new GameScreen(host, output, {
+  const screen = new GameScreen(daemon, output, {
     origin: 'terminal',
     color: !env.NO_COLOR && !/^(dumb|vt\d+)$/.test(env.TERM ?? ''),
     quit,
     allButtons: true,
-    extras: () => ({ notes: describeAddresses(addresses), log: host.logs.recent(LOG_LINES).map(describeEntry) }),
+    extras: () => ({ notes: describeAddresses(addresses), log: daemon.logs.recent(LOG_LINES).map(describeEntry) }),
   });
   const redraw = (): void => screen.redraw();
-  const logged = host.logs.written.connect(() => screen.refresh());
+  const logged = daemon.logs.written.connect(() => screen.refresh());
   const stopKeys = keys((key) => screen.key(key));
   const restore = (): void => screen.close();
   output.on('resize', redraw);

@@ -1,4 +1,4 @@
-import type { Output } from './format.js';
+import type { OutputChange } from './format.js';
 import { describeOutput } from './outputs.js';
 import { carriesOn, type Trace } from './trace.js';
 
@@ -7,12 +7,12 @@ export interface Difference {
   readonly number: number;
   /** `other`: another device or value. `time`: the same, too early or too late. */
   readonly kind: 'other' | 'time' | 'missing' | 'extra';
-  readonly recorded?: Output;
-  readonly replayed?: Output;
+  readonly recorded?: OutputChange;
+  readonly replayed?: OutputChange;
 }
 
 export interface Expected {
-  readonly output: Output;
+  readonly output: OutputChange;
   readonly number: number;
   /** When the daemon would have made it, had it not been late. */
   readonly soonestMs: number;
@@ -54,7 +54,7 @@ export class Comparison {
   }
 
   /** Gives what `replayed` matches, if that is the next output in order. */
-  check(replayed: Output): Expected | undefined {
+  check(replayed: OutputChange): Expected | undefined {
     const { ahead } = this;
     if (this.difference || !this.counts(replayed)) return undefined;
     const place = ahead.findIndex(({ output }) => output.name === replayed.name);
@@ -91,7 +91,7 @@ export class Comparison {
     for (let next; this.ahead.length <= LOOK_AHEAD && (next = this.rest.next().value);) this.ahead.push(next);
   }
 
-  private differ(kind: Difference['kind'], replayed: Output | undefined): undefined {
+  private differ(kind: Difference['kind'], replayed: OutputChange | undefined): undefined {
     this.difference = { number: this.matched + 1, kind, recorded: this.ahead[0]?.output, replayed };
   }
 }
@@ -100,9 +100,9 @@ function* expectations(trace: Trace): Generator<Expected, undefined> {
   const counts = countsOnce();
   let number = 0;
   let soonestMs = trace.header.t;
-  for (const episode of trace.steps()) {
-    const { step, outputs, slowTurns } = episode;
-    if (!carriesOn(episode)) soonestMs = Math.min(step.t, step.due ?? Infinity);
+  for (const recorded of trace.steps()) {
+    const { step, outputs, slowTurns } = recorded;
+    if (!carriesOn(recorded)) soonestMs = Math.min(step.t, step.due ?? Infinity);
     for (const output of outputs.filter(counts)) {
       const latestMs = slowTurns.find(({ t }) => t >= output.t)?.t ?? output.t;
       yield { output, number: ++number, soonestMs, latestMs };
@@ -111,7 +111,7 @@ function* expectations(trace: Trace): Generator<Expected, undefined> {
 }
 
 /** A filter that lets a fade count as one output, by its first frame. */
-function countsOnce(): (output: Output) => boolean {
+function countsOnce(): (output: OutputChange) => boolean {
   const ramps = new Map<string, string | undefined>();
   return ({ name, ramp }) => {
     const goesOn = ramp !== undefined && ramps.get(name) === ramp;

@@ -1,7 +1,7 @@
 // A trace is JSON, one value a line: a header, then entries in the order that they happened. docs/replay.md describes
 // it. Every `t` is in milliseconds on the daemon's clock.
 import type { Level } from '../../hw/driver.js';
-import type { RemoteEvent } from '../commands/host.js';
+import type { RemoteEvent } from '../context/daemon-context.js';
 import type { Mode } from '../config/types.js';
 import type { Score } from '../simon/high-scores.js';
 
@@ -9,7 +9,7 @@ export const FORMAT = 'pinlane-trace';
 export const VERSION = 2;
 
 /** What a device's hardware was like when it was opened. */
-export interface Found {
+export interface HardwareState {
   readonly value: number;
   readonly dimmable?: boolean;
   /** What was left of an output's `min_off`, and whether it was then to go on. */
@@ -23,7 +23,7 @@ export interface Setup {
   /** For `openConfig`: its form depends on the version. */
   readonly config: unknown;
   /** By name, for each device that this config opened. */
-  readonly found: Readonly<Record<string, Found>>;
+  readonly found: Readonly<Record<string, HardwareState>>;
 }
 
 export interface Header extends Setup {
@@ -46,7 +46,7 @@ export interface Step {
   readonly skipped: number;
 }
 
-export interface Output {
+export interface OutputChange {
   readonly type: 'output';
   readonly t: number;
   readonly name: string;
@@ -90,15 +90,15 @@ export const COMMAND_TASK = 'recorded command';
 
 export type Ending = 'stopped' | 'size limit' | 'slow disk';
 
-export type Entry =
+export type TraceEntry =
   | Step
   | Stimulus
-  | Output
+  | OutputChange
   | Repeat
   | SlowTurn
   | { readonly type: 'seed'; readonly t: number; readonly seed: number }
   | { readonly type: 'end'; readonly t: number; readonly reason: Ending };
 
-export function isStimulus(entry: Entry): entry is Stimulus {
+export function isStimulus(entry: TraceEntry): entry is Stimulus {
   return !['step', 'output', 'every', 'turn', 'seed', 'end'].includes(entry.type);
 }

@@ -1,12 +1,12 @@
 import type { Devices } from '../devices/devices.js';
-import type { Connection } from '../sched/signal.js';
-import type { Output } from './format.js';
+import type { Connection } from '../sched/signals/signal.js';
+import type { OutputChange } from './format.js';
 
 /** Effects of frames so short that no two runs skip the same ones. */
 const RAMPS = ['breathe'];
 
 /** Tells of each change of an LED, output or buzzer. Recording and replay both use it, so they see alike. */
-export function watchOutputs(devices: Devices, listener: (output: Output) => void): Connection {
+export function watchOutputs(devices: Devices, listener: (output: OutputChange) => void): Connection {
   return devices.events.connect(({ timeMs, name, value, frequencyHz }) => {
     const device = devices.find(name);
     if (device?.kind !== 'led' && device?.kind !== 'output' && device?.kind !== 'buzzer') return;
@@ -16,7 +16,7 @@ export function watchOutputs(devices: Devices, listener: (output: Output) => voi
   });
 }
 
-export function describeOutput({ name, value, hz, ramp }: Output): string {
+export function describeOutput({ name, value, hz, ramp }: OutputChange): string {
   if (ramp) return `${name} ${ramp}`;
   if (hz) return `${name} ${hz} Hz`;
   return `${name} ${value === 0 ? 'off' : value === 1 ? 'on' : `${Number((value * 100).toFixed(3))}%`}`;

@@ -1,8 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { realClock, VirtualClock } from '../sched/clock.js';
-import { Scheduler } from '../sched/scheduler.js';
+import { realClock, VirtualClock } from '../sched/time/clock.js';
+import { Scheduler } from '../sched/core/scheduler.js';
 import type { Repeat, SlowTurn } from './format.js';
-import { carriesOn, type Episode } from './trace.js';
+import { carriesOn, type RecordedStep } from './trace.js';
 
 /** Work takes no time in a replay, so its timers are due a little before the daemon's were. This much is put right. */
 const SKEW_MS = 20;
@@ -49,7 +49,7 @@ export class Pacer {
   }
 
   /** Runs a recorded step, whose edges and commands have been fed in. */
-  step({ slowTurns }: Episode): void {
+  step({ slowTurns }: RecordedStep): void {
     this.slowTurns = [...slowTurns];
     this.scheduler.step();
     // A task that had a turn there and none here was woken by a timer that came due just after the step began.
@@ -65,16 +65,16 @@ export class Pacer {
    * Runs what comes before a recorded step, and leaves the clock at it. `inStep` says that the replay has done just
    * what the daemon had by then, and so has no timer that the daemon lacked, however early one seems.
    */
-  async approach(episode: Episode, inStep: () => boolean): Promise<void> {
-    const { t, due = Infinity, skipped } = episode.step;
+  async approach(recorded: RecordedStep, inStep: () => boolean): Promise<void> {
+    const { t, due = Infinity, skipped } = recorded.step;
     this.horizonMs = t;
     // What was still to do when that step began must share it, or it would overtake the step's timers.
     await this.settle(skipped);
-    if (!carriesOn(episode) && t - this.clock.now() >= SKEW_MS && !inStep()) await this.settle(MAX_STEPS_AT_ONCE);
+    if (!carriesOn(recorded) && t - this.clock.now() >= SKEW_MS && !inStep()) await this.settle(MAX_STEPS_AT_ONCE);
     // Timers that the daemon did not have, as with a changed config, run on time.
     const mayHold = (): boolean => due <= t && this.nextTimerMs() >= this.nearMissUntilMs && inStep();
     await this.runTimersBefore(Math.min(t, due - SKEW_MS), mayHold);
-    this.nearMissUntilMs = due <= t && episode.stimuli.length === 0 ? t + SKEW_MS : -Infinity;
+    this.nearMissUntilMs = due <= t && recorded.stimuli.length === 0 ? t + SKEW_MS : -Infinity;
     const timerMs = this.nextTimerMs();
     const wouldFireTooSoon = due > t && timerMs <= t;
     const missedByRounding = due <= t && timerMs > t && timerMs < t + ROUNDING_MS;

@@ -2,13 +2,13 @@ import type { InputDriver, InputSource, Level, OutputDriver, OutputSource } from
 import { EdgeQueue } from '../../hw/edge-queue.js';
 import { Simulator } from '../../hw/simulator.js';
 import type { Config } from '../config/types.js';
-import type { Found, Setup } from './format.js';
+import type { HardwareState, Setup } from './format.js';
 
 const accept = (): Promise<void> => Promise.resolve();
 
 /** The simulator, made to look as the recorded board did: its levels at start, its LEDs' abilities, its lost edges. */
 export class RecordedHardware extends Simulator {
-  private readonly found = new Map<string, Found>();
+  private readonly found = new Map<string, HardwareState>();
   private readonly queues = new Map<string, EdgeQueue>();
   private config: Config | undefined;
 

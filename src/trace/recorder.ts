@@ -1,9 +1,18 @@
 import type { CommandRun } from '../commands/commands.js';
-import type { Host } from '../commands/host.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import type { Config, Mode } from '../config/types.js';
 import type { AnyDevice } from '../devices/devices.js';
-import type { Task } from '../sched/task.js';
-import { COMMAND_TASK, FORMAT, isStimulus, VERSION, type Entry, type Found, type Setup, type Step } from './format.js';
+import type { Task } from '../sched/tasks/task.js';
+import {
+  COMMAND_TASK,
+  FORMAT,
+  isStimulus,
+  VERSION,
+  type TraceEntry,
+  type HardwareState,
+  type Setup,
+  type Step,
+} from './format.js';
 import { watchOutputs } from './outputs.js';
 import { storeConfig } from './stored-config.js';
 import { DEFAULT_LIMIT_BYTES, TraceWriter } from './trace-writer.js';
@@ -28,19 +37,19 @@ export interface Recording {
 
 /** Opens the file, which is all that can fail. */
 export async function openRecording(
-  host: Host,
+  daemon: DaemonContext,
   file: string,
   { limitBytes = DEFAULT_LIMIT_BYTES, mode }: RecordingOptions = {},
 ): Promise<Recording> {
-  const log = host.logs.logger('trace');
+  const log = daemon.logs.logger('trace');
   const writer = await TraceWriter.open(file, limitBytes, log);
   let recorder: Recorder | undefined;
   return {
     begin() {
       log.info(`Recording to ${file}.`);
-      recorder = new Recorder(host, writer, mode);
+      recorder = new Recorder(daemon, writer, mode);
     },
-    close: () => recorder?.close() ?? writer.close(host.scheduler.now()),
+    close: () => recorder?.close() ?? writer.close(daemon.scheduler.now()),
   };
 }
 
@@ -60,13 +69,13 @@ class Recorder {
   private stepBeganMs = 0;
 
   constructor(
-    private readonly host: Host,
+    private readonly daemon: DaemonContext,
     private readonly writer: TraceWriter,
     mode: Mode | undefined,
   ) {
-    const { scheduler, devices, commands, simon, remoteEvents } = host;
+    const { scheduler, devices, commands, simon, remoteEvents } = daemon;
     const now = (): number => scheduler.now();
-    this.config = host.config;
+    this.config = daemon.config;
     const date = new Date().toISOString();
     writer.write({ format: FORMAT, version: VERSION, t: now(), date, mode, ...this.setup(), scores: simon.scores() });
     const unwatch = scheduler.watch({
@@ -108,7 +117,7 @@ class Recorder {
 
   close(): Promise<void> {
     this.writer.write(this.describeStep());
-    return this.writer.close(this.host.scheduler.now());
+    return this.writer.close(this.daemon.scheduler.now());
   }
 
   /** Real timers are late, by more on a busy board. With each lateness on record, a replay can be as late. */
@@ -120,14 +129,14 @@ class Recorder {
   }
 
   private endTurn(task: Task): void {
-    const t = this.host.scheduler.now();
+    const t = this.daemon.scheduler.now();
     this.task = this.lastOutputBy = undefined;
     if (t - this.stepBeganMs < SLOW_TURN_MS) return;
     this.write({ type: 'turn', t, task: this.commandTasks.has(task) ? COMMAND_TASK : task.name });
   }
 
   private describeStep(): Step {
-    const { scheduler } = this.host;
+    const { scheduler } = this.daemon;
     return { type: 'step', t: scheduler.now(), due: scheduler.timers.heap.peek()?.deadlineMs, skipped: this.skipped };
   }
 
@@ -137,18 +146,18 @@ class Recorder {
     this.skipped = 0;
   }
 
-  private write(entry: Entry): void {
+  private write(entry: TraceEntry): void {
     if (entry.type !== 'reload') this.noteReload();
     // What comes from outside between two steps gets one of its own.
     const between = isStimulus(entry) ? this.describeStep() : undefined;
-    const step = this.host.scheduler.stepping ? this.unwritten : between;
+    const step = this.daemon.scheduler.stepping ? this.unwritten : between;
     if (step) this.writeStep(step);
     this.writer.write(entry);
   }
 
   private noteCommand(run: CommandRun): void {
     const { words, caller } = run;
-    const { scheduler } = this.host;
+    const { scheduler } = this.daemon;
     const t = scheduler.now();
     if (this.runsAgainInReplay(run) || LEFT_OUT.test(words.join(' '))) return;
     if (words[0]?.toLowerCase() === 'kill') {
@@ -170,13 +179,13 @@ class Recorder {
   }
 
   private noteReload(): void {
-    if (this.config === this.host.config) return;
-    this.config = this.host.config;
-    this.write({ type: 'reload', t: this.host.scheduler.now(), ...this.setup() });
+    if (this.config === this.daemon.config) return;
+    this.config = this.daemon.config;
+    this.write({ type: 'reload', t: this.daemon.scheduler.now(), ...this.setup() });
   }
 
   private setup(): Setup {
-    const opened = this.host.devices.all().filter((device) => device.kind !== 'group' && !this.known.has(device));
+    const opened = this.daemon.devices.all().filter((device) => device.kind !== 'group' && !this.known.has(device));
     for (const device of opened) this.known.add(device);
     return {
       config: storeConfig(this.config),
@@ -185,7 +194,7 @@ class Recorder {
   }
 }
 
-function describeHardware(device: AnyDevice): Found {
+function describeHardware(device: AnyDevice): HardwareState {
   if (device.kind === 'output') {
     const { value, restMs, onInMs } = device.snapshot();
     return { value, restMs, thenOn: onInMs === undefined ? undefined : true };

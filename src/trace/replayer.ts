@@ -1,15 +1,15 @@
 import type { Hardware } from '../../hw/driver.js';
 import { checkCommand } from '../commands/commands.js';
 import { CommandError } from '../commands/command.js';
-import type { Host } from '../commands/host.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import type { Config } from '../config/types.js';
 import { Logs } from '../log/logs.js';
-import type { Operation } from '../sched/operation.js';
-import type { Scheduler } from '../sched/scheduler.js';
-import type { Task } from '../sched/task.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
+import type { Task } from '../sched/tasks/task.js';
 import { errorMessage } from '../text/error-message.js';
 import { Comparison, type Difference } from './comparison.js';
-import { COMMAND_TASK, type Output, type Setup, type Stimulus } from './format.js';
+import { COMMAND_TASK, type OutputChange, type Setup, type Stimulus } from './format.js';
 import { watchOutputs } from './outputs.js';
 import { Pacer } from './pacer.js';
 import { RecordedHardware } from './recorded-hardware.js';
@@ -20,7 +20,7 @@ const DEFAULT_TOLERANCE_MS = 100;
 const MAX_NOTES = 20;
 
 /** The daemon's core, as a replay needs it. */
-export interface ReplayCore extends Host {
+export interface ReplayCore extends DaemonContext {
   apply(config: Config, hooks?: { opened: () => void }): Promise<void>;
   close(): Promise<void>;
 }
@@ -39,8 +39,8 @@ export interface ReplayOptions {
   /** How far an output's time may be from the recorded one. */
   readonly toleranceMs?: number | undefined;
   /** Says why a script is not to run, if it is not. */
-  readonly objectToScript?: (file: string) => string | undefined;
-  readonly onOutput?: ((output: Output) => void) | undefined;
+  readonly whySkipScript?: (file: string) => string | undefined;
+  readonly onOutput?: ((output: OutputChange) => void) | undefined;
 }
 
 export interface ReplayResult {
@@ -98,14 +98,14 @@ class Replayer {
     await core.apply(core.config, { opened });
     try {
       let isStart = true;
-      for (const episode of trace.steps()) {
-        const { stimuli, nextStepMs } = episode;
-        await pacer.approach(episode, () => this.sameConfig && comparison.isUpTo(episode.step.t));
+      for (const recorded of trace.steps()) {
+        const { stimuli, nextStepMs } = recorded;
+        await pacer.approach(recorded, () => this.sameConfig && comparison.isUpTo(recorded.step.t));
         // The last step is either the daemon's stop or may be incomplete.
         comparison.pastTheEnd = nextStepMs === undefined;
         pacer.horizonMs = nextStepMs ?? trace.endMs;
         for (const stimulus of stimuli) await this.feed(stimulus);
-        if (!isStart) pacer.step(episode);
+        if (!isStart) pacer.step(recorded);
         isStart = false;
       }
       comparison.pastTheEnd = true;
@@ -120,7 +120,7 @@ class Replayer {
     }
   }
 
-  private observe(output: Output): void {
+  private observe(output: OutputChange): void {
     this.options.onOutput?.(output);
     const expected = this.comparison.check(output);
     if (!expected) return;
@@ -190,9 +190,9 @@ class Replayer {
       // What these did is in the trace, as commands.
       rules: chosen.rules.filter(({ trigger }) => trigger.type !== 'cron'),
       scripts: chosen.scripts.filter(({ name, file }) => {
-        const objection = this.options.objectToScript?.(file);
-        if (objection) this.note(`The script ${name} does not run: ${objection}`);
-        return !objection;
+        const reason = this.options.whySkipScript?.(file);
+        if (reason) this.note(`The script ${name} does not run: ${reason}`);
+        return !reason;
       }),
     };
     this.hardware.expect(config, found);

@@ -1,6 +1,6 @@
 // A trace holds its config as TOML, the one form of a config that every release reads.
 import { parse, stringify } from 'smol-toml';
-import { normalizeText } from '../config/decode.js';
+import { normalizeText } from '../toml/decode.js';
 import { parseConfig } from '../config/parse.js';
 import type { Config } from '../config/types.js';
 

@@ -1,7 +1,7 @@
 import { promises as fs } from 'node:fs';
 import type { Logger } from '../log/logger.js';
 import { errorCode, errorMessage } from '../text/error-message.js';
-import { FORMAT, type Ending, type Entry, type Header } from './format.js';
+import { FORMAT, type Ending, type TraceEntry, type Header } from './format.js';
 
 export const DEFAULT_LIMIT_BYTES = 64 * 2 ** 20;
 /** Entries wait this long for company, so this is about what a power cut costs. */
@@ -49,7 +49,7 @@ export class TraceWriter {
     private readonly log: Logger,
   ) {}
 
-  write(entry: Header | Entry): void {
+  write(entry: Header | TraceEntry): void {
     if (this.ended) return;
     const line = lineOf(entry);
     const bytes = Buffer.byteLength(line);
@@ -110,7 +110,7 @@ export class TraceWriter {
   }
 }
 
-function lineOf(entry: Header | Entry): string {
+function lineOf(entry: Header | TraceEntry): string {
   const microseconds = (ms: number): number => Math.round(ms * 1000) / 1000;
   const due = 'due' in entry && entry.due !== undefined ? microseconds(entry.due) : undefined;
   return `${JSON.stringify({ ...entry, t: microseconds(entry.t), due })}\n`;

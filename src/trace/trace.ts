@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { readScores } from '../simon/high-scores.js';
 import { errorMessage } from '../text/error-message.js';
 import { FORMAT, isStimulus, VERSION } from './format.js';
-import type { Ending, Entry, Header, Output, SlowTurn, Step, Stimulus } from './format.js';
+import type { Ending, TraceEntry, Header, OutputChange, SlowTurn, Step, Stimulus } from './format.js';
 
 const NEWLINE = 10;
 
@@ -41,16 +41,16 @@ const ENTRIES = new Map<unknown, v.GenericSchema>(
 );
 
 /** A step, and what happened from its start up to the next recorded one. */
-export interface Episode {
+export interface RecordedStep {
   readonly step: Step;
   readonly stimuli: Stimulus[];
   readonly slowTurns: SlowTurn[];
-  readonly outputs: Output[];
+  readonly outputs: OutputChange[];
   readonly nextStepMs?: number;
 }
 
 /** Whether the step only carried on with earlier work, with no timer due and nothing from outside. */
-export function carriesOn({ step, stimuli }: Episode): boolean {
+export function carriesOn({ step, stimuli }: RecordedStep): boolean {
   return stimuli.length === 0 && (step.due ?? Infinity) > step.t;
 }
 
@@ -87,9 +87,9 @@ export class Trace {
     this.span = { start, end: start };
     let line = 2;
     for (const [value, next] of this.lines(bytes.length)) {
-      const schema = ENTRIES.get((value as Partial<Entry> | null | undefined)?.type);
+      const schema = ENTRIES.get((value as Partial<TraceEntry> | null | undefined)?.type);
       if (!schema || !v.is(schema, value)) break;
-      const entry = value as Entry;
+      const entry = value as TraceEntry;
       this.span.end = next;
       this.endMs = Math.max(this.endMs, entry.t);
       if (entry.type === 'end') this.ending = entry.reason;
@@ -98,27 +98,27 @@ export class Trace {
     this.brokenLine = this.span.end < bytes.length ? line : undefined;
   }
 
-  *entries(): Generator<Entry, undefined> {
-    for (const [value] of this.lines(this.span.end)) yield value as Entry;
+  *entries(): Generator<TraceEntry, undefined> {
+    for (const [value] of this.lines(this.span.end)) yield value as TraceEntry;
   }
 
-  *only<T extends Entry['type']>(type: T): Generator<Entry & { type: T }, undefined> {
-    for (const entry of this.entries()) if (entry.type === type) yield entry as Entry & { type: T };
+  *only<T extends TraceEntry['type']>(type: T): Generator<TraceEntry & { type: T }, undefined> {
+    for (const entry of this.entries()) if (entry.type === type) yield entry as TraceEntry & { type: T };
   }
 
   /** The first is the start itself. */
-  *steps(): Generator<Episode> {
-    const begin = (step: Step): Episode => ({ step, stimuli: [], slowTurns: [], outputs: [] });
-    let episode = begin({ type: 'step', t: this.header.t, skipped: 0 });
+  *steps(): Generator<RecordedStep> {
+    const begin = (step: Step): RecordedStep => ({ step, stimuli: [], slowTurns: [], outputs: [] });
+    let recorded = begin({ type: 'step', t: this.header.t, skipped: 0 });
     for (const entry of this.entries()) {
       if (entry.type === 'step') {
-        yield { ...episode, nextStepMs: entry.t };
-        episode = begin(entry);
-      } else if (entry.type === 'turn') episode.slowTurns.push(entry);
-      else if (entry.type === 'output') episode.outputs.push(entry);
-      else if (isStimulus(entry)) episode.stimuli.push(entry);
+        yield { ...recorded, nextStepMs: entry.t };
+        recorded = begin(entry);
+      } else if (entry.type === 'turn') recorded.slowTurns.push(entry);
+      else if (entry.type === 'output') recorded.outputs.push(entry);
+      else if (isStimulus(entry)) recorded.stimuli.push(entry);
     }
-    yield episode;
+    yield recorded;
   }
 
   /** Each whole line's value, and where the next begins. */

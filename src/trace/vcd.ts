@@ -1,5 +1,5 @@
 // A trace as a Value Change Dump (IEEE 1364), for PulseView and GTKWave.
-import type { Output, Setup } from './format.js';
+import type { OutputChange, Setup } from './format.js';
 import type { Trace } from './trace.js';
 
 interface Channel {
@@ -17,7 +17,7 @@ interface Change {
  * Each device is a one-bit wire: an input's raw edges, or whether an output is on. There are no brightnesses or
  * pitches, as sigrok 0.5 stops reading at a wider value. The outputs of a replay, if given, are added as `replay.NAME`.
  */
-export function formatVcd(trace: Trace, replayed: readonly Output[] = []): string {
+export function formatVcd(trace: Trace, replayed: readonly OutputChange[] = []): string {
   const { header } = trace;
   const channels = new Map<string, Channel>();
   const changes: Change[] = [];

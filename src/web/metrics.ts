@@ -1,5 +1,5 @@
 // Prometheus's text format, version 0.0.4.
-import type { Host } from '../commands/host.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import { collectStats } from '../commands/stats.js';
 import type { Snapshot } from '../devices/device.js';
 import type { LoopDelay } from './loop-delay.js';
@@ -7,10 +7,10 @@ import type { LoopDelay } from './loop-delay.js';
 /** What follows the metric's name, and the value. */
 type Sample = readonly [suffix: string, value: number];
 
-export function renderMetrics(host: Host, delay: LoopDelay): string {
-  const stats = collectStats(host);
+export function renderMetrics(daemon: DaemonContext, delay: LoopDelay): string {
+  const stats = collectStats(daemon);
   const { user, system } = process.cpuUsage();
-  const devices = host.devices.all().flatMap((device) => (device.kind === 'group' ? [] : device.snapshot()));
+  const devices = daemon.devices.all().flatMap((device) => (device.kind === 'group' ? [] : device.snapshot()));
   // The config allows no character in a name that a label would have to escape.
   const each = (read: (device: Snapshot) => number | undefined): Sample[] =>
     devices.flatMap((device) => {

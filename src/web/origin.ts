@@ -7,7 +7,7 @@ import type { Config } from '../config/types.js';
 const HOST_HEADER = /^(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+))(?::\d{1,5})?$/;
 
 /** Why a request with these headers is refused, if it is. */
-export function objection(headers: IncomingHttpHeaders, web: Config['web']): string | undefined {
+export function whyRefused(headers: IncomingHttpHeaders, web: Config['web']): string | undefined {
   const authority = headers.host?.toLowerCase() ?? '';
   const [, ipv6, name = ipv6] = HOST_HEADER.exec(authority) ?? [];
   if (name === undefined) return 'The request has no valid Host header.';

@@ -2,15 +2,15 @@
 import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
 import type { Socket } from 'node:net';
-import type { Host } from '../commands/host.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import type { Logger } from '../log/logger.js';
 import { errorMessage } from '../text/error-message.js';
 import { Gate } from './gate.js';
-import type { Lobby } from './lobby.js';
+import type { PendingConnections } from './pending-connections.js';
 import { LoopDelay } from './loop-delay.js';
 import { renderMetrics } from './metrics.js';
-import { objection } from './origin.js';
-import type { Pages } from './pages.js';
+import { whyRefused } from './origin.js';
+import type { Pages } from './live/pages.js';
 
 const PAGE = new URL('./page/', import.meta.url);
 const FILES = new Map([
@@ -55,11 +55,11 @@ export class Site {
   private delay: LoopDelay | undefined;
 
   constructor(
-    private readonly host: Host,
-    private readonly lobby: Lobby,
+    private readonly daemon: DaemonContext,
+    private readonly pending: PendingConnections,
     private readonly log: Logger,
   ) {
-    this.gate = new Gate(host.stateDir, log);
+    this.gate = new Gate(daemon.stateDir, log);
     this.server.maxRequestsPerSocket = 1;
     this.server.on('request', (request, response) => {
       void this.answer(request)
@@ -101,8 +101,8 @@ export class Site {
     const admission = await this.gate.admit({ password: basicPassword(request) }, request.socket);
     if (admission.admitted) {
       // Measured from the first scrape on, so that a board that nobody scrapes pays nothing.
-      this.delay ??= new LoopDelay(this.host.scheduler);
-      return { status: 200, type: 'text/plain; version=0.0.4', body: renderMetrics(this.host, this.delay) };
+      this.delay ??= new LoopDelay(this.daemon.scheduler);
+      return { status: 200, type: 'text/plain; version=0.0.4', body: renderMetrics(this.daemon, this.delay) };
     }
     return {
       status: 401,
@@ -120,13 +120,13 @@ export class Site {
         body: 'This page speaks plain HTTP/1.1: ask for no upgrade.\n',
       });
     }
-    const { Pages } = await import('./pages.js');
-    this.pages ??= new Pages(this.host, this.gate, this.lobby, this.log);
+    const { Pages } = await import('./live/pages.js');
+    this.pages ??= new Pages(this.daemon, this.gate, this.pending, this.log);
     this.pages.upgrade(request, head);
   }
 
   private refusal(request: IncomingMessage): Answer | undefined {
-    const reason = objection(request.headers, this.host.config.web);
+    const reason = whyRefused(request.headers, this.daemon.config.web);
     return reason === undefined ? undefined : { status: 403, body: `${reason}\n` };
   }
 

@@ -1,9 +1,9 @@
 import type { Socket } from 'node:net';
 import { Listener } from '../access/listener.js';
-import type { Host } from '../commands/host.js';
-import type { Part } from '../commands/part.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import type { Part } from '../context/part.js';
 import { errorMessage } from '../text/error-message.js';
-import { Lobby } from './lobby.js';
+import { PendingConnections } from './pending-connections.js';
 import type { Site } from './site.js';
 
 export interface WebOptions {
@@ -14,15 +14,15 @@ export interface WebOptions {
 const urlOf = (address: string | undefined): string | undefined => address && `http://${address}/`;
 
 /** The panel and `/metrics`. Until the first connection it is a bound port and nothing more. */
-export function createWeb(host: Host, { anyPort }: WebOptions = {}): Part {
-  const log = host.logs.logger('web');
-  const lobby = new Lobby();
+export function createWeb(daemon: DaemonContext, { anyPort }: WebOptions = {}): Part {
+  const log = daemon.logs.logger('web');
+  const pending = new PendingConnections();
   let site: Promise<Site> | undefined;
 
   async function serve(socket: Socket): Promise<void> {
-    lobby.enter(socket);
+    pending.enter(socket);
     try {
-      site ??= import('./site.js').then(({ Site }) => new Site(host, lobby, log));
+      site ??= import('./site.js').then(({ Site }) => new Site(daemon, pending, log));
       const loaded = await site;
       if (!socket.destroyed) loaded.serve(socket);
     } catch (error) {
@@ -33,14 +33,14 @@ export function createWeb(host: Host, { anyPort }: WebOptions = {}): Part {
   }
 
   async function dismissAll(): Promise<void> {
-    lobby.clear();
+    pending.clear();
     (await site?.catch(() => undefined))?.rest();
   }
 
   const listener = new Listener({
     section: 'web',
     log,
-    stateDir: host.stateDir,
+    stateDir: daemon.stateDir,
     anyPort,
     onConnection: (socket) => void serve(socket),
     onError: (error) => log.error(error.message),

@@ -4,9 +4,9 @@ import { ConditionEvent } from '../../src/actors/condition-event.js';
 import { Loop } from '../../src/actors/loop.js';
 import { PausableFunction } from '../../src/actors/pausable-function.js';
 import { Stepper } from '../../src/actors/stepper.js';
-import { currentTask } from '../../src/sched/current.js';
-import { Processor } from '../../src/sched/processor.js';
-import { sleep } from '../../src/sched/sleep.js';
+import { currentTask } from '../../src/sched/tasks/current.js';
+import { Processor } from '../../src/sched/core/processor.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('actors', () => {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { checkCron, CronJob } from '../../src/actors/cron.js';
-import { Scheduler } from '../../src/sched/scheduler.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 
 const MINUTE = 60_000;

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { Service } from '../../src/actors/service.js';
-import { sleep } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('Service', () => {

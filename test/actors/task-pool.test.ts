@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { JobQueue } from '../../src/actors/job-queue.js';
 import { TaskPool } from '../../src/actors/task-pool.js';
-import { sleep } from '../../src/sched/sleep.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('task pools and job queues', () => {

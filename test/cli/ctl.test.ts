@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import net from 'node:net';
 import path from 'node:path';
 import sinon from 'sinon';
-import { ctl } from '../../src/cli/ctl.js';
+import { ctl } from '../../src/cli/commands/ctl.js';
 import { served } from '../rpc/served.js';
 import { pinlane } from '../support/daemon.js';
 import { eventually } from '../support/eventually.js';

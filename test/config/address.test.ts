@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { formatAddress, parseAddress } from '../../src/config/address.js';
+import { formatAddress, parseAddress } from '../../src/access/address.js';
 
 describe('addresses', () => {
   it('reads a host and a port, and takes a port alone for loopback', () => {

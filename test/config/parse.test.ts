@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
-import { ConfigError } from '../../src/config/config-error.js';
+import { ConfigError } from '../../src/toml/config-error.js';
 import { readConfig } from '../../src/config/parse.js';
 import { ROOT } from '../support/paths.js';
 import { FILE, parse, problemsOf, refuses } from './reading.js';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { formatProblem } from '../../src/config/config-error.js';
+import { formatProblem } from '../../src/toml/config-error.js';
 import { parseConfig, readConfig } from '../../src/config/parse.js';
 
 export const FILE = '/etc/p.toml';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { simulate } from '../../src/daemon/scripting.js';
+import { simulate } from '../../src/daemon/scripting/index.js';
 
 const config = '[buttons.bell]\ndebounce = "10ms"\n[outputs.relay]\n';
 

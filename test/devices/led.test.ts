@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import sinon from 'sinon';
 import { Simulator } from '../../hw/simulator.js';
-import { PRIORITY } from '../../src/devices/layer.js';
+import { PRIORITY } from '../../src/devices/kinds/led/layer.js';
 import { recordEvents, recordWire } from '../support/events.js';
 import { rig } from '../support/rig.js';
 

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { boardById } from '../../hw/boards/profiles.js';
 import { lookUpPin } from '../../hw/boards/look-up.js';
 import { checkFile } from '../../src/daemon/check-file.js';
-import { formatProblem } from '../../src/config/config-error.js';
+import { formatProblem } from '../../src/toml/config-error.js';
 import { loadConfig } from '../../src/config/load.js';
 import { readConfig } from '../../src/config/parse.js';
 import { ROOT, scratchFolder } from '../support/paths.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { simulate } from '../../src/daemon/scripting.js';
+import { simulate } from '../../src/daemon/scripting/index.js';
 import { ROOT } from '../support/paths.js';
 
 const page = readFileSync(path.join(ROOT, 'docs/rules.md'), 'utf8');

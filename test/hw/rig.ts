@@ -1,6 +1,6 @@
 import { EdgeFeed } from '../../src/devices/feed/edge-feed.js';
 import { Logs } from '../../src/log/logs.js';
-import { Scheduler } from '../../src/sched/scheduler.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
 
 export const pinSource = (pin, backend, settings = {}) => ({
   type: 'pin',

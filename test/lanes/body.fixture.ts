@@ -1,5 +1,5 @@
 import { Linda } from '../../src/lanes/index.js';
-import { sleep } from '../../src/sched/sleep.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
 
 export default function* (self, linda) {
   yield* sleep(1);

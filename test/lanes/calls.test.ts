@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { findResident, lane, Linda, listLanes, Pool, resident } from '../../src/lanes/index.js';
-import { all } from '../../src/sched/race.js';
-import { spawn } from '../../src/sched/spawn.js';
-import { TIMEOUT, within } from '../../src/sched/within.js';
+import { all } from '../../src/sched/waits/race.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
+import { TIMEOUT, within } from '../../src/sched/waits/within.js';
 import { ClosedError } from '../../src/sync/pipe.js';
 import { failure, inTask, until } from './support.js';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { Channel, lane, LimitError, Linda } from '../../src/lanes/index.js';
-import { sleep } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
-import { TIMEOUT, within } from '../../src/sched/within.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
+import { TIMEOUT, within } from '../../src/sched/waits/within.js';
 import { ClosedError, Pipe } from '../../src/sync/pipe.js';
 import { failure, inTask, until } from './support.js';
 

@@ -6,7 +6,7 @@ import { lane, Linda, SharedTable } from '../../src/lanes/index.js';
 import { BUCKETS, CELL } from '../../src/lanes/memory/arena.js';
 import { VIEW } from '../../src/lanes/table/view.js';
 import { redeem } from '../../src/lanes/values/handles.js';
-import { TIMEOUT, within } from '../../src/sched/within.js';
+import { TIMEOUT, within } from '../../src/sched/waits/within.js';
 import { inTask } from './support.js';
 
 const FREE = 16;

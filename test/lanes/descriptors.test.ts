@@ -3,10 +3,10 @@ import { execFileSync } from 'node:child_process';
 import { closeSync, constants, openSync, readSync, writeSync } from 'node:fs';
 import path from 'node:path';
 import { Channel, lane, Linda, readable, writable } from '../../src/lanes/index.js';
-import { race } from '../../src/sched/race.js';
-import { sleep } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
-import { TIMEOUT, within } from '../../src/sched/within.js';
+import { race } from '../../src/sched/waits/race.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
+import { TIMEOUT, within } from '../../src/sched/waits/within.js';
 import { scratchFolder } from '../support/paths.js';
 import { failure, inTask, until } from './support.js';
 

@@ -3,11 +3,11 @@ import { getPriority } from 'node:os';
 import { transformSync } from 'esbuild';
 import { CancelledError, lane, LimitError, Linda, listLanes, SharedTable } from '../../src/lanes/index.js';
 import { reserveSeat, seatAt, vacateSeat } from '../../src/lanes/threads/roster.js';
-import { VirtualClock } from '../../src/sched/clock.js';
-import { withOwner } from '../../src/sched/owner.js';
-import { all } from '../../src/sched/race.js';
-import { Scheduler } from '../../src/sched/scheduler.js';
-import { within } from '../../src/sched/within.js';
+import { VirtualClock } from '../../src/sched/time/clock.js';
+import { withOwner } from '../../src/sched/tasks/owner.js';
+import { all } from '../../src/sched/waits/race.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
+import { within } from '../../src/sched/waits/within.js';
 import { failure, inTask, until } from './support.js';
 
 describe('a lane', () => {

@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import sinon from 'sinon';
 import { CancelledError, lane, LimitError, Linda } from '../../src/lanes/index.js';
-import { all, race } from '../../src/sched/race.js';
-import { sleep, yieldNow } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
-import { TIMEOUT, within } from '../../src/sched/within.js';
+import { all, race } from '../../src/sched/waits/race.js';
+import { sleep, yieldNow } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
+import { TIMEOUT, within } from '../../src/sched/waits/within.js';
 import { failure, inTask, until } from './support.js';
 
 describe('Linda', () => {

@@ -5,7 +5,7 @@ import { closeSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { eventfd } from '../../hw/libc.js';
 import { Channel, lane, Linda, listLanes } from '../../src/lanes/index.js';
-import { sleep } from '../../src/sched/sleep.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
 import { scratchFolder } from '../support/paths.js';
 import { inTask, runProgram, until } from './support.js';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { Channel, lane, Linda, SharedTable } from '../../src/lanes/index.js';
-import { all } from '../../src/sched/race.js';
-import { sleep } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
-import { within } from '../../src/sched/within.js';
+import { all } from '../../src/sched/waits/race.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
+import { within } from '../../src/sched/waits/within.js';
 import { inTask, until } from './support.js';
 
 /** For a longer soak: PINLANE_STRESS=50 npx mocha --timeout 0 build/test/lanes/stress.test.js */

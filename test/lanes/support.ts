@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
-import { Scheduler } from '../../src/sched/scheduler.js';
-import { sleep } from '../../src/sched/sleep.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
 import { shutdownLanes } from '../../src/lanes/index.js';
 import { ROOT } from '../support/paths.js';
 

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { lane, LimitError, Linda, SharedTable } from '../../src/lanes/index.js';
-import { all } from '../../src/sched/race.js';
+import { all } from '../../src/sched/waits/race.js';
 import { inTask } from './support.js';
 
 describe('SharedTable', () => {

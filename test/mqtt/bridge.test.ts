@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { cpSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { LEASE_MS } from '../../src/mqtt/broker/connection.js';
-import { PROBE_MS } from '../../src/mqtt/name-claim.js';
+import { PROBE_MS } from '../../src/mqtt/presence/name-claim.js';
 import { REPAIR_MS } from '../../src/mqtt/session.js';
 import { scratchFolder } from '../support/paths.js';
 import { useBroker } from './support/boards.js';

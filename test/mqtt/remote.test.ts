@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { MAX_RUNNING } from '../../src/mqtt/remote-commands.js';
+import { MAX_RUNNING } from '../../src/mqtt/inbound/remote-commands.js';
 import { DEVICES, useBroker } from './support/boards.js';
 
 const rule = (when, command) => `[[rules]]\nwhen = "${when}"\ndo = ["${command}"]\n`;

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { BURST, GAP_MS } from '../../src/mqtt/reporter.js';
+import { BURST, GAP_MS } from '../../src/mqtt/outbound/reporter.js';
 import { DEVICES, useBroker } from './support/boards.js';
 
 const SIMON = `${DEVICES}[buttons.other]\n[simon]\npads = [{ led = "lamp", button = "bell" }, { led = "plain", button = "other" }]`;

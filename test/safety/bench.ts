@@ -19,7 +19,7 @@ afterEach(async () => {
 
 /** A rig with rules and scripts, closed after the test. `edges` has each change of a wire, as `TIME NAME LEVEL`. */
 export async function bench(toml, options = {}) {
-  const library = () => import('../../src/daemon/library.js');
+  const library = () => import('../../src/daemon/scripting/library.js');
   const parts = (host) => [createRules(host), createScripts(host, { library })];
   const board = await rig(toml, { parts, ...options });
   const { simulator, scheduler } = board;

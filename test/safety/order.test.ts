@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { checkRules } from '../../src/rules/check-rules.js';
 import { parseConfig } from '../../src/config/parse.js';
-import { yieldNow } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
+import { yieldNow } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
 import { bench, BUTTONS, pump, rule } from './bench.js';
 
 const START_STOP = BUTTONS + pump() + rule('start.press', ['set pump on']) + rule('stop.press', ['set pump off']);

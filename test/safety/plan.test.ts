@@ -7,7 +7,7 @@ import { Core } from '../../src/daemon/core.js';
 import { Logs } from '../../src/log/logs.js';
 import { PlanFile } from '../../src/safety/plan-file.js';
 import { SafePlan } from '../../src/safety/safe-plan.js';
-import { Scheduler } from '../../src/sched/scheduler.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
 import { pinlane } from '../support/daemon.js';
 import { scratchFolder } from '../support/paths.js';
 import { bench, blockWrites, pump } from './bench.js';
@@ -35,7 +35,7 @@ describe('the safe plan', () => {
 
   async function killAndMakeSafe(board) {
     kill(board);
-    await load().putRight(async () => simulator);
+    await load().makeSafe(async () => simulator);
   }
 
   it('is on the disk before an output is driven, at a start and at a reload', async () => {
@@ -107,7 +107,7 @@ describe('the safe plan', () => {
     await board.close();
     await (await start('[outputs.fan]\npin = 2')).close();
     simulator.plug('gpiochip0:1');
-    await load().putRight(async () => simulator);
+    await load().makeSafe(async () => simulator);
     assert.deepEqual([level(), existsSync(file)], [0, false]);
   });
 
@@ -139,7 +139,7 @@ describe('the safe plan', () => {
   it('counts for one boot', async () => {
     kill(await start(pump('safe = "on"')));
     writeFileSync(file, JSON.stringify({ ...JSON.parse(readFileSync(file, 'utf8')), boot: 'earlier' }));
-    await load().putRight(async () => simulator);
+    await load().makeSafe(async () => simulator);
     assert.equal(level(), 0);
   });
 

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { countStart, forgetFailedStarts } from '../../src/daemon/start-backoff.js';
+import { countStart, forgetFailedStarts } from '../../src/daemon/systemd/start-backoff.js';
 import { pinlane, startDaemon } from '../support/daemon.js';
 import { eventually } from '../support/eventually.js';
 import { scratchFolder } from '../support/paths.js';

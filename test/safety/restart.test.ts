@@ -3,7 +3,7 @@ import fs, { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import path from 'node:path';
 import sinon from 'sinon';
-import { replayFile } from '../../src/cli/replay.js';
+import { replayFile } from '../../src/cli/commands/replay.js';
 import { parseConfig } from '../../src/config/parse.js';
 import { scratchFolder } from '../support/paths.js';
 import { record } from '../trace/recording.js';

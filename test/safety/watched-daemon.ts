@@ -2,7 +2,7 @@
 import { appendFileSync } from 'node:fs';
 import path from 'node:path';
 import { Simulator } from '../../hw/simulator.js';
-import { run } from '../../src/cli/run.js';
+import { run } from '../../src/cli/commands/run.js';
 
 const [stateDir] = process.argv.slice(2);
 const inFolder = (name) => path.join(stateDir, name);

@@ -7,12 +7,12 @@ import {
   filterSignal,
   mapSignal,
   waitForAny,
-} from '../../src/sched/combinators.js';
-import { currentScheduler } from '../../src/sched/current.js';
-import { Signal } from '../../src/sched/signal.js';
-import { sleep } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
-import { TIMEOUT, within } from '../../src/sched/within.js';
+} from '../../src/sched/signals/combinators.js';
+import { currentScheduler } from '../../src/sched/tasks/current.js';
+import { Signal } from '../../src/sched/signals/signal.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
+import { TIMEOUT, within } from '../../src/sched/waits/within.js';
 import { runTask } from '../support/virtual-scheduler.js';
 
 describe('combined signals', () => {

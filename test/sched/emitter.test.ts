@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Emitter } from '../../src/sched/emitter.js';
+import { Emitter } from '../../src/sched/signals/emitter.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('Emitter', () => {

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
-import { currentTask } from '../../src/sched/current.js';
-import { awaitPromise } from '../../src/sched/promise.js';
-import { all, race } from '../../src/sched/race.js';
-import { Scheduler } from '../../src/sched/scheduler.js';
-import { Signal } from '../../src/sched/signal.js';
-import { sleep } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
-import { within } from '../../src/sched/within.js';
+import { currentTask } from '../../src/sched/tasks/current.js';
+import { awaitPromise } from '../../src/sched/waits/promise.js';
+import { all, race } from '../../src/sched/waits/race.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
+import { Signal } from '../../src/sched/signals/signal.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
+import { within } from '../../src/sched/waits/within.js';
 import { Pipe } from '../../src/sync/pipe.js';
 import { runTask, virtualScheduler } from '../support/virtual-scheduler.js';
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { withOwner } from '../../src/sched/owner.js';
-import { Signal } from '../../src/sched/signal.js';
-import { sleep } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
+import { withOwner } from '../../src/sched/tasks/owner.js';
+import { Signal } from '../../src/sched/signals/signal.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('an owner', () => {

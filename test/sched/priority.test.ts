@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { currentTask } from '../../src/sched/current.js';
-import { PRIORITIES } from '../../src/sched/priority.js';
-import { yieldNow } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
+import { currentTask } from '../../src/sched/tasks/current.js';
+import { PRIORITIES } from '../../src/sched/core/priority.js';
+import { yieldNow } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('priorities', () => {

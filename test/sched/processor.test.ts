@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { Processor } from '../../src/sched/processor.js';
-import { sleep, yieldNow } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
+import { Processor } from '../../src/sched/core/processor.js';
+import { sleep, yieldNow } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('Processor', () => {

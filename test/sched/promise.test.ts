@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { VirtualClock } from '../../src/sched/clock.js';
-import { currentScheduler } from '../../src/sched/current.js';
-import { awaitPromise } from '../../src/sched/promise.js';
-import { TIMEOUT, within } from '../../src/sched/within.js';
+import { VirtualClock } from '../../src/sched/time/clock.js';
+import { currentScheduler } from '../../src/sched/tasks/current.js';
+import { awaitPromise } from '../../src/sched/waits/promise.js';
+import { TIMEOUT, within } from '../../src/sched/waits/within.js';
 import { runTask, virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('awaitPromise', () => {

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
-import { currentTask } from '../../src/sched/current.js';
-import { all, race } from '../../src/sched/race.js';
-import { Signal } from '../../src/sched/signal.js';
-import { sleep, yieldNow } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
-import { TIMEOUT, within } from '../../src/sched/within.js';
+import { currentTask } from '../../src/sched/tasks/current.js';
+import { all, race } from '../../src/sched/waits/race.js';
+import { Signal } from '../../src/sched/signals/signal.js';
+import { sleep, yieldNow } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
+import { TIMEOUT, within } from '../../src/sched/waits/within.js';
 import { Pipe } from '../../src/sync/pipe.js';
 import { runTask, virtualScheduler } from '../support/virtual-scheduler.js';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { currentTask } from '../../src/sched/current.js';
-import { all } from '../../src/sched/race.js';
-import { receive, sender } from '../../src/sched/receive.js';
-import { spawn } from '../../src/sched/spawn.js';
-import { within } from '../../src/sched/within.js';
+import { currentTask } from '../../src/sched/tasks/current.js';
+import { all } from '../../src/sched/waits/race.js';
+import { receive, sender } from '../../src/sched/tasks/receive.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
+import { within } from '../../src/sched/waits/within.js';
 import { runTask, virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('a mailbox', () => {

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import sinon from 'sinon';
-import { currentScheduler } from '../../src/sched/current.js';
-import { awaitPromise } from '../../src/sched/promise.js';
-import { Scheduler } from '../../src/sched/scheduler.js';
-import { Signal } from '../../src/sched/signal.js';
-import { sleep, yieldNow } from '../../src/sched/sleep.js';
-import { within } from '../../src/sched/within.js';
+import { currentScheduler } from '../../src/sched/tasks/current.js';
+import { awaitPromise } from '../../src/sched/waits/promise.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
+import { Signal } from '../../src/sched/signals/signal.js';
+import { sleep, yieldNow } from '../../src/sched/waits/sleep.js';
+import { within } from '../../src/sched/waits/within.js';
 import { Lock } from '../../src/sync/lock.js';
 import { Pipe } from '../../src/sync/pipe.js';
 import { eventually } from '../support/eventually.js';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { firingTask, tryCurrentTask } from '../../src/sched/current.js';
-import { spawnOnSignal } from '../../src/sched/host.js';
-import { Signal } from '../../src/sched/signal.js';
-import { sleep } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
+import { firingTask, tryCurrentTask } from '../../src/sched/tasks/current.js';
+import { spawnOnSignal } from '../../src/sched/tasks/host.js';
+import { Signal } from '../../src/sched/signals/signal.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
 import { runTask, virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('Signal', () => {

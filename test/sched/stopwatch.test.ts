@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { VirtualClock } from '../../src/sched/clock.js';
-import { Stopwatch } from '../../src/sched/stopwatch.js';
+import { VirtualClock } from '../../src/sched/time/clock.js';
+import { Stopwatch } from '../../src/sched/time/stopwatch.js';
 
 describe('Stopwatch', () => {
   it('leaves out the pauses, and stays paused over a reset', () => {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { sleep } from '../../src/sched/sleep.js';
-import { PENDING, suspend } from '../../src/sched/suspend.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { PENDING, suspend } from '../../src/sched/waits/suspend.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('suspend', () => {

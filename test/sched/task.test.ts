@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
-import { currentTask } from '../../src/sched/current.js';
-import { KilledError } from '../../src/sched/join.js';
-import { Signal } from '../../src/sched/signal.js';
-import { sleep } from '../../src/sched/sleep.js';
-import { defer, reportProgress, spawn } from '../../src/sched/spawn.js';
-import { within } from '../../src/sched/within.js';
+import { currentTask } from '../../src/sched/tasks/current.js';
+import { KilledError } from '../../src/sched/tasks/join.js';
+import { Signal } from '../../src/sched/signals/signal.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { defer, reportProgress, spawn } from '../../src/sched/tasks/spawn.js';
+import { within } from '../../src/sched/waits/within.js';
 import { Pipe } from '../../src/sync/pipe.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { TimerHeap } from '../../src/sched/timer-heap.js';
+import { TimerHeap } from '../../src/sched/time/timer-heap.js';
 
 describe('TimerHeap', () => {
   it('gives what is left in order, whatever is added and removed', () => {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Scheduler } from '../../src/sched/scheduler.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('timers', () => {

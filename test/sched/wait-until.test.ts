@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { currentScheduler } from '../../src/sched/current.js';
-import { waitUntil } from '../../src/sched/wait-until.js';
-import { TIMEOUT } from '../../src/sched/within.js';
+import { currentScheduler } from '../../src/sched/tasks/current.js';
+import { waitUntil } from '../../src/sched/waits/wait-until.js';
+import { TIMEOUT } from '../../src/sched/waits/within.js';
 import { runTask, virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('waitUntil', () => {

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import sinon from 'sinon';
-import { LoadAverage } from '../../src/sched/load-average.js';
-import { sleep } from '../../src/sched/sleep.js';
-import { taskStats } from '../../src/sched/stats.js';
-import { tracer } from '../../src/sched/tracer.js';
+import { LoadAverage } from '../../src/sched/core/load-average.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { taskStats } from '../../src/sched/diagnostics/stats.js';
+import { tracer } from '../../src/sched/diagnostics/tracer.js';
 import { virtualScheduler } from '../support/virtual-scheduler.js';
 
 describe('looking inside', () => {

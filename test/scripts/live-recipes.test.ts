@@ -10,7 +10,7 @@ import { BIN, ROOT, scratchFolder } from '../support/paths.js';
 import { rig } from '../support/rig.js';
 
 const FOLDER = path.join(ROOT, 'config/scripts');
-const parts = (host) => [createScripts(host, { library: () => import('../../src/daemon/library.js') })];
+const parts = (host) => [createScripts(host, { library: () => import('../../src/daemon/scripting/library.js') })];
 
 describe('the recipe follow', () => {
   let other;

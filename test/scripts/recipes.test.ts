@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { simulate } from '../../src/daemon/scripting.js';
+import { simulate } from '../../src/daemon/scripting/index.js';
 import { ROOT, scratchFolder } from '../support/paths.js';
 
 const FOLDER = path.join(ROOT, 'config/scripts');

@@ -25,7 +25,7 @@ describe('scripts', () => {
 
   async function start(source, more = '') {
     write('s.js', source);
-    const parts = (host) => [createScripts(host, { library: () => import('../../src/daemon/library.js') })];
+    const parts = (host) => [createScripts(host, { library: () => import('../../src/daemon/scripting/library.js') })];
     board = await rig(config(more), { parts });
     await board.advance(0);
   }

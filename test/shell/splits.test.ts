@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { Duplex } from 'node:stream';
 import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
-import { Scheduler } from '../../src/sched/scheduler.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
 import { Connection } from '../../src/shell/connection.js';
 import { LineEditor } from '../../src/shell/editor/line-editor.js';
 import { LineView } from '../../src/shell/editor/line-view.js';

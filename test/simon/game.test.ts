@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { sleep } from '../../src/sched/sleep.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
 import { COLORS } from '../support/simon-bot.js';
 import { otherThan, tables } from './table.js';
 

@@ -3,8 +3,8 @@ import { Simulator } from '../../hw/simulator.js';
 import { parseConfig } from '../../src/config/parse.js';
 import { Core } from '../../src/daemon/core.js';
 import { Logs } from '../../src/log/logs.js';
-import { VirtualClock } from '../../src/sched/clock.js';
-import { Scheduler } from '../../src/sched/scheduler.js';
+import { VirtualClock } from '../../src/sched/time/clock.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
 
 /**
  * The daemon's core on the simulator, in this process. Time is virtual unless `realTime` is set: it passes only

@@ -1,6 +1,6 @@
 // A Simon player for the simulator. It knows the rules, sees only the LEDs' wires, and touches only the buttons'.
-import { Signal } from '../../src/sched/signal.js';
-import { sleep } from '../../src/sched/sleep.js';
+import { Signal } from '../../src/sched/signals/signal.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
 
 export const COLORS = ['green', 'red', 'yellow', 'blue', 'orange', 'purple', 'cyan', 'white'];
 

@@ -1,5 +1,5 @@
-import { Scheduler } from '../../src/sched/scheduler.js';
-import { VirtualClock } from '../../src/sched/clock.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
+import { VirtualClock } from '../../src/sched/time/clock.js';
 
 /** A scheduler in virtual time that collects its errors and warnings, with a trace to which `note` adds `TIME text`. */
 export function virtualScheduler(options = {}) {

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { all } from '../../src/sched/race.js';
-import { sleep } from '../../src/sched/sleep.js';
-import { spawn } from '../../src/sched/spawn.js';
-import { within } from '../../src/sched/within.js';
+import { all } from '../../src/sched/waits/race.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
+import { spawn } from '../../src/sched/tasks/spawn.js';
+import { within } from '../../src/sched/waits/within.js';
 import { Lock } from '../../src/sync/lock.js';
 import { Semaphore } from '../../src/sync/semaphore.js';
 import { synchronized } from '../../src/sync/synchronized.js';

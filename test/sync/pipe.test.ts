@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { all } from '../../src/sched/race.js';
+import { all } from '../../src/sched/waits/race.js';
 import { ClosedError, Pipe } from '../../src/sync/pipe.js';
 import { runTask, virtualScheduler } from '../support/virtual-scheduler.js';
 

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { storePassword } from '../../src/access/password-file.js';
-import { sleep } from '../../src/sched/sleep.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
 import { createWeb } from '../../src/web/web.js';
 import { cable, launchChromium, visit } from '../support/browser.js';
 import { startDaemon } from '../support/daemon.js';

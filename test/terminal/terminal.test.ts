@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import sinon from 'sinon';
-import { layOut } from '../../src/simon/screen/layout.js';
-import { widthOf } from '../../src/simon/screen/style.js';
+import { layOut } from '../../src/screen/layout.js';
+import { widthOf } from '../../src/screen/style.js';
 import { openTerminal } from '../../src/terminal/terminal.js';
 import { tables } from '../simon/table.js';
 import { COLORS } from '../support/simon-bot.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { setImmediate as turn } from 'node:timers/promises';
-import { DROP_AFTER_TICKS, RELEASE_AFTER_TICKS } from '../../src/web/client.js';
+import { DROP_AFTER_TICKS, RELEASE_AFTER_TICKS } from '../../src/web/live/client.js';
 import { eventually } from '../support/eventually.js';
 import { startPanel } from '../support/panel.js';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { Scheduler } from '../../src/sched/scheduler.js';
-import { sleep } from '../../src/sched/sleep.js';
+import { Scheduler } from '../../src/sched/core/scheduler.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
 import { LoopDelay } from '../../src/web/loop-delay.js';
 import { startPanel } from '../support/panel.js';
 

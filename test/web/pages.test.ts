@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { MAX_STEPS } from '../../src/web/change-batch.js';
-import { MAX_JOBS } from '../../src/web/jobs.js';
-import { TASKS_SHOWN } from '../../src/web/load-meter.js';
-import { MAX_PAGES } from '../../src/web/pages.js';
-import { sleep } from '../../src/sched/sleep.js';
+import { MAX_STEPS } from '../../src/web/live/change-batch.js';
+import { MAX_JOBS } from '../../src/web/live/jobs.js';
+import { TASKS_SHOWN } from '../../src/web/live/load-meter.js';
+import { MAX_PAGES } from '../../src/web/live/pages.js';
+import { sleep } from '../../src/sched/waits/sleep.js';
 import { eventually } from '../support/eventually.js';
 import { DEVICES, startPanel, WEB } from '../support/panel.js';
 

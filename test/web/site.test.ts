@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { hostname } from 'node:os';
-import { MAX_VISITORS } from '../../src/web/lobby.js';
+import { MAX_PENDING } from '../../src/web/pending-connections.js';
 import { eventually } from '../support/eventually.js';
 import { DEVICES, startPanel, WEB } from '../support/panel.js';
 
@@ -67,7 +67,7 @@ describe("the panel's site", () => {
   it('drops the oldest idle connection, and no open page, to make room', async () => {
     const page = await panel.open();
     const idle = [];
-    for (let count = 0; count < MAX_VISITORS; count++) {
+    for (let count = 0; count < MAX_PENDING; count++) {
       idle.push(
         connect(Number(new URL(panel.web.address).port), '127.0.0.1')
           .on('error', () => {})

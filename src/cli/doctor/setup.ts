@@ -4,7 +4,7 @@ import path from 'node:path';
 import { mayWrite } from '../../../hw/system/permission.js';
 import { isLoopback } from '../../access/loopback.js';
 import { passwordStamp } from '../../access/password-file.js';
-import { formatAddress } from '../../config/address.js';
+import { formatAddress } from '../../access/address.js';
 import type { Config } from '../../config/types.js';
 import { errorCode } from '../../text/error-message.js';
 import { fault, type Finding, ok, warning } from './finding.js';

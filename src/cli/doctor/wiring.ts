@@ -16,7 +16,7 @@ import { obstacleToOnoff } from '../../../hw/gpio/sysfs-value.js';
 import { findLed } from '../../../hw/led/led-class.js';
 import { findChannel } from '../../../hw/pwm/channels.js';
 import { listLines, probeBackends } from '../../../hw/survey.js';
-import type { Host } from '../../../hw/system/host.js';
+import type { Machine } from '../../../hw/system/machine.js';
 import { Ledger } from '../../../hw/system/ledger.js';
 import { describeDenial } from '../../../hw/system/permission.js';
 import { pullIsIgnored } from '../../config/claims.js';
@@ -45,7 +45,7 @@ const AUDIO_TAKES_PWM = 'The headphone socket uses the same PWM chip. Set dtpara
 export async function examineWiring(devices: readonly DeviceConfig[], options: WiringOptions): Promise<Finding[]> {
   const { board, root, stateDir, live } = options;
   const ledger = new Ledger(stateDir, root);
-  const host: Host = { board, root, ledger, now: () => 0, permissionWaitMs: 0, finishLater: () => {} };
+  const machine: Machine = { board, root, ledger, now: () => 0, permissionWaitMs: 0, finishLater: () => {} };
   const owners = new Map<string, string>();
   const findings: Finding[] = [];
   for (const device of devices) {
@@ -53,7 +53,7 @@ export async function examineWiring(devices: readonly DeviceConfig[], options: W
     const topic = `${device.kind}s.${device.name}`;
     try {
       const direction = device.kind === 'button' || device.kind === 'input' ? 'in' : 'out';
-      const { where, how, doubt } = await locate(host, device.source, direction, live);
+      const { where, how, doubt } = await locate(machine, device.source, direction, live);
       const trouble = owners.has(where)
         ? `${where} is already used by ${owners.get(where)}. Give each device its own.`
         : live.find(({ name }) => name === device.name)?.fault;
@@ -68,45 +68,45 @@ export async function examineWiring(devices: readonly DeviceConfig[], options: W
 }
 
 async function locate(
-  host: Host,
+  machine: Machine,
   source: Exclude<InputSource | OutputSource, { type: 'virtual' }>,
   direction: Direction,
   live: readonly Snapshot[],
 ): Promise<Place> {
   switch (source.type) {
     case 'pin':
-      return locatePin(host, source, direction, live);
+      return locatePin(machine, source, direction, live);
     case 'onboard': {
-      const { where, folder } = findLed(host, source);
+      const { where, folder } = findLed(machine, source);
       demand(`${folder}/brightness`, source.pollMs === undefined ? constants.W_OK : constants.R_OK);
       return { where, how: 'an on-board LED' };
     }
     case 'pwm': {
-      const { where, control } = findChannel(host, source);
+      const { where, control } = findChannel(machine, source);
       demand(`${control}/export`, constants.W_OK);
-      const audio = host.board === RASPBERRY_PI && existsSync(`${host.root}/proc/asound/Headphones`);
+      const audio = machine.board === RASPBERRY_PI && existsSync(`${machine.root}/proc/asound/Headphones`);
       return { where, how: 'a PWM channel', doubt: audio ? AUDIO_TAKES_PWM : undefined };
     }
     case 'evdev':
-      return locateKey(host, source);
+      return locateKey(machine, source);
   }
 }
 
 async function locatePin(
-  host: Host,
+  machine: Machine,
   source: PinSource,
   direction: Direction,
   live: readonly Snapshot[],
 ): Promise<Place> {
-  const line = await findLine(host, source);
+  const line = await findLine(machine, source);
   const { where, chip, offset } = line;
-  const doubt = doubtAbout(host, source, line);
-  const { used, consumer } = listLines(chip, host.root)[offset] ?? {};
+  const doubt = doubtAbout(machine, source, line);
+  const { used, consumer } = listLines(chip, machine.root)[offset] ?? {};
   if (live.some((device) => device.where === where) || consumer?.startsWith('pinlane:')) {
     return { where, how: 'held by a running pinlane', doubt };
   }
-  const backend = chooseBackend(where, source, direction, factsAbout(host, line));
-  const folder = exportedFolder(host.root, line);
+  const backend = chooseBackend(where, source, direction, factsAbout(machine, line));
+  const folder = exportedFolder(machine.root, line);
   if (folder && backend === 'sysfs') {
     demand(`${folder}/direction`, constants.W_OK);
     const obstacle = direction === 'in' && obstacleToOnoff(line, folder);
@@ -116,22 +116,22 @@ async function locatePin(
       doubt: obstacle ? `It is polled, as ${obstacle}.` : doubt,
     };
   }
-  const problem = probeBackends([chip], host.root).find((report) => report.backend === backend)?.problem;
+  const problem = probeBackends([chip], machine.root).find((report) => report.backend === backend)?.problem;
   if (problem) throw new HardwareError(problem);
   // The daemon takes back what an earlier run left exported.
-  if (folder ? isExportedByOthers(host, line) : used) throw lineIsHeld(host.root, line, undefined);
+  if (folder ? isExportedByOthers(machine, line) : used) throw lineIsHeld(machine.root, line, undefined);
   return { where, how: `through ${backend}`, doubt };
 }
 
-function doubtAbout({ board, root }: Host, { pin, pull }: PinSource, line: Line): string | undefined {
+function doubtAbout({ board, root }: Machine, { pin, pull }: PinSource, line: Line): string | undefined {
   if (pull && board.ignoresPull && headerPinAt(board, line)) return pullIsIgnored(board);
   if (parsePin(pin).form !== 'chip' || !isExpander(line.chip)) return undefined;
   const name = stableChipName(line.chip, listChips({ root }));
   return name && `An expander's number can change at any boot. Write pin = "${name}:${line.offset}".`;
 }
 
-function locateKey(host: Host, { device, code }: EvdevSource): Place {
-  for (const node of findNodes(host.root, device)) demand(node, constants.R_OK);
+function locateKey(machine: Machine, { device, code }: EvdevSource): Place {
+  for (const node of findNodes(machine.root, device)) demand(node, constants.R_OK);
   return { where: `${device}:${code}`, how: 'a key of an input device' };
 }
 

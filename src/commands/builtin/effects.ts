@@ -1,5 +1,5 @@
 import type { Config } from '../../config/types.js';
-import { alertOn, playOn } from '../../devices/group.js';
+import { alertOn, playOn } from '../../devices/kinds/group/group.js';
 import { formatTable } from '../../text/table.js';
 import { deviceArgument, deviceNames } from '../arguments.js';
 import { DONE, withConduct, type Action, type Command } from '../command.js';

@@ -2,10 +2,10 @@ import { didYouMean } from '../../text/suggest.js';
 import { formatTable } from '../../text/table.js';
 import { CommandError, type Command } from '../command.js';
 
-type Entry = Pick<Command, 'name' | 'usage' | 'summary' | 'details'>;
+type HelpTopic = Pick<Command, 'name' | 'usage' | 'summary' | 'details'>;
 
 /** The shell runs these itself; they are here so that there is one help. */
-export const SHELL_ONLY: readonly Entry[] = [
+export const SHELL_ONLY: readonly HelpTopic[] = [
   { name: '&', usage: 'COMMAND', summary: 'Run a command in the background' },
   { name: 'jobs', usage: '', summary: 'List the background jobs of this connection' },
   { name: 'fg', usage: '[ID]', summary: 'Bring a job to the foreground' },
@@ -17,11 +17,11 @@ export const SHELL_ONLY: readonly Entry[] = [
 /** What people type out of habit, too far from ours for a spelling match. */
 const HABITS = new Map(Object.entries({ ls: 'list', '?': 'help', top: 'ps' }));
 
-export function synopsis({ name, usage }: Entry): string {
+export function synopsis({ name, usage }: HelpTopic): string {
   return `${name} ${usage}`.trim();
 }
 
-export function unknownCommand(name: string, entries: readonly Entry[]): CommandError {
+export function unknownCommand(name: string, entries: readonly HelpTopic[]): CommandError {
   if (SHELL_ONLY.some((entry) => entry.name === name))
     return new CommandError(`"${name}" works only in the telnet shell.`);
   const names = entries.map((entry) => entry.name);
@@ -39,7 +39,7 @@ export function helpCommand(commands: () => readonly Command[]): Command {
     complete: (args) => (args.length === 0 ? commands().map(({ name }) => name) : []),
     parse: ([topic]) =>
       function* (_host, caller) {
-        const known: readonly Entry[] = caller.origin === 'shell' ? [...commands(), ...SHELL_ONLY] : commands();
+        const known: readonly HelpTopic[] = caller.origin === 'shell' ? [...commands(), ...SHELL_ONLY] : commands();
         const entries = known.map(({ name, usage, summary, details }) => ({ name, usage, summary, details }));
         if (topic === undefined) {
           const table = formatTable(entries.map((entry) => [synopsis(entry), entry.summary]));

@@ -1,4 +1,4 @@
-import { awaitPromise } from '../../sched/promise.js';
+import { awaitPromise } from '../../sched/waits/promise.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
 import { CommandError, withConduct, type Command } from '../command.js';
@@ -10,13 +10,13 @@ export const reloadCommand: Command = {
   details: 'Unchanged pins are not touched and shells stay connected. A bad file changes nothing.',
   arity: [0, 0],
   parse: () =>
-    withConduct({ waits: true }, function* (host) {
+    withConduct({ waits: true }, function* (daemon) {
       try {
-        yield* awaitPromise(host.reload());
+        yield* awaitPromise(daemon.reload());
       } catch (error) {
         throw new CommandError(`${errorMessage(error)}\nNothing was changed.`, 'failed');
       }
-      const { file } = host.config;
+      const { file } = daemon.config;
       return { text: printable(`Reloaded ${file}.`), data: { file } };
     }),
 };

@@ -1,19 +1,24 @@
-import type { Operation } from '../../sched/operation.js';
-import { Signal } from '../../sched/signal.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { Signal } from '../../sched/signals/signal.js';
 import type { Caller, Screen } from '../command.js';
-import { GameScreen } from '../game-screen.js';
-import type { Host } from '../host.js';
+import { GameScreen } from '../../screen/game-screen.js';
+import type { DaemonContext } from '../../context/daemon-context.js';
 
 /** A screen tells of no resize, so it is looked at this often. */
 const RESIZE_CHECK_MS = 250;
 
 /** `simon play`: has the screen until the player quits or the task is killed. */
-export function* playOnScreen(host: Host, { origin }: Caller, screen: Screen, color: boolean): Operation<void> {
-  const wasIdle = host.simon.mode === 'idle';
+export function* playOnScreen(
+  daemon: DaemonContext,
+  { origin }: Caller,
+  screen: Screen,
+  color: boolean,
+): Operation<void> {
+  const wasIdle = daemon.simon.mode === 'idle';
   const quit = new Signal({ name: 'quit' });
-  const game = new GameScreen(host, screen, { origin, color, quit: () => quit.fire() });
+  const game = new GameScreen(daemon, screen, { origin, color, quit: () => quit.fire() });
   const releaseKeys = screen.grabKeys((key) => game.key(key));
-  const resizeCheck = host.scheduler.every(RESIZE_CHECK_MS, () => game.refresh());
+  const resizeCheck = daemon.scheduler.every(RESIZE_CHECK_MS, () => game.refresh());
   try {
     // By command, so that a trace has it.
     if (wasIdle) game.run('mode', 'simon');
@@ -22,6 +27,6 @@ export function* playOnScreen(host: Host, { origin }: Caller, screen: Screen, co
     resizeCheck.cancel();
     releaseKeys();
     game.close();
-    if (wasIdle) yield* host.commands.run(['mode', 'idle'], { origin });
+    if (wasIdle) yield* daemon.commands.run(['mode', 'idle'], { origin });
   }
 }

@@ -1,6 +1,6 @@
 import type { Config } from '../../config/types.js';
-import type { Operation } from '../../sched/operation.js';
-import { awaitPromise } from '../../sched/promise.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { awaitPromise } from '../../sched/waits/promise.js';
 import { NO_PADS, type Simon } from '../../simon/simon.js';
 import { describeState } from '../../simon/status.js';
 import { printable } from '../../text/printable.js';
@@ -81,12 +81,12 @@ function start(args: readonly string[]): Action {
 
 function play(args: readonly string[]): Action {
   if (args.length > 0 && args.join(' ') !== 'mono') throw new CommandError('Usage: simon play [mono]');
-  return function* (host, caller): Operation<Reply> {
+  return function* (daemon, caller): Operation<Reply> {
     const { screen } = caller;
     if (!screen) throw new CommandError('"simon play" needs a screen. Run it in the telnet shell.', 'failed');
     const { playOnScreen } = yield* awaitPromise(import('./simon-play.js'));
-    yield* playOnScreen(host, caller, screen, args.length === 0);
-    return status(host.simon);
+    yield* playOnScreen(daemon, caller, screen, args.length === 0);
+    return status(daemon.simon);
   };
 }
 

@@ -1,11 +1,11 @@
 import type { DeviceConfig } from '../../config/types.js';
-import { HIGHEST_TONE_HZ, isTone, LOWEST_TONE_HZ } from '../../devices/buzzer.js';
+import { HIGHEST_TONE_HZ, isTone, LOWEST_TONE_HZ } from '../../devices/kinds/buzzer/buzzer.js';
 import { pattern } from '../../devices/effects/effect.js';
-import { whyTooLong, type Hold, type Output } from '../../devices/output.js';
+import { whyTooLong, type Hold, type Output } from '../../devices/kinds/output/output.js';
 import type { Cause } from '../../safety/off-requests.js';
 import { completeDevice, deviceArgument, levelArgument, timeArgument } from '../arguments.js';
 import { CommandError, withConduct, type Caller, type Command, type Conduct } from '../command.js';
-import type { Host } from '../host.js';
+import type { DaemonContext } from '../../context/daemon-context.js';
 import { outcome } from '../outcome.js';
 
 const DRIVEN = ['led', 'output', 'group'] as const;
@@ -23,12 +23,12 @@ function onTimeArgument(device: DeviceConfig, text: string | undefined): number 
 }
 
 /** A command from outside is later than any event that still waits its turn. */
-function causeOf({ scheduler }: Host, { cause }: Caller): Cause {
+function causeOf({ scheduler }: DaemonContext, { cause }: Caller): Cause {
   return cause ?? { timeMs: scheduler.now() };
 }
 
-function switchOn(output: Output, host: Host, caller: Caller, ms?: number): Hold | undefined {
-  const hold = output.switchOn(causeOf(host, caller), ms ?? (caller.holds && Infinity));
+function switchOn(output: Output, daemon: DaemonContext, caller: Caller, ms?: number): Hold | undefined {
+  const hold = output.switchOn(causeOf(daemon, caller), ms ?? (caller.holds && Infinity));
   if (hold) caller.holds?.set(output, hold);
   return hold;
 }
@@ -57,17 +57,17 @@ export const setCommand: Command = {
     const ms = time === undefined ? undefined : onTimeArgument(wanted, time);
     const debounceMs = 'debounceMs' in wanted ? wanted.debounceMs : 0;
     const conduct = { waits: debounceMs > 0, ...switches(wanted, level === 0 ? 'off' : ms ? 'timed' : 'on') };
-    return withConduct(conduct, function* (host, caller) {
-      const device = host.devices.get(name, SETTABLE);
+    return withConduct(conduct, function* (daemon, caller) {
+      const device = daemon.devices.get(name, SETTABLE);
       if (device.kind === 'output') {
-        if (level) switchOn(device, host, caller, ms);
-        else device.switchOff(causeOf(host, caller));
+        if (level) switchOn(device, daemon, caller, ms);
+        else device.switchOff(causeOf(daemon, caller));
       } else if (ms && (device.kind === 'led' || device.kind === 'group')) {
         const dims = (device.kind === 'led' ? [device] : device.leds).every((led) => led.dimmable);
         device.play(pattern([[dims ? level : 1, ms]], 1, 'timed'));
       } else device.set(level);
       // The answer shows the new level, which an input takes only after its debounce.
-      if (debounceMs > 0) yield* host.devices.feed.queue.sleep(debounceMs);
+      if (debounceMs > 0) yield* daemon.devices.feed.queue.sleep(debounceMs);
       return outcome(device, caller);
     });
   },
@@ -81,11 +81,11 @@ export const toggleCommand: Command = {
   complete: completeDevice(DRIVEN),
   parse(args, config) {
     const wanted = deviceArgument(args[0], config, DRIVEN);
-    return withConduct(switches(wanted, 'toggle'), function* (host, caller) {
-      const device = host.devices.get(wanted.name, DRIVEN);
+    return withConduct(switches(wanted, 'toggle'), function* (daemon, caller) {
+      const device = daemon.devices.get(wanted.name, DRIVEN);
       if (device.kind !== 'output') device.toggle();
-      else if (device.value) device.switchOff(causeOf(host, caller));
-      else switchOn(device, host, caller);
+      else if (device.value) device.switchOff(causeOf(daemon, caller));
+      else switchOn(device, daemon, caller);
       return outcome(device, caller);
     });
   },
@@ -104,13 +104,13 @@ export const pulseCommand: Command = {
   parse(args, config) {
     const wanted = deviceArgument(args[0], config, DRIVEN);
     const ms = onTimeArgument(wanted, args[1]);
-    return withConduct({ waits: true, ...switches(wanted, 'pulse') }, function* (host, caller) {
-      const device = host.devices.get(wanted.name, DRIVEN);
+    return withConduct({ waits: true, ...switches(wanted, 'pulse') }, function* (daemon, caller) {
+      const device = daemon.devices.get(wanted.name, DRIVEN);
       if (device.kind !== 'output') {
         yield* device.pulse(ms);
         return outcome(device, caller);
       }
-      const hold = switchOn(device, host, caller, ms);
+      const hold = switchOn(device, daemon, caller, ms);
       try {
         if (hold) yield* hold.ended.wait();
       } finally {

@@ -29,8 +29,8 @@ export const psCommand: Command = {
   summary: 'Show the tasks as a tree, and what each waits for',
   arity: [0, 0],
   parse: () =>
-    function* (host) {
-      const data = listTasks(host);
+    function* (daemon) {
+      const data = listTasks(daemon);
       const rows = data.map(({ id, name, depth, status, cpuMs, waitingFor, queued }) => [
         String(id),
         `${'  '.repeat(depth)}${name}`.slice(0, 48),
@@ -84,8 +84,8 @@ export const statsCommand: Command = {
   summary: 'Show uptime, load, memory and edge counts',
   arity: [0, 0],
   parse: () =>
-    function* (host) {
-      const data = collectStats(host);
+    function* (daemon) {
+      const data = collectStats(daemon);
       const megabytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(1)} MB`;
       const text = formatTable([
         ['uptime', formatDuration(Math.round(data.uptimeMs / 1000) * 1000)],

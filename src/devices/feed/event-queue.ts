@@ -1,8 +1,8 @@
-import type { Operation } from '../../sched/operation.js';
-import type { Scheduler } from '../../sched/scheduler.js';
-import { PENDING, suspend } from '../../sched/suspend.js';
-import { TimerHeap } from '../../sched/timer-heap.js';
-import type { Timer } from '../../sched/timers.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import type { Scheduler } from '../../sched/core/scheduler.js';
+import { PENDING, suspend } from '../../sched/waits/suspend.js';
+import { TimerHeap } from '../../sched/time/timer-heap.js';
+import type { Timer } from '../../sched/time/timers.js';
 
 /** How many entries that wake no task are handled in one step. */
 const ENTRIES_PER_STEP = 64;
@@ -13,13 +13,13 @@ const URGENT_MS = 50;
 /** More entries than will ever be added. */
 const AFTER_TIMERS = 2 ** 50;
 
-class Entry implements Timer {
+class QueuedEvent implements Timer {
   slot = -1;
 
   constructor(
     readonly timeMs: number,
     readonly handle: () => void,
-    private readonly remove: (entry: Entry) => void,
+    private readonly remove: (entry: QueuedEvent) => void,
   ) {}
 
   get active(): boolean {
@@ -37,8 +37,8 @@ class Entry implements Timer {
  * "start" at 10 ms, "stop" at 30 ms and a stall until 500 ms, start's rule has run before stop's is fired.
  */
 export class EventQueue {
-  private readonly heap = new TimerHeap<Entry>();
-  private readonly urgent = new Set<Entry>();
+  private readonly heap = new TimerHeap<QueuedEvent>();
+  private readonly urgent = new Set<QueuedEvent>();
   private added = 0;
   private handling = false;
   /** The time of the entry last handled, and the last step in which its consequences may run. */
@@ -152,7 +152,7 @@ export class EventQueue {
     }
   }
 
-  private take(entry: Entry): void {
+  private take(entry: QueuedEvent): void {
     this.remove(entry);
     this.positionMs = entry.timeMs;
     this.positionStep = this.scheduler.steps;
@@ -160,14 +160,14 @@ export class EventQueue {
     entry.handle();
   }
 
-  private add(timeMs: number, handle: () => void, rank = 0): Entry {
-    const entry = new Entry(timeMs, handle, this.remove);
+  private add(timeMs: number, handle: () => void, rank = 0): QueuedEvent {
+    const entry = new QueuedEvent(timeMs, handle, this.remove);
     this.heap.add(entry, timeMs, rank + this.added++);
     if (!this.handling) this.setAlarm();
     return entry;
   }
 
-  private readonly remove = (entry: Entry): void => {
+  private readonly remove = (entry: QueuedEvent): void => {
     this.heap.remove(entry);
     if (this.urgent.size > 0) this.urgent.delete(entry);
     if (!this.handling) this.setAlarm();

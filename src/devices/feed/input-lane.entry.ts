@@ -14,18 +14,18 @@ import type { Channel } from '../../lanes/channel/channel.js';
 import '../../lanes/channel/channel.js';
 import { runLane } from '../../lanes/life/runtime.js';
 import { watchInLane } from '../../lanes/waiting/descriptor-watch.js';
-import type { Operation } from '../../sched/operation.js';
-import { Signal } from '../../sched/signal.js';
-import { spawn } from '../../sched/spawn.js';
-import type { News, Order, ReadOrder } from './lane-messages.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { Signal } from '../../sched/signals/signal.js';
+import { spawn } from '../../sched/tasks/spawn.js';
+import type { LaneMessage, LaneRequest, ReadRequest } from './lane-messages.js';
 
 interface Reader {
-  readonly order: ReadOrder;
+  readonly request: ReadRequest;
   /** Adds what the descriptor has to `batch`. */
-  readonly read: (batch: News[]) => void;
+  readonly read: (batch: LaneMessage[]) => void;
 }
 
-function keyReader({ id, fd }: ReadOrder): Reader['read'] {
+function keyReader({ id, fd }: ReadRequest): Reader['read'] {
   const keys = new KeyDecoder();
   const buffer = Buffer.alloc(256);
   return (batch) => {
@@ -35,7 +35,7 @@ function keyReader({ id, fd }: ReadOrder): Reader['read'] {
   };
 }
 
-function edgeReader({ id, fd, decoder: settings, resumeAt }: ReadOrder): Reader['read'] {
+function edgeReader({ id, fd, decoder: settings, resumeAt }: ReadRequest): Reader['read'] {
   const common = settings as unknown as DecoderSettings;
   const progress = resumeAt ?? { count: 0, level: common.level };
   const decoder =
@@ -53,40 +53,40 @@ function edgeReader({ id, fd, decoder: settings, resumeAt }: ReadOrder): Reader[
 }
 
 /** Keys and faults have no time, and go last. */
-function timeOf(item: News): number {
+function timeOf(item: LaneMessage): number {
   return Array.isArray(item) ? item[2] : Number.MAX_VALUE;
 }
 
 /**
  * Sends what the descriptors give, in order of time, straight from their wake-up and with no turn of a task. While
- * `news` is full nothing is read, and what the kernel then drops is counted as lost.
+ * `messages` is full nothing is read, and what the kernel then drops is counted as lost.
  */
 class Forwarder {
   private readers: Reader[] = [];
-  private readonly unsent: News[] = [];
+  private readonly unsent: LaneMessage[] = [];
   private readonly stalled = new Signal<void>({ name: 'input' });
   private unwatch: (() => void) | undefined;
 
-  constructor(private readonly news: Channel<News>) {}
+  constructor(private readonly messages: Channel<LaneMessage>) {}
 
-  add(order: ReadOrder): void {
-    const isKeyboard = order.decoder.type === 'keys';
-    const reader = { order, read: isKeyboard ? keyReader(order) : edgeReader(order) };
+  add(request: ReadRequest): void {
+    const isKeyboard = request.decoder.type === 'keys';
+    const reader = { request, read: isKeyboard ? keyReader(request) : edgeReader(request) };
     this.readers = [...this.readers, reader];
     // After a crash the level is read again, whether or not anything is queued.
-    if (order.resumeAt && !isKeyboard) this.forward([reader]);
+    if (request.resumeAt && !isKeyboard) this.forward([reader]);
     this.watch();
   }
 
   remove(id: number): void {
-    this.readers = this.readers.filter(({ order }) => order.id !== id);
+    this.readers = this.readers.filter(({ request }) => request.id !== id);
     this.watch();
   }
 
   *sendBacklog(): Operation<void> {
     for (;;) {
       if (this.unsent.length === 0) yield* this.stalled.wait();
-      for (const item of this.unsent) yield* this.news.send(item);
+      for (const item of this.unsent) yield* this.messages.send(item);
       this.unsent.length = 0;
       this.watch();
     }
@@ -97,24 +97,24 @@ class Forwarder {
     this.unwatch?.();
     this.unwatch = undefined;
     if (readers.length === 0 || this.unsent.length > 0) return;
-    const requests = readers.map(({ order: { fd } }) => ({ fd, events: POLLIN }));
+    const requests = readers.map(({ request: { fd } }) => ({ fd, events: POLLIN }));
     this.unwatch = watchInLane(requests, (isReady) => this.forward(readers.filter((_, i) => isReady(i))), true);
   }
 
   /** Says whether the task has been woken. */
   private forward(ready: readonly Reader[]): boolean {
     const { unsent } = this;
-    const batch: News[] = [];
-    for (const { order, read } of ready) {
+    const batch: LaneMessage[] = [];
+    for (const { request, read } of ready) {
       try {
         read(batch);
       } catch (error) {
-        batch.push({ id: order.id, fault: failure(String(order.decoder.where), error).message });
-        this.remove(order.id);
+        batch.push({ id: request.id, fault: failure(String(request.decoder.where), error).message });
+        this.remove(request.id);
       }
     }
     if (ready.length > 1) batch.sort((a, b) => timeOf(a) - timeOf(b));
-    for (const item of batch) if (unsent.length > 0 || !this.news.trySend(item)) unsent.push(item);
+    for (const item of batch) if (unsent.length > 0 || !this.messages.trySend(item)) unsent.push(item);
     if (unsent.length === 0) return false;
     this.watch();
     this.stalled.fire();
@@ -122,13 +122,18 @@ class Forwarder {
   }
 }
 
-void runLane(function* (_self, orders: Channel<Order>, receipts: Channel<true>, news: Channel<News>) {
-  const forwarder = new Forwarder(news);
+void runLane(function* (
+  _self,
+  requests: Channel<LaneRequest>,
+  receipts: Channel<true>,
+  messages: Channel<LaneMessage>,
+) {
+  const forwarder = new Forwarder(messages);
   spawn(() => forwarder.sendBacklog(), { name: 'backlog' });
   for (;;) {
-    const order = yield* orders.receive();
-    if (order.type === 'read') forwarder.add(order);
-    else forwarder.remove(order.id);
+    const request = yield* requests.receive();
+    if (request.type === 'read') forwarder.add(request);
+    else forwarder.remove(request.id);
     yield* receipts.send(true);
   }
 });

@@ -2,10 +2,10 @@ import { HardwareError } from '../../../hw/driver.js';
 import type { DescriptorFeed, Edge, Level } from '../../../hw/driver.js';
 import { Channel } from '../../lanes/channel/channel.js';
 import type { Logger } from '../../log/logger.js';
-import type { Scheduler } from '../../sched/scheduler.js';
+import type { Scheduler } from '../../sched/core/scheduler.js';
 import { errorMessage } from '../../text/error-message.js';
 import type { Attachment } from './edge-sink.js';
-import type { News } from './lane-messages.js';
+import type { LaneMessage } from './lane-messages.js';
 import { LaneThread } from './lane-thread.js';
 
 export interface LaneSink {
@@ -14,7 +14,7 @@ export interface LaneSink {
   readonly fault: (error: Error) => void;
 }
 
-interface Input {
+interface LaneInput {
   readonly feed: Pick<DescriptorFeed, 'fd' | 'decoder'>;
   readonly sink: LaneSink;
   /** What has been delivered, for a new thread to go on from. */
@@ -23,19 +23,19 @@ interface Input {
 
 /** How many edges wait for a busy main thread, besides the 1,024 that the kernel keeps for each line. */
 const RING_EDGES = 8192;
-const NEWS_PER_TURN = 64;
+const MESSAGES_PER_TURN = 64;
 const RESTART_DELAY_MS = 20;
 /** More crashes than this within the window, and the devices are told: their own back-off takes over. */
 const CRASH_LIMIT = 3;
 const CRASH_WINDOW_MS = 10_000;
 
-/** The main thread's side of the input lane: starts it, delivers its news, and replaces it if it dies. */
+/** The main thread's side of the input lane: starts it, delivers its messages, and replaces it if it dies. */
 export class InputLane {
-  private readonly news = new Channel<News>(RING_EDGES, { maxBytes: RING_EDGES * 64 });
-  private readonly inputs = new Map<number, Input>();
+  private readonly messages = new Channel<LaneMessage>(RING_EDGES, { maxBytes: RING_EDGES * 64 });
+  private readonly inputs = new Map<number, LaneInput>();
   private stopWatching: (() => void) | undefined;
   private thread: LaneThread | undefined;
-  private lastOrder: Promise<void> | undefined;
+  private lastRequest: Promise<void> | undefined;
   private lastId = 0;
   private crashesMs: number[] = [];
   private restart: NodeJS.Timeout | undefined;
@@ -44,31 +44,31 @@ export class InputLane {
     private readonly scheduler: Scheduler,
     private readonly log: Logger,
   ) {
-    this.stopWatching = this.news.watch(() => scheduler.wake());
+    this.stopWatching = this.messages.watch(() => scheduler.wake());
   }
 
-  attach(feed: Input['feed'], sink: LaneSink): Attachment {
+  attach(feed: LaneInput['feed'], sink: LaneSink): Attachment {
     const id = ++this.lastId;
     const { fd, decoder } = feed;
     this.inputs.set(id, { feed, sink, progress: { count: 0, level: decoder.level ? 1 : 0 } });
     if (!this.thread && !this.restart) this.start();
-    this.lastOrder = this.thread?.order({ type: 'read', id, fd, decoder });
+    this.lastRequest = this.thread?.request({ type: 'read', id, fd, decoder });
     return {
       detach: async () => {
         this.inputs.delete(id);
-        await this.thread?.order({ type: 'stop', id });
+        await this.thread?.request({ type: 'stop', id });
       },
     };
   }
 
   async ready(): Promise<void> {
-    await this.lastOrder;
+    await this.lastRequest;
   }
 
   /** Delivers one turn's worth, and says whether there may be more. */
   deliver(): boolean {
-    for (let n = 0; n < NEWS_PER_TURN; n++) {
-      const item = this.news.tryReceive();
+    for (let n = 0; n < MESSAGES_PER_TURN; n++) {
+      const item = this.messages.tryReceive();
       if (item === undefined) return false;
       if (Array.isArray(item)) this.deliverEdge(item[0], { level: item[1], timeMs: item[2], lost: item[3] });
       else if ('key' in item) this.inputs.get(item.id)?.sink.key?.(item.key);
@@ -103,7 +103,7 @@ export class InputLane {
 
   private start(): void {
     try {
-      this.thread = new LaneThread(this.news, (reason) => this.crashed(reason));
+      this.thread = new LaneThread(this.messages, (reason) => this.crashed(reason));
     } catch (error) {
       this.crashed(errorMessage(error));
     }
@@ -123,11 +123,17 @@ export class InputLane {
 
   private resume(): void {
     // Progress is only known once all that the dead thread sent has been delivered.
-    if (this.news.size > 0) return void this.restart?.refresh();
+    if (this.messages.size > 0) return void this.restart?.refresh();
     this.restart = undefined;
     this.start();
     for (const [id, { feed, progress }] of this.inputs) {
-      this.lastOrder = this.thread?.order({ type: 'read', id, fd: feed.fd, decoder: feed.decoder, resumeAt: progress });
+      this.lastRequest = this.thread?.request({
+        type: 'read',
+        id,
+        fd: feed.fd,
+        decoder: feed.decoder,
+        resumeAt: progress,
+      });
     }
   }
 }

@@ -2,7 +2,7 @@
 import type { Progress } from '../../../hw/decoder.js';
 import type { DescriptorFeed, Level } from '../../../hw/driver.js';
 
-export interface ReadOrder extends Pick<DescriptorFeed, 'fd' | 'decoder'> {
+export interface ReadRequest extends Pick<DescriptorFeed, 'fd' | 'decoder'> {
   readonly type: 'read';
   readonly id: number;
   /** Set if another lane has read the descriptor before. */
@@ -10,10 +10,10 @@ export interface ReadOrder extends Pick<DescriptorFeed, 'fd' | 'decoder'> {
 }
 
 /** The lane answers each with a receipt, once it is in effect. */
-export type Order = ReadOrder | { readonly type: 'stop'; readonly id: number };
+export type LaneRequest = ReadRequest | { readonly type: 'stop'; readonly id: number };
 
 /** An edge is plain numbers, which are the quickest to copy. */
-export type News =
+export type LaneMessage =
   | [id: number, level: Level, timeMs: number, lost: number]
   | { readonly id: number; readonly key: string }
   | { readonly id: number; readonly fault: string };

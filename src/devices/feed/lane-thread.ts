@@ -1,27 +1,27 @@
 import { Channel } from '../../lanes/channel/channel.js';
 import { Lane } from '../../lanes/life/handle.js';
-import { withOwner } from '../../sched/owner.js';
+import { withOwner } from '../../sched/tasks/owner.js';
 import { errorMessage } from '../../text/error-message.js';
-import type { News, Order } from './lane-messages.js';
+import type { LaneMessage, LaneRequest } from './lane-messages.js';
 
-/** How many orders may be on their way. More wait here, at most two for each attachment. */
-const ORDERS_IN_FLIGHT = 64;
+/** How many requests may be on their way. More wait here, at most two for each attachment. */
+const REQUESTS_IN_FLIGHT = 64;
 const STOP_GRACE_MS = 1000;
 
-/** One life of the input lane's thread: gives it orders, and tells when they are in effect. */
+/** One life of the input lane's thread: gives it requests, and tells when they are in effect. */
 export class LaneThread {
   private readonly lane: Lane;
-  private readonly orders = new Channel<Order>(ORDERS_IN_FLIGHT, { maxBytes: 1 << 16 });
+  private readonly requests = new Channel<LaneRequest>(REQUESTS_IN_FLIGHT, { maxBytes: 1 << 16 });
   private stopping = false;
-  private readonly unsent: Order[] = [];
+  private readonly unsent: LaneRequest[] = [];
   private readonly unconfirmed: (() => void)[] = [];
 
   /** `crashed` is called if the thread ends other than by `stop`. */
-  constructor(news: Channel<News>, crashed: (reason: string) => void) {
-    const receipts = new Channel<true>(ORDERS_IN_FLIGHT, { maxBytes: 1 << 12 });
+  constructor(messages: Channel<LaneMessage>, crashed: (reason: string) => void) {
+    const receipts = new Channel<true>(REQUESTS_IN_FLIGHT, { maxBytes: 1 << 12 });
     const entry = new URL('./input-lane.entry.js', import.meta.url);
     // It serves every device, so it must not end with a script that happens to start it.
-    const lane = withOwner(undefined, () => new Lane(entry, [this.orders, receipts, news], { name: 'input' }));
+    const lane = withOwner(undefined, () => new Lane(entry, [this.requests, receipts, messages], { name: 'input' }));
     this.lane = lane;
     const stopWatching = receipts.watch(() => {
       while (receipts.tryReceive()) this.unconfirmed.shift()?.();
@@ -36,9 +36,9 @@ export class LaneThread {
     });
   }
 
-  /** Resolves once the order is in effect, or the thread has gone. */
-  order(order: Order): Promise<void> {
-    this.unsent.push(order);
+  /** Resolves once the request is in effect, or the thread has gone. */
+  request(request: LaneRequest): Promise<void> {
+    this.unsent.push(request);
     this.send();
     return new Promise((resolve) => this.unconfirmed.push(resolve));
   }
@@ -50,6 +50,6 @@ export class LaneThread {
   }
 
   private send(): void {
-    while (this.unsent.length > 0 && this.orders.trySend(this.unsent[0]!)) this.unsent.shift();
+    while (this.unsent.length > 0 && this.requests.trySend(this.unsent[0]!)) this.unsent.shift();
   }
 }

@@ -1,8 +1,8 @@
 import type { Edge, PollFeed } from '../../../hw/driver.js';
-import type { Scheduler } from '../../sched/scheduler.js';
+import type { Scheduler } from '../../sched/core/scheduler.js';
 import type { Attachment, EdgeSink } from './edge-sink.js';
 
-interface Input {
+interface PolledInput {
   readonly feed: PollFeed;
   readonly sink: EdgeSink;
   /** What the feed last gave, delivered up to `next`. */
@@ -15,8 +15,8 @@ interface Input {
 }
 
 /** The inputs that share a polling interval, and so a wake-up. */
-interface Beat {
-  readonly inputs: Set<Input>;
+interface PollGroup {
+  readonly inputs: Set<PolledInput>;
   stop(): void;
 }
 
@@ -26,8 +26,8 @@ const ROUNDING_SLACK = 1e-6;
 
 /** The drivers that the main thread reads. Only those with news are visited, however many there are. */
 export class PolledInputs {
-  private readonly beats = new Map<number, Beat>();
-  private queue: Input[] = [];
+  private readonly groups = new Map<number, PollGroup>();
+  private queue: PolledInput[] = [];
 
   constructor(private readonly scheduler: Scheduler) {}
 
@@ -36,9 +36,9 @@ export class PolledInputs {
   }
 
   attach(feed: PollFeed, sink: EdgeSink): Attachment {
-    const input: Input = { feed, sink, edges: [], next: 0, woken: false, queued: false, attached: true };
+    const input: PolledInput = { feed, sink, edges: [], next: 0, woken: false, queued: false, attached: true };
     const { everyMs } = feed;
-    if (everyMs !== undefined) this.beat(everyMs).inputs.add(input);
+    if (everyMs !== undefined) this.group(everyMs).inputs.add(input);
     feed.listen(() => this.wake(input));
     return {
       detach: () => {
@@ -60,7 +60,7 @@ export class PolledInputs {
     }
   }
 
-  private serve(input: Input): void {
+  private serve(input: PolledInput): void {
     if (input.attached && input.next === input.edges.length) {
       input.woken = false;
       try {
@@ -77,31 +77,31 @@ export class PolledInputs {
     while (input.attached && input.next < end) input.sink.edge(input.edges[input.next++]!);
   }
 
-  private wake(input: Input): void {
+  private wake(input: PolledInput): void {
     input.woken = true;
     this.enqueue(input);
   }
 
-  private enqueue(input: Input): void {
+  private enqueue(input: PolledInput): void {
     if (input.queued || !input.attached) return;
     input.queued = true;
     if (this.queue.push(input) === 1) this.scheduler.wake();
   }
 
-  private remove(input: Input): void {
+  private remove(input: PolledInput): void {
     input.attached = false;
     const { everyMs } = input.feed;
-    const beat = everyMs === undefined ? undefined : this.beats.get(everyMs);
-    if (!beat?.inputs.delete(input) || beat.inputs.size > 0) return;
-    beat.stop();
-    this.beats.delete(everyMs!);
+    const group = everyMs === undefined ? undefined : this.groups.get(everyMs);
+    if (!group?.inputs.delete(input) || group.inputs.size > 0) return;
+    group.stop();
+    this.groups.delete(everyMs!);
   }
 
-  private beat(everyMs: number): Beat {
-    const known = this.beats.get(everyMs);
+  private group(everyMs: number): PollGroup {
+    const known = this.groups.get(everyMs);
     if (known) return known;
     const { scheduler } = this;
-    const inputs = new Set<Input>();
+    const inputs = new Set<PolledInput>();
     // Taken before the signal starts its timer, so that no tick of that comes too early for us.
     const startMs = scheduler.now();
     let lastTick = -1;
@@ -113,8 +113,8 @@ export class PolledInputs {
       for (const input of inputs) this.wake(input);
     };
     const signal = scheduler.addAutoSignal(poll, { every: everyMs });
-    const beat = { inputs, stop: () => signal.remove() };
-    this.beats.set(everyMs, beat);
-    return beat;
+    const group = { inputs, stop: () => signal.remove() };
+    this.groups.set(everyMs, group);
+    return group;
   }
 }

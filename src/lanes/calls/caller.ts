@@ -1,13 +1,13 @@
 // Calls to other threads over a Linda. A request goes to a key that the serving lanes read, and names the key for its
 // reply. One task for each scheduler reads the replies and wakes the callers, however many they are.
-import { currentScheduler } from '../../sched/current.js';
-import { Latch } from '../../sched/latch.js';
-import type { Operation } from '../../sched/operation.js';
-import type { Scheduler } from '../../sched/scheduler.js';
-import { PENDING, type Pending } from '../../sched/suspend.js';
-import type { Task } from '../../sched/task.js';
+import { currentScheduler } from '../../sched/tasks/current.js';
+import { Latch } from '../../sched/waits/latch.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import type { Scheduler } from '../../sched/core/scheduler.js';
+import { PENDING, type Pending } from '../../sched/waits/suspend.js';
+import type { Task } from '../../sched/tasks/task.js';
 import { CancelledError } from '../errors.js';
-import { Receiving, type LindaKey } from '../linda/errands.js';
+import { Receiving, type LindaKey } from '../linda/operations.js';
 import type { Linda } from '../linda/linda.js';
 import { me } from '../threads/roster.js';
 import { sharedWait } from '../waiting/shared-wait.js';

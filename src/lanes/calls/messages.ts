@@ -1,5 +1,5 @@
-import type { Operation } from '../../sched/operation.js';
-import { spawn } from '../../sched/spawn.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { spawn } from '../../sched/tasks/spawn.js';
 import { finish, isUnfinished, travelling } from '../life/outcome.js';
 import type { Linda } from '../linda/linda.js';
 import { isSeated } from '../threads/roster.js';

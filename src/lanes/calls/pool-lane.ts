@@ -1,7 +1,7 @@
 // What each lane of a pool does.
-import type { Operation } from '../../sched/operation.js';
+import type { Operation } from '../../sched/waits/operation.js';
 import type { AnyFunction } from '../code.js';
-import { Receiving } from '../linda/errands.js';
+import { Receiving } from '../linda/operations.js';
 import type { Linda } from '../linda/linda.js';
 import { encodeKey } from '../memory/directory.js';
 import type { Self } from '../self.js';

@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os';
-import { KilledError } from '../../sched/join.js';
-import type { Operation } from '../../sched/operation.js';
-import { currentOwner, withOwner } from '../../sched/owner.js';
-import { all } from '../../sched/race.js';
-import { Signal } from '../../sched/signal.js';
-import { within } from '../../sched/within.js';
+import { KilledError } from '../../sched/tasks/join.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { currentOwner, withOwner } from '../../sched/tasks/owner.js';
+import { all } from '../../sched/waits/race.js';
+import { Signal } from '../../sched/signals/signal.js';
+import { within } from '../../sched/waits/within.js';
 import { ClosedError } from '../../sync/pipe.js';
 import { errorMessage } from '../../text/error-message.js';
 import { toCode, type Code } from '../code.js';

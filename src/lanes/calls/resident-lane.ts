@@ -1,8 +1,8 @@
 // What a resident lane does: it builds its object, then serves calls to it until it is cancelled.
-import type { Operation } from '../../sched/operation.js';
-import { Signal, type Connection } from '../../sched/signal.js';
-import { yieldNow } from '../../sched/sleep.js';
-import { spawn } from '../../sched/spawn.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { Signal, type Connection } from '../../sched/signals/signal.js';
+import { yieldNow } from '../../sched/waits/sleep.js';
+import { spawn } from '../../sched/tasks/spawn.js';
 import type { AnyFunction } from '../code.js';
 import { finish } from '../life/outcome.js';
 import type { Linda } from '../linda/linda.js';

@@ -1,9 +1,9 @@
-import { currentScheduler } from '../../sched/current.js';
-import type { Operation } from '../../sched/operation.js';
-import { withOwner } from '../../sched/owner.js';
-import { Signal } from '../../sched/signal.js';
-import { yieldNow } from '../../sched/sleep.js';
-import { spawn } from '../../sched/spawn.js';
+import { currentScheduler } from '../../sched/tasks/current.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { withOwner } from '../../sched/tasks/owner.js';
+import { Signal } from '../../sched/signals/signal.js';
+import { yieldNow } from '../../sched/waits/sleep.js';
+import { spawn } from '../../sched/tasks/spawn.js';
 import { ClosedError } from '../../sync/pipe.js';
 import { errorMessage } from '../../text/error-message.js';
 import { toCode } from '../code.js';

@@ -1,5 +1,5 @@
-import { isOperation } from '../../sched/misuse.js';
-import type { Operation } from '../../sched/operation.js';
+import { isOperation } from '../../sched/diagnostics/misuse.js';
+import type { Operation } from '../../sched/waits/operation.js';
 import { checkInteger } from '../errors.js';
 import { Identities, newRegion, type Region } from '../memory/identity.js';
 import { decoder } from '../values/decode.js';

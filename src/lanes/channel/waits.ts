@@ -1,5 +1,5 @@
 // A Channel's operations that wait.
-import { PENDING, type Pending } from '../../sched/suspend.js';
+import { PENDING, type Pending } from '../../sched/waits/suspend.js';
 import { ClosedError } from '../../sync/pipe.js';
 import { keep } from '../values/encode.js';
 import type { Packet } from '../values/format.js';

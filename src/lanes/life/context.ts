@@ -1,4 +1,4 @@
-import type { Scheduler } from '../../sched/scheduler.js';
+import type { Scheduler } from '../../sched/core/scheduler.js';
 
 /** What a lane knows of itself. */
 export interface LaneContext {

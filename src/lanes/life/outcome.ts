@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
-import type { Operation } from '../../sched/operation.js';
-import { awaitPromise } from '../../sched/promise.js';
-import { Wait } from '../../sched/wait.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { awaitPromise } from '../../sched/waits/promise.js';
+import { Wait } from '../../sched/waits/wait.js';
 import { explainOuterVariable } from '../code.js';
 import { encode, keep } from '../values/encode.js';
 import type { Packet } from '../values/format.js';

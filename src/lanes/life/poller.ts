@@ -1,4 +1,4 @@
-import { EventLoopPoller, type Poller } from '../../sched/poller.js';
+import { EventLoopPoller, type Poller } from '../../sched/core/poller.js';
 import { blockOnBell } from '../threads/bell.js';
 import { Activity, me, Seat } from '../threads/roster.js';
 import { isWatching } from '../waiting/descriptor-watch.js';

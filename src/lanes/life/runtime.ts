@@ -2,10 +2,10 @@
 import { setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { setUp } from '../../../hw/libc.js';
-import { checkFunction } from '../../sched/misuse.js';
-import type { Operation } from '../../sched/operation.js';
-import { Scheduler } from '../../sched/scheduler.js';
-import type { Task } from '../../sched/task.js';
+import { checkFunction } from '../../sched/diagnostics/misuse.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { Scheduler } from '../../sched/core/scheduler.js';
+import type { Task } from '../../sched/tasks/task.js';
 import { CancelledError } from '../errors.js';
 import { adoptCommons } from '../memory/commons.js';
 import { Activity, me, Order, Seat, takeSeat } from '../threads/roster.js';

@@ -1,4 +1,4 @@
-import type { Operation } from '../../sched/operation.js';
+import type { Operation } from '../../sched/waits/operation.js';
 import { checkDelay, checkInteger } from '../errors.js';
 import { createArenaMemory, type MemoryUsage } from '../memory/arena.js';
 import { encodeKey } from '../memory/directory.js';
@@ -6,7 +6,7 @@ import { Identities, newRegion, type Region } from '../memory/identity.js';
 import { sharedNowMs } from '../threads/roster.js';
 import { defineHandle, TICKET, type Ticket } from '../values/handles.js';
 import { sharedWait } from '../waiting/shared-wait.js';
-import { Receive, Receiving, Send, type LindaKey, type Received } from './errands.js';
+import { Receive, Receiving, Send, type LindaKey, type Received } from './operations.js';
 import { LindaLock } from './lock.js';
 import { MAX_COUNT } from './slots.js';
 import { LindaStore, Side } from './store.js';

@@ -1,10 +1,10 @@
-import type { Operation } from '../../sched/operation.js';
-import { PENDING } from '../../sched/suspend.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { PENDING } from '../../sched/waits/suspend.js';
 import { checkInteger } from '../errors.js';
 import { encodeKey, type Key } from '../memory/directory.js';
 import { isSeated, me } from '../threads/roster.js';
 import { sharedWait } from '../waiting/shared-wait.js';
-import { checkOpen, lockPatienceMs, type LindaKey } from './errands.js';
+import { checkOpen, lockPatienceMs, type LindaKey } from './operations.js';
 import { Side, type LindaStore } from './store.js';
 
 /** A lock with a number of tokens. Tokens belong to threads, and those of a lane that has ended are free again. */

@@ -1,4 +1,4 @@
-import { KilledError } from '../../sched/join.js';
+import { KilledError } from '../../sched/tasks/join.js';
 import { ClosedError } from '../../sync/pipe.js';
 import { CancelledError, LimitError } from '../errors.js';
 import { CONSTANTS, float, floatHalves, Scratch, Tag, TAG_BITS, VIEWS, type Packet } from './format.js';

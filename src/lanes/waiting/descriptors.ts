@@ -1,7 +1,7 @@
 import { poll, POLLIN, POLLNVAL, POLLOUT, type PollRequest } from '../../../hw/libc.js';
-import { currentScheduler } from '../../sched/current.js';
-import type { Operation } from '../../sched/operation.js';
-import { PENDING, suspend } from '../../sched/suspend.js';
+import { currentScheduler } from '../../sched/tasks/current.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { PENDING, suspend } from '../../sched/waits/suspend.js';
 import { checkInteger } from '../errors.js';
 import { MAIN_ID, me } from '../threads/roster.js';
 import { watchInEventLoop, watchInLane } from './descriptor-watch.js';

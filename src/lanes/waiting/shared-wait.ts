@@ -1,10 +1,10 @@
-import { currentScheduler } from '../../sched/current.js';
-import type { Fiber } from '../../sched/fiber.js';
-import type { Operation, Suspension } from '../../sched/operation.js';
-import { running } from '../../sched/running.js';
-import { yieldNow } from '../../sched/sleep.js';
-import { PENDING, suspend, type Pending, type WaitSource } from '../../sched/suspend.js';
-import { finished, Wait } from '../../sched/wait.js';
+import { currentScheduler } from '../../sched/tasks/current.js';
+import type { Fiber } from '../../sched/tasks/fiber.js';
+import type { Operation, Suspension } from '../../sched/waits/operation.js';
+import { running } from '../../sched/core/running.js';
+import { yieldNow } from '../../sched/waits/sleep.js';
+import { PENDING, suspend, type Pending, type WaitSource } from '../../sched/waits/suspend.js';
+import { finished, Wait } from '../../sched/waits/wait.js';
 import { isAlone } from '../threads/roster.js';
 import { countOperation, noteSpin, pause, spinDeadlineMs } from '../threads/spin.js';
 import type { Condition } from './condition.js';

@@ -1,4 +1,4 @@
-import type { Scheduler } from '../../sched/scheduler.js';
+import type { Scheduler } from '../../sched/core/scheduler.js';
 
 /** Keeps `run()` going for another thread's sake. As with an awaited promise, a virtual clock stands still a while. */
 export function stayFor(scheduler: Scheduler): () => void {

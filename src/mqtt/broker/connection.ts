@@ -1,9 +1,9 @@
 // One connection to a broker, from its acceptance to its end. Nothing in it outlives it, so nothing arrives stale.
 import type { MqttClient } from 'mqtt';
 import { deviceTimer } from '../../devices/device-timer.js';
-import type { Scheduler } from '../../sched/scheduler.js';
-import { Signal } from '../../sched/signal.js';
-import type { Timer } from '../../sched/timers.js';
+import type { Scheduler } from '../../sched/core/scheduler.js';
+import { Signal } from '../../sched/signals/signal.js';
+import type { Timer } from '../../sched/time/timers.js';
 import { errorMessage } from '../../text/error-message.js';
 import { briefPacket } from './brief-packet.js';
 import { codeOf } from './explain.js';
@@ -22,11 +22,11 @@ export interface Message {
 
 export type Listener = (message: Message) => void;
 
-export class Connection {
+export class BrokerConnection {
   /** Resolves with the reason, as a sentence. */
   readonly ended: Promise<string>;
   /** Fired with each regular ping, so that periodic work needs no wake-up of its own. */
-  readonly beat = new Signal<void>();
+  readonly pinged = new Signal<void>();
   open = true;
   private end!: (reason: string) => void;
   private readonly listeners = new Map<string, Listener>();
@@ -181,7 +181,7 @@ export class Connection {
     if (!this.usable()) return;
     this.client.sendPing();
     this.after(PING_MS, () => this.keepAlive());
-    this.beat.fire();
+    this.pinged.fire();
   }
 
   private pingAnswered(): void {

@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { ConfigError } from '../../config/config-error.js';
+import { ConfigError } from '../../toml/config-error.js';
 import type { MqttConfig } from '../../config/types.js';
 import { errorCode, errorMessage } from '../../text/error-message.js';
 

@@ -1,19 +1,19 @@
 // The messages from which Home Assistant makes its entities.
-import type { Host } from '../../commands/host.js';
+import type { DaemonContext } from '../../context/daemon-context.js';
 import { GESTURES } from '../../config/event-names.js';
-import type { BoardInfo } from '../info.js';
+import type { BoardInfo } from '../presence/info.js';
 import { dims, effectsOf, isLight, NO_EFFECT } from '../lights.js';
-import { boardTopic, deviceTopic, type Place } from '../topics.js';
+import { boardTopic, deviceTopic, type BoardAddress } from '../topics.js';
 import { discoveryTopic, entitiesOf, type Entity } from './entities.js';
 
 const UNLESS_AT_FAULT = "{{ 'offline' if value_json.fault is defined else 'online' }}";
 
 /** Payloads by topic. */
-export function discoveryMessages(host: Host, place: Place, info: BoardInfo): Map<string, string> {
+export function discoveryMessages(daemon: DaemonContext, place: BoardAddress, info: BoardInfo): Map<string, string> {
   const { discovery } = info;
   if (!discovery) return new Map();
   const board = `${place.prefix}/${place.name}`;
-  const { board: model } = host.config;
+  const { board: model } = daemon.config;
   const shared = {
     device: { identifiers: [board], name: place.name, manufacturer: 'pinlane', ...(model !== 'auto' && { model }) },
     origin: { name: 'pinlane' },
@@ -31,7 +31,7 @@ export function discoveryMessages(host: Host, place: Place, info: BoardInfo): Ma
           { topic: boardTopic(place, 'status') },
           ...(device ? [{ topic: state, value_template: UNLESS_AT_FAULT }] : []),
         ],
-        ...particulars(host, place, entity),
+        ...particulars(daemon, place, entity),
         ...shared,
       };
       return [discoveryTopic(discovery, place, entity), JSON.stringify(payload)];
@@ -39,7 +39,11 @@ export function discoveryMessages(host: Host, place: Place, info: BoardInfo): Ma
   );
 }
 
-function particulars({ devices }: Host, place: Place, { component, device = '', field = 'state' }: Entity): object {
+function particulars(
+  { devices }: DaemonContext,
+  place: BoardAddress,
+  { component, device = '', field = 'state' }: Entity,
+): object {
   const value_template = `{{ value_json.${field} }}`;
   const command_topic = deviceTopic(place, device, 'set');
   const light = devices.find(device);

@@ -1,5 +1,5 @@
 // Which entities a board has in Home Assistant, and where each is announced.
-import type { Place } from '../topics.js';
+import type { BoardAddress } from '../topics.js';
 
 export type Component = 'light' | 'switch' | 'binary_sensor' | 'event' | 'sensor';
 
@@ -34,7 +34,7 @@ export function entitiesOf(board: { devices: Readonly<Record<string, string>>; s
   return board.simon ? [...own, ...SIMON] : own;
 }
 
-export function discoveryTopic(discovery: string, { prefix, name }: Place, { component, id }: Entity): string {
+export function discoveryTopic(discovery: string, { prefix, name }: BoardAddress, { component, id }: Entity): string {
   // A node id takes only letters, digits, "_" and "-". Escaped like this, no two places share one.
   const escaped = prefix.replace(/[^a-z\d]/gi, (character) => `_${character.charCodeAt(0).toString(16)}`);
   return `${discovery}/${component}/${escaped}-${name}/${id}/config`;

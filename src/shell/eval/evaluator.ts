@@ -1,13 +1,13 @@
 // Runs one connection's JavaScript. It runs in the daemon's own realm: this guards against mistakes, and is no sandbox.
 import { types } from 'node:util';
 import { CommandError } from '../../commands/command.js';
-import type { Host } from '../../commands/host.js';
+import type { DaemonContext } from '../../context/daemon-context.js';
 import { DeviceHandles } from '../../devices/handles.js';
-import { tryCurrentTask } from '../../sched/current.js';
-import type { Operation } from '../../sched/operation.js';
-import { currentOwner, type Owner } from '../../sched/owner.js';
-import { awaitPromise } from '../../sched/promise.js';
-import { Belongings } from '../../scripts/belongings.js';
+import { tryCurrentTask } from '../../sched/tasks/current.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { currentOwner, type Owner } from '../../sched/tasks/owner.js';
+import { awaitPromise } from '../../sched/waits/promise.js';
+import { ResourceScope } from '../../scripts/resource-scope.js';
 import type { Completion } from '../editor/line-editor.js';
 import type { Job, Work } from '../jobs.js';
 import type { Terminal } from '../terminal.js';
@@ -32,25 +32,25 @@ function rootOwner(): Owner | undefined {
 
 export class Evaluator {
   readonly #variables = Object.create(null) as Record<string, unknown>;
-  readonly #belongings: Belongings;
+  readonly #resources: ResourceScope;
   readonly #handles: DeviceHandles;
   readonly #scope: object;
   readonly #refreshScope: () => void;
   readonly #runtime: Runtime;
 
   constructor(
-    host: Host,
+    daemon: DaemonContext,
     private readonly terminal: Terminal,
     library: object,
   ) {
-    const belongings = (this.#belongings = new Belongings((error) => host.scheduler.report(error)));
-    const handles = (this.#handles = new DeviceHandles('The shell', belongings, host.scheduler));
+    const resources = (this.#resources = new ResourceScope((error) => daemon.scheduler.report(error)));
+    const handles = (this.#handles = new DeviceHandles('The shell', resources, daemon.scheduler));
     const print = (text: string): void => terminal.stream(text);
-    ({ scope: this.#scope, refresh: this.#refreshScope } = createScope({ host, library, belongings, handles, print }));
+    ({ scope: this.#scope, refresh: this.#refreshScope } = createScope({ daemon, library, resources, handles, print }));
     const limit = new TimeLimit(() => {
-      if (rootOwner() !== belongings) return;
+      if (rootOwner() !== resources) return;
       // It would be called again, and stall the daemon each time.
-      belongings.clear();
+      resources.clear();
       print(
         'error: A hook or timer ran endlessly and was interrupted. All hooks and timers of this connection are gone.',
       );
@@ -83,12 +83,12 @@ export class Evaluator {
   }
 
   close(): void {
-    this.#belongings.end();
+    this.#resources.end();
     this.#handles.revoke();
   }
 
   *#run(code: Rewritten, pretty: boolean, job: Job): Operation<void> {
-    job.task.owner = this.#belongings;
+    job.task.owner = this.#resources;
     const start = this.#compile(code);
     let value = code.waits ? yield* start() as Operation<unknown> : withBackstop(start);
     if (types.isPromise(value)) value = yield* awaitPromise(value);

@@ -1,25 +1,25 @@
 // The names that typed code sees, besides its own variables and the globals.
 import { format } from 'node:util';
-import type { Host } from '../../commands/host.js';
+import type { DaemonContext } from '../../context/daemon-context.js';
 import type { DeviceHandles } from '../../devices/handles.js';
-import type { Operation } from '../../sched/operation.js';
-import { withOwner } from '../../sched/owner.js';
-import type { Timer } from '../../sched/timers.js';
-import type { Belongings } from '../../scripts/belongings.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { withOwner } from '../../sched/tasks/owner.js';
+import type { Timer } from '../../sched/time/timers.js';
+import type { ResourceScope } from '../../scripts/resource-scope.js';
 import { showBriefly } from './show.js';
 
 type Callback = (...args: unknown[]) => unknown;
 
 export interface ScopeOptions {
-  readonly host: Host;
+  readonly daemon: DaemonContext;
   readonly library: object;
-  readonly belongings: Belongings;
+  readonly resources: ResourceScope;
   readonly handles: DeviceHandles;
   readonly print: (text: string) => void;
 }
 
 /** On Node's own timers, a callback that throws would end the daemon, and one that repeats would outlive the shell. */
-function timers({ host: { scheduler }, belongings, print }: ScopeOptions): Record<string, unknown> {
+function timers({ daemon: { scheduler }, resources, print }: ScopeOptions): Record<string, unknown> {
   const start = (kind: 'after' | 'every', callback: Callback, ms: unknown, args: unknown[]): Timer => {
     const report = (error: unknown): void => print(`error: ${showBriefly(error)}`);
     const call = (): void => {
@@ -30,7 +30,7 @@ function timers({ host: { scheduler }, belongings, print }: ScopeOptions): Recor
       }
     };
     // After an `await` in an async function, no task or hook is running to say whose timer this is.
-    return withOwner(belongings, () => scheduler[kind](Math.max(Number(ms) || 0, 1), call));
+    return withOwner(resources, () => scheduler[kind](Math.max(Number(ms) || 0, 1), call));
   };
   const clear = (timer?: Timer): void => timer?.cancel();
   const soon = (callback: Callback, ...args: unknown[]): Timer => start('after', callback, 0, args);
@@ -52,20 +52,20 @@ function identifier(deviceName: string): string {
 
 /** Gives the scope, and a function that brings its devices up to date. */
 export function createScope(options: ScopeOptions): { scope: object; refresh: () => void } {
-  const { host, library, handles } = options;
+  const { daemon, library, handles } = options;
   const print = (...values: unknown[]): void => options.print(format(...values));
   const own = {
     ...timers(options),
-    devices: handles.of(host.devices),
-    scheduler: host.scheduler,
-    simon: host.simon,
-    log: host.logs.logger('shell'),
+    devices: handles.of(daemon.devices),
+    scheduler: daemon.scheduler,
+    simon: daemon.simon,
+    log: daemon.logs.logger('shell'),
     pinlane: library,
     print,
     console: { ...console, log: print, info: print, warn: print, error: print, debug: print },
     *command(line: string): Operation<unknown> {
       handles.check('run a command');
-      return (yield* host.commands.run(line, { origin: 'shell', emit: ({ text }) => options.print(text) })).data;
+      return (yield* daemon.commands.run(line, { origin: 'shell', emit: ({ text }) => options.print(text) })).data;
     },
   };
 
@@ -78,7 +78,7 @@ export function createScope(options: ScopeOptions): { scope: object; refresh: ()
   };
   let known: string | undefined;
   const refresh = (): void => {
-    const names = host.devices.all().map(({ name }) => name);
+    const names = daemon.devices.all().map(({ name }) => name);
     if (known === names.join()) return;
     known = names.join();
     for (const name of Object.getOwnPropertyNames(scope)) delete scope[name];

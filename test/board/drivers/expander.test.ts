@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
-import { examine } from '../../../src/cli/doctor.js';
+import { examine } from '../../../src/cli/commands/doctor.js';
 import { pinSource } from '../../hw/rig.js';
 import { startBoard, toml } from '../../kernel/support/board.js';
 import { useLab } from '../../kernel/support/linux.js';

@@ -4,8 +4,8 @@ import { Sampler } from '../../../hw/sampler.js';
 import { Simulator } from '../../../hw/simulator.js';
 import { EdgeFeed } from '../../../src/devices/feed/edge-feed.js';
 import { Logs } from '../../../src/log/logs.js';
-import { VirtualClock } from '../../../src/sched/clock.js';
-import { Scheduler } from '../../../src/sched/scheduler.js';
+import { VirtualClock } from '../../../src/sched/time/clock.js';
+import { Scheduler } from '../../../src/sched/core/scheduler.js';
 
 describe('EdgeFeed', () => {
   let scheduler, simulator, logs, feed, seen;

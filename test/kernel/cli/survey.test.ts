@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { chmodSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { examine } from '../../../src/cli/doctor.js';
+import { examine } from '../../../src/cli/commands/doctor.js';
 import { pinlane, startDaemon } from '../../support/daemon.js';
 import { scratchFolder } from '../../support/paths.js';
 import { addLed } from '../support/uleds.js';

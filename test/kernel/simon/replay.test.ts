@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
-import { replayFile } from '../../../src/cli/replay.js';
+import { replayFile } from '../../../src/cli/commands/replay.js';
 import { Trace } from '../../../src/trace/trace.js';
 import { startDaemon } from '../../support/daemon.js';
 import { scratchFolder } from '../../support/paths.js';

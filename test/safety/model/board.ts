@@ -11,9 +11,9 @@ import { Logs } from '../../../src/log/logs.js';
 import { createRules } from '../../../src/rules/rules.js';
 import { PlanFile } from '../../../src/safety/plan-file.js';
 import { SafePlan } from '../../../src/safety/safe-plan.js';
-import { VirtualClock } from '../../../src/sched/clock.js';
-import { Scheduler } from '../../../src/sched/scheduler.js';
-import { sleep } from '../../../src/sched/sleep.js';
+import { VirtualClock } from '../../../src/sched/time/clock.js';
+import { Scheduler } from '../../../src/sched/core/scheduler.js';
+import { sleep } from '../../../src/sched/waits/sleep.js';
 import { createScripts } from '../../../src/scripts/scripts.js';
 
 export class Board {
@@ -27,7 +27,7 @@ export class Board {
 
   /** What `pinlane safe` does. */
   safe() {
-    return new SafePlan(this.planFile()).putRight(async () => this.wires);
+    return new SafePlan(this.planFile()).makeSafe(async () => this.wires);
   }
 
   remove() {

@@ -1,6 +1,6 @@
 // Watches the wires, and knows what the seven rules for outputs allow them to do. It shares no logic with the daemon.
 import assert from 'node:assert/strict';
-import { firingTask } from '../../../src/sched/current.js';
+import { firingTask } from '../../../src/sched/tasks/current.js';
 import { parseDuration } from '../../../src/text/duration.js';
 import { LINES, outputsOf, rulesOf } from './sequences.js';
 

@@ -1,5 +1,5 @@
 import { storePassword } from '../../../src/access/password-file.js';
-import * as library from '../../../src/daemon/library.js';
+import * as library from '../../../src/daemon/scripting/library.js';
 import { createShell } from '../../../src/shell/shell.js';
 import { eventually } from '../../support/eventually.js';
 import { scratchFolder } from '../../support/paths.js';

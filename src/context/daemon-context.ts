@@ -1,0 +1,39 @@
+import type { Config } from '../config/types.js';
+import type { Devices } from '../devices/devices.js';
+import type { Logs } from '../log/logs.js';
+import type { Operation } from '../sched/waits/operation.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
+import type { Signal } from '../sched/signals/signal.js';
+import type { TaskStats } from '../sched/diagnostics/stats.js';
+import type { Simon } from '../simon/simon.js';
+import type { Commands } from '../commands/commands.js';
+
+export interface RemoteEvent {
+  readonly board: string;
+  readonly name: string;
+  readonly event: string;
+  readonly value: number;
+}
+
+/** The running daemon, as commands, rules, scripts and front ends see it. */
+export interface DaemonContext {
+  readonly scheduler: Scheduler;
+  readonly taskStats: TaskStats;
+  readonly logs: Logs;
+  readonly devices: Devices;
+  readonly simon: Simon;
+  readonly commands: Commands;
+  readonly config: Config;
+  readonly stateDir: string;
+  /** For what a simulated run must keep apart from real ones. Undefined if nothing is saved. */
+  readonly runStateDir: string | undefined;
+  readonly simulated: boolean;
+  /** What scripts export, as `SCRIPT.FUNCTION`. */
+  readonly functions: Map<string, (args: readonly unknown[]) => Operation<unknown>>;
+  /** Events of other boards. */
+  readonly remoteEvents: Signal<RemoteEvent>;
+  /** Set while `[mqtt]` is configured. Throws a `CommandError` if the message cannot be sent. */
+  publish?: ((topic: string, payload: string, retain: boolean) => void) | undefined;
+  /** Reads the config file again. If it rejects, nothing has changed. */
+  reload(): Promise<void>;
+}

@@ -1,0 +1,155 @@
+import type { Edge, InputDriver, Level } from '../../hw/driver.js';
+import type { ButtonConfig, InputConfig } from '../config/types.js';
+import type { Timer } from '../sched/time/timers.js';
+import { Debouncer } from './feed/debouncer.js';
+import { DeviceError } from './device-error.js';
+import type { Snapshot } from './device.js';
+import { WiredDevice } from './wired-device.js';
+
+/** How often, and for how long, a decision looks again for an edge that is on its way. */
+const LOOK_AGAIN_MS = 2;
+const LONGEST_WAIT_MS = 2000;
+
+/** What inputs and buttons share: counted edges and a debounced level, judged on the edges' own times. */
+export abstract class DigitalInput<C extends InputConfig | ButtonConfig> extends WiredDevice<C, InputDriver> {
+  /** Edges seen, bounce included. */
+  edges = 0;
+  /** Edges known to have been missed. */
+  lost = 0;
+  /** @internal */
+  protected readonly debouncer: Debouncer = new Debouncer(0, this.config.debounceMs, (level, timeMs) =>
+    this.settled(level, timeMs),
+  );
+  private wire: Level = 0;
+  /** The last edge that has arrived, and how many are waiting for their turn. */
+  private latest = { level: 0 as Level, timeMs: -Infinity };
+  private queued = 0;
+  private waitingSinceMs = Infinity;
+  private started = false;
+  private timer: Timer | undefined;
+  private timerAtMs = Infinity;
+
+  /** @internal The debounced level changed. */
+  protected abstract settled(level: Level, timeMs: number): void;
+
+  override snapshot(): Snapshot {
+    return { ...super.snapshot(), edges: this.edges, lost: this.lost };
+  }
+
+  /** Plays the wire's part for a virtual or simulated device. */
+  set(value: number | boolean): void {
+    if (this.config.source.type !== 'virtual' && !this.context.hardware.simulated) {
+      const hint = this.kind === 'button' ? ` Use "press ${this.name}".` : '';
+      throw new DeviceError(`${this.name} follows its wire, so it cannot be set.${hint}`);
+    }
+    const level = value ? 1 : 0;
+    if (level === this.wire) return;
+    this.edges++;
+    this.take(level, this.context.scheduler.now());
+  }
+
+  /** @internal */
+  override reconfigure(config: C): void {
+    super.reconfigure(config);
+    this.debouncer.holdMs = config.debounceMs;
+    this.arm();
+  }
+
+  /** @internal */
+  protected connect(): Promise<InputDriver> {
+    return this.context.hardware.openInput(this.name, this.config.source);
+  }
+
+  /** @internal */
+  protected connected(driver: InputDriver): void {
+    const level = driver.read();
+    this.latest = { level, timeMs: -Infinity };
+    this.queued = 0;
+    // The level found at start is no event: a button held at boot was not pressed.
+    if (this.started) this.take(level, this.context.scheduler.now());
+    else this.wire = this.debouncer.level = level;
+    this.started = true;
+  }
+
+  /** @internal */
+  protected writeSafeLevel(): void {}
+
+  /** @internal */
+  protected override disconnected(): void {
+    this.timer?.cancel();
+    this.timerAtMs = Infinity;
+  }
+
+  /** @internal */
+  protected override arrived(found: Edge): Edge {
+    const edge = this.driver?.stampsLate ? this.backdated(found) : found;
+    this.latest = found;
+    this.queued++;
+    this.waitingSinceMs = Infinity;
+    if (this.context.rawEdges.count > 0) this.context.rawEdges.fire({ name: this.name, edge });
+    return edge;
+  }
+
+  /** @internal */
+  protected override edge(edge: Edge): void {
+    this.queued--;
+    this.edges++;
+    this.lost += edge.lost;
+    this.take(edge.level, edge.timeMs);
+  }
+
+  /** @internal When something must next be decided if no edge comes. */
+  protected deadlineMs(): number {
+    return this.debouncer.deadlineMs;
+  }
+
+  /** @internal */
+  protected advance(nowMs: number): void {
+    this.debouncer.advance(nowMs);
+  }
+
+  /** @internal A timer that is too early is left to run: cheaper, under bounce, than moving it at each edge. */
+  protected arm(): void {
+    const atMs = this.deadlineMs();
+    if (atMs >= this.timerAtMs) return;
+    this.timer?.cancel();
+    this.timerAtMs = atMs;
+    this.timer = this.context.feed.queue.at(atMs, () => {
+      this.timerAtMs = Infinity;
+      if (this.deadlineMs() <= atMs && this.mustWait()) return this.lookAgain();
+      this.advance(atMs);
+      this.arm();
+    });
+  }
+
+  /** Whether the wire has an edge that we have not: it may be from before the deadline, and then it decides. */
+  private mustWait(): boolean {
+    const nowMs = this.context.scheduler.now();
+    let behind = false;
+    this.attempt((driver) => (behind = driver.hasEdgeAfter?.(this.latest.level) ?? false));
+    this.waitingSinceMs = behind ? Math.min(this.waitingSinceMs, nowMs) : Infinity;
+    return behind && nowMs - this.waitingSinceMs < LONGEST_WAIT_MS;
+  }
+
+  private lookAgain(): void {
+    this.timer = this.context.feed.queue.at(this.context.scheduler.now() + LOOK_AGAIN_MS, () => this.arm());
+  }
+
+  /**
+   * An edge that was noticed after a deadline may have come before it, and gets the benefit of the doubt. A spike of
+   * 2 ms whose end is noticed after a stall of 2 s is then no press, and a tap no hold. A new press keeps its time.
+   */
+  private backdated(edge: Edge): Edge {
+    const { latest, queued, config, debouncer } = this;
+    const isUnsettled = queued > 0 ? config.debounceMs > 0 : debouncer.deadlineMs !== Infinity;
+    const dueMs = queued > 0 ? latest.timeMs + config.debounceMs : this.deadlineMs();
+    const endsSomething = edge.level !== latest.level && (isUnsettled || edge.level === 0);
+    return endsSomething && dueMs <= edge.timeMs ? { ...edge, timeMs: Math.max(dueMs - 1, latest.timeMs) } : edge;
+  }
+
+  private take(level: Level, timeMs: number): void {
+    this.wire = level;
+    this.debouncer.edge(level, timeMs);
+    this.arm();
+  }
+}

@@ -1,0 +1,11 @@
+import type { Effect } from '../../effects/effect.js';
+
+/** Of an LED's layers the highest shows, and among equals the newest. */
+export const PRIORITY = { base: 0, game: 10, alert: 20 } as const;
+
+/** One user's claim on an LED. It covers those beneath from a `set` or `play` until `release` or the effect's end. */
+export interface Layer {
+  set(value: number | boolean): void;
+  play(effect: Effect): void;
+  release(): void;
+}

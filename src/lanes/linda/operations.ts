@@ -1,0 +1,182 @@
+// A Linda's operations that wait.
+import { PENDING, type Pending } from '../../sched/waits/suspend.js';
+import { CancelledError } from '../errors.js';
+import { encodeKey, type Key } from '../memory/directory.js';
+import { MAIN_ID, me } from '../threads/roster.js';
+import { keep } from '../values/encode.js';
+import type { Packet } from '../values/format.js';
+import { discard, unpack } from '../values/parcels.js';
+import type { Condition } from '../waiting/condition.js';
+import { SharedWait, type Errand } from '../waiting/shared-wait.js';
+import { cellsFor, packValues, Side, type Demand, type LindaStore } from './store.js';
+
+export type LindaKey = string | number | boolean;
+
+/** How long a send waits for memory while nobody makes any room. */
+const FULL_PATIENCE_MS = 5000;
+
+/** If the lock's holder has lost the processor, the main thread goes back to its event loop and tries again later. */
+export function lockPatienceMs(): number {
+  return me.id === MAIN_ID ? 0 : Infinity;
+}
+
+export function checkOpen(store: LindaStore, side: number, before: number): void {
+  if (store.state(side) === before && (before & 1) === 0) return;
+  const verb = side === Side.send ? 'send to' : 'receive from';
+  throw new CancelledError(`Cannot ${verb} the Linda: it was cancelled. reopen() makes it usable again.`);
+}
+
+export interface Received<T> {
+  readonly key: LindaKey;
+  readonly value: T;
+}
+
+export class Send extends SharedWait<void> {
+  constructor(
+    private readonly store: LindaStore,
+    private readonly name: LindaKey,
+    private readonly values: readonly unknown[],
+    private readonly urgent: boolean,
+  ) {
+    super();
+  }
+
+  protected tryAtOnce(): undefined | Pending {
+    return this.store.offer(encodeKey(this.name), this.values, this.urgent, lockPatienceMs()) ? undefined : PENDING;
+  }
+
+  protected errand(): Errand<void> {
+    return new Sending(this.store, this.name, this.values, this.urgent);
+  }
+}
+
+export class Receive<T> extends SharedWait<Received<T>> {
+  constructor(
+    private readonly store: LindaStore,
+    private readonly names: readonly LindaKey[],
+  ) {
+    super();
+  }
+
+  protected tryAtOnce(): Received<T> | Pending {
+    return this.once(lockPatienceMs()) ?? PENDING;
+  }
+
+  protected override isCheap(): boolean {
+    return true;
+  }
+
+  once(patienceMs: number): Received<T> | undefined {
+    if (this.names.length !== 1) return this.errand().once(patienceMs);
+    const key = this.names[0]!;
+    return this.store.takeOne(encodeKey(key), patienceMs) ? { key, value: unpack(0) as T } : undefined;
+  }
+
+  protected errand(): Receiving<Received<T>> {
+    return new Receiving(this.store, this.names, 1, 1, (values, key) => ({ key, value: values[0] as T }));
+  }
+}
+
+class Sending implements Errand<void> {
+  retryMs = Infinity;
+  private readonly key: Key;
+  private readonly state: number;
+  private unsent: Packet[] | undefined = undefined;
+  private full: { readonly sinceMs: number; readonly count: number } | undefined = undefined;
+
+  constructor(
+    private readonly store: LindaStore,
+    private readonly name: LindaKey,
+    private readonly values: readonly unknown[],
+    private readonly urgent: boolean,
+  ) {
+    this.key = encodeKey(name);
+    this.state = store.state(Side.send);
+  }
+
+  attempt(): undefined | Pending {
+    checkOpen(this.store, Side.send, this.state);
+    const packets = (this.unsent ??= packValues(this.values).map(keep));
+    const refused = this.store.put(this.key, packets, this.urgent, lockPatienceMs());
+    if (refused === undefined) return (this.unsent = undefined);
+    this.retryMs = refused === 'memory' ? this.patienceLeftMs(packets) : refused === 'locked' ? 1 : Infinity;
+    return PENDING;
+  }
+
+  private patienceLeftMs(packets: readonly Packet[]): number {
+    const { count } = this.store.room;
+    const isFirst = !this.full;
+    if (this.full?.count !== count) this.full = { sinceMs: performance.now(), count };
+    const leftMs = this.full.sinceMs + FULL_PATIENCE_MS - performance.now();
+    if (leftMs > 0) return isFirst ? 1 : leftMs;
+    const advice = `Nothing was received for ${FULL_PATIENCE_MS / 1000} s. Start a receiver, give the key a limit()`;
+    throw this.store.arena.fullError(cellsFor(packets), advice);
+  }
+
+  conditions(): Condition[] {
+    const drained = this.store.drained(this.key);
+    // The attempt after arming may be the first to find the memory full; its retry then arms `room`.
+    return this.full ? [drained, this.store.room] : [drained];
+  }
+
+  line(): string {
+    return `${this.store.region.id} ${this.urgent} ${this.values.length} ${this.key.hash} ${this.name}`;
+  }
+
+  describe(): string {
+    return `room under Linda key ${JSON.stringify(this.name)}`;
+  }
+
+  end(): void {
+    if (this.unsent) discard(this.unsent);
+    this.unsent = undefined;
+  }
+}
+
+export class Receiving<T> implements Errand<T>, Demand {
+  retryMs = Infinity;
+  receipt: Key | undefined = undefined;
+  readonly keys: readonly Key[];
+  private readonly state: number;
+
+  constructor(
+    private readonly store: LindaStore,
+    private readonly names: readonly LindaKey[],
+    readonly min: number,
+    readonly max: number,
+    private readonly present: (values: unknown[], key: LindaKey) => T,
+  ) {
+    if (names.length === 0) throw new TypeError('There is no key to receive from. Pass at least one.');
+    this.keys = names.map(encodeKey);
+    this.state = store.state(Side.receive);
+  }
+
+  attempt(): T | Pending {
+    const { store } = this;
+    checkOpen(store, Side.receive, this.state);
+    const values = store.take(this, lockPatienceMs());
+    if (values) return this.present(values, this.names[store.taken]!);
+    this.retryMs = store.retryMs;
+    return PENDING;
+  }
+
+  /** The form that does not wait. */
+  once(patienceMs: number): T | undefined {
+    const values = this.state & 1 ? undefined : this.store.take(this, patienceMs);
+    return values && this.present(values, this.names[this.store.taken]!);
+  }
+
+  conditions(): Condition[] {
+    return this.keys.map((key) => this.store.filled(key));
+  }
+
+  line(): string {
+    let line = `${this.store.region.id} ${this.min}`;
+    for (let i = 0; i < this.keys.length; i++) line += ` ${this.keys[i]!.hash} ${this.names[i]}`;
+    return line;
+  }
+
+  describe(): string {
+    return `Linda key ${this.names.map((name) => JSON.stringify(name)).join(' or ')}`;
+  }
+}

@@ -1,0 +1,37 @@
+import { CommandError } from '../../commands/command.js';
+import type { AnyDevice } from '../../devices/devices.js';
+import { jsonObject, type Fields } from '../json-object.js';
+import { effectsOf, FULL_BRIGHTNESS, isLight, NO_EFFECT } from '../lights.js';
+
+const MAX_SET_LENGTH = 1024;
+
+/** The command that a payload on a `set` topic stands for. It never waits. Throws a CommandError if there is none. */
+export function commandFor(device: AnyDevice, payload: string): string[] {
+  if (!isLight(device) && device.kind !== 'output') throw new CommandError('Only LEDs, groups and outputs can be set.');
+  if (payload.length > MAX_SET_LENGTH) throw new CommandError(`It is longer than ${MAX_SET_LENGTH} characters.`);
+  const fields = jsonObject(payload);
+  return fields ? fromFields(device, fields) : fromWord(device, payload);
+}
+
+function fromWord({ name }: AnyDevice, text: string): string[] {
+  const word = text.trim().toLowerCase();
+  if (word === 'toggle') return ['toggle', name];
+  if (/^(on|off|true|false|1|0|\d{1,3}(\.\d+)?%)$/.test(word)) return ['set', name, word];
+  throw new CommandError('Send ON, OFF, TOGGLE, a level such as 40%, or JSON such as {"state":"ON"}.');
+}
+
+function fromFields(device: AnyDevice, { state, brightness, effect = NO_EFFECT }: Fields): string[] {
+  const word = typeof state === 'string' ? state.toLowerCase() : state;
+  if (word === 'off' || word === 'toggle') return fromWord(device, word);
+  if (word !== 'on' && word !== undefined) throw new CommandError('"state" is "ON", "OFF" or "TOGGLE".');
+  if (effect !== NO_EFFECT) {
+    const known = isLight(device) ? effectsOf(device) : [];
+    if (typeof effect === 'string' && known.includes(effect)) return ['effect', device.name, effect];
+    throw new CommandError(`"effect" is one of: ${[NO_EFFECT, ...known].join(', ')}.`);
+  }
+  if (brightness === undefined) return fromWord(device, word ?? '');
+  if (typeof brightness !== 'number' || !(brightness >= 0 && brightness <= FULL_BRIGHTNESS)) {
+    throw new CommandError(`"brightness" is a number from 0 to ${FULL_BRIGHTNESS}.`);
+  }
+  return ['set', device.name, `${Number(((100 * brightness) / FULL_BRIGHTNESS).toFixed(2))}%`];
+}

@@ -1,0 +1,50 @@
+import type { Scheduler } from './scheduler.js';
+import type { Signal } from '../signals/signal.js';
+import type { Task } from '../tasks/task.js';
+
+/** What `scheduler.watch` can tell you. Every method is optional. */
+export interface Watcher {
+  beforeStep?(): void;
+  taskSpawned?(task: Task): void;
+  /** The task is about to have a turn. */
+  taskResumed?(task: Task): void;
+  /** The turn is over: the task waits, or has ended. */
+  taskSuspended?(task: Task): void;
+  taskEnded?(task: Task): void;
+  /** A signal is fired during one of this scheduler's steps. */
+  signalFired?(signal: Signal<unknown>, value: unknown): void;
+  autoSignalAdded?(signal: Signal<unknown>): void;
+  /** A run has ended, for whatever reason. */
+  stopped?(): void;
+}
+
+/** The watchers of a scheduler. It has none of these while nobody watches, which is what makes watching free. */
+export class Watchers {
+  /** A watcher that fires a signal, as logging does, must not hear of that. */
+  private inSignal = false;
+
+  constructor(
+    private readonly scheduler: Scheduler,
+    readonly list: readonly Watcher[],
+  ) {}
+
+  tell(event: 'beforeStep' | 'stopped'): void;
+  tell(event: 'taskSpawned' | 'taskResumed' | 'taskSuspended' | 'taskEnded', task: Task): void;
+  tell(event: 'autoSignalAdded' | 'signalFired', signal: Signal<unknown>, value?: unknown): void;
+  tell(event: keyof Watcher, subject?: unknown, value?: unknown): void {
+    for (const watcher of this.list) {
+      try {
+        (watcher as Record<string, ((subject: unknown, value: unknown) => void) | undefined>)[event]?.(subject, value);
+      } catch (error) {
+        this.scheduler.report(error);
+      }
+    }
+  }
+
+  signalFired(signal: Signal<unknown>, value: unknown): void {
+    if (this.inSignal) return;
+    this.inSignal = true;
+    this.tell('signalFired', signal, value);
+    this.inSignal = false;
+  }
+}

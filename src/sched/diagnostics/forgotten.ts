@@ -1,0 +1,43 @@
+// An operation without `yield*` does nothing, and the language says nothing. These checks catch what they can.
+import { running } from '../core/running.js';
+import type { Task } from '../tasks/task.js';
+
+/** An operation that is made anew by each call, and knows whether it has been run or handed on. */
+export interface Fresh {
+  used: boolean;
+  readonly madeBy: string;
+}
+
+/** More operations than a task makes in one turn, unless it is a loop that never waits. */
+const RUNAWAY_COUNT = 5_000_000;
+
+let suspect: Fresh | undefined;
+let suspectTurn = 0;
+let madeSince = 0;
+
+/** Notes that the running task has made `operation`, and gives it back. */
+export function expectUse<O extends Fresh>(operation: O): O {
+  const task = running.fiber?.task;
+  if (task === undefined) return operation;
+  const { fresh } = task;
+  if (fresh === undefined || fresh.used) {
+    task.fresh = operation;
+  } else if (suspect !== fresh || suspectTurn !== task.turns) {
+    suspect = fresh;
+    suspectTurn = task.turns;
+    madeSince = 0;
+  } else if (++madeSince > RUNAWAY_COUNT) {
+    madeSince = 0;
+    throw new Error(
+      `Task ${task.label} calls ${operation.madeBy} over and over, and never waits. Write yield* in front of it.`,
+    );
+  }
+  return operation;
+}
+
+export function warnIfForgotten(task: Task): void {
+  if (task.fresh === undefined || task.fresh.used) return;
+  task.scheduler.warn(
+    `Task ${task.label} called ${task.fresh.madeBy} but never waited for it, so it did nothing. Write yield* in front of it.`,
+  );
+}

@@ -1,0 +1,26 @@
+import { outsideTask } from '../diagnostics/misuse.js';
+import { running } from '../core/running.js';
+import type { Scheduler } from '../core/scheduler.js';
+import type { Task } from './task.js';
+
+/** The task that is running. Throws outside one. */
+export function currentTask(): Task {
+  if (!running.fiber) throw outsideTask('currentTask()');
+  return running.fiber.task;
+}
+
+/** The task that is running, or `undefined` in a hook, a timer's callback or outside the scheduler. */
+export function tryCurrentTask(): Task | undefined {
+  return running.fiber?.task;
+}
+
+/** @internal In a hook: the task that fired the signal, through any hooks in between. Otherwise the running task. */
+export function firingTask(): Task | undefined {
+  return (running.fiber ?? running.firer)?.task;
+}
+
+/** The scheduler whose task, hook or timer is running. Throws outside a step. */
+export function currentScheduler(): Scheduler {
+  if (!running.scheduler) throw outsideTask('currentScheduler()');
+  return running.scheduler;
+}

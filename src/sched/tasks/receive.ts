@@ -1,0 +1,75 @@
+import { outsideTask } from '../diagnostics/misuse.js';
+import type { Mailbox } from './mailbox.js';
+import type { Operation } from '../waits/operation.js';
+import { running } from '../core/running.js';
+import { PENDING, suspend } from '../waits/suspend.js';
+import type { Task } from './task.js';
+
+/** A predicate; an object or array whose entries are patterns for the message's entries; or a value to equal. */
+export type Pattern<T = unknown> =
+  | ((message: T) => unknown)
+  | (unknown extends T
+      ? | { readonly [key: string]: Pattern }
+        | readonly Pattern[]
+        | string
+        | number
+        | boolean
+        | bigint
+        | symbol
+        | null
+        | undefined
+        | object
+      : T extends object
+        ? { readonly [K in keyof T]?: Pattern<T[K]> }
+        : T);
+
+function isStructure(pattern: unknown): pattern is object {
+  if (typeof pattern !== 'object' || pattern === null) return false;
+  // One step from the root, whatever the realm: class instances, tasks among them, are compared by identity.
+  const prototype: unknown = Object.getPrototypeOf(pattern);
+  return Array.isArray(pattern) || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+function matches(pattern: unknown, value: unknown): boolean {
+  if (typeof pattern === 'function') return Boolean((pattern as (value: unknown) => unknown)(value));
+  if (!isStructure(pattern)) return pattern === value || Object.is(pattern, value);
+  if (typeof value !== 'object' || value === null) return false;
+  return Object.entries(pattern).every(([key, part]) => matches(part, (value as Record<string, unknown>)[key]));
+}
+
+function ownMailbox(caller: string): Mailbox {
+  if (!running.fiber) throw outsideTask(caller);
+  return running.fiber.task.mailbox;
+}
+
+/**
+ * Takes the first message in the running task's mailbox that matches, waiting for one if need be. The others stay.
+ *
+ * ```ts
+ * const { level } = yield* receive<Dim>({ type: 'dim', level: (n) => n > 0 });
+ * sender()?.send('ok');
+ * ```
+ */
+export function receive<T = unknown>(pattern?: NoInfer<Pattern<T>>): Operation<T> {
+  return suspend<T>({
+    waitingFor: pattern === undefined ? 'a message' : 'a matching message',
+    attempt() {
+      const mailbox = ownMailbox('receive()');
+      const index = mailbox.letters.findIndex(({ message }) => pattern === undefined || matches(pattern, message));
+      if (index < 0) return PENDING;
+      const letter = index === 0 ? mailbox.letters.shift()! : mailbox.letters.splice(index, 1)[0]!;
+      mailbox.lastSender = letter.sender;
+      return letter.message as T;
+    },
+    subscribe(wake) {
+      const { receivers } = ownMailbox('receive()');
+      receivers.add(wake);
+      return () => receivers.delete(wake);
+    },
+  });
+}
+
+/** The task that sent the message received last, or `undefined` if that came from outside any task. */
+export function sender(): Task | undefined {
+  return ownMailbox('sender()').lastSender;
+}

@@ -1,0 +1,34 @@
+import { expectUse } from '../diagnostics/forgotten.js';
+import { ForkWait } from '../tasks/fork.js';
+import { checkOperation, show } from '../diagnostics/misuse.js';
+import type { Operation, ResultOf } from './operation.js';
+
+type Operations = readonly Operation<unknown>[] | [];
+
+function check(caller: string, operations: Operations): void {
+  if (!Array.isArray(operations)) {
+    throw new TypeError(`${caller} needs an array of operations, but got ${show(operations)}. Write [first, second].`);
+  }
+  for (const operation of operations) checkOperation(caller, operation);
+}
+
+/** A race in a race is one race: only then can there be no second winner while the first one's rivals clean up. */
+function contestants(operation: Operation<unknown>): readonly Operation<unknown>[] {
+  return operation instanceof ForkWait && operation.madeBy !== 'all()' ? operation.operations : [operation];
+}
+
+/**
+ * Gives the result or error of the first operation to end, once the others have been stopped and have cleaned up.
+ * They start in order, so of those that need not wait the earliest wins.
+ */
+export function race<O extends Operations>(operations: O): Operation<ResultOf<O[number]>> {
+  check('race()', operations);
+  if (operations.length === 0) throw new RangeError('race() of no operations would never end. Pass at least one.');
+  return expectUse(new ForkWait<never>('race()', operations.flatMap(contestants)));
+}
+
+/** Runs the operations side by side and gives their results in order. The first error stops the rest. */
+export function all<O extends Operations>(operations: O): Operation<{ -readonly [K in keyof O]: ResultOf<O[K]> }> {
+  check('all()', operations);
+  return expectUse(new ForkWait<never>('all()', [...operations]));
+}

@@ -1,0 +1,106 @@
+import type { WebSocket } from 'ws';
+import type { DaemonContext } from '../../context/daemon-context.js';
+import type { Logger } from '../../log/logger.js';
+import { Jobs } from './jobs.js';
+import type { FromPage, ToPage } from '../protocol.js';
+
+/** A held button may be driving something, so it is let go well before its page is given up. */
+export const RELEASE_AFTER_TICKS = 3;
+export const DROP_AFTER_TICKS = 15;
+/** With this much unsent, a page gets no more news, and then a fresh start once it has read it all. */
+const BEHIND_BYTES = 512 * 1024;
+/** Replies cannot be skipped, so a page that asks without reading is dropped. */
+const HOPELESS_BYTES = 4 * 1024 * 1024;
+const MAX_COMPLETIONS = 50;
+
+/** One signed-in page. */
+export class Client {
+  private readonly jobs: Jobs;
+  private readonly held = new Map<string, () => void>();
+  private silentTicks = 0;
+  private behind = true;
+
+  constructor(
+    private readonly socket: WebSocket,
+    /** Of the password that let it in. */
+    readonly stamp: string | undefined,
+    private readonly daemon: DaemonContext,
+    log: Logger,
+  ) {
+    this.jobs = new Jobs(daemon, log);
+    socket.on('pong', () => (this.silentTicks = 0));
+    socket.on('ping', (data) => {
+      socket.pong(data);
+      this.dropIfHopeless();
+    });
+  }
+
+  /** Whether it has missed news, and has room for `restart`. */
+  get wantsRestart(): boolean {
+    return this.behind && this.socket.bufferedAmount < BEHIND_BYTES / 8;
+  }
+
+  restart(state: readonly ToPage[]): void {
+    this.behind = false;
+    for (const message of state) this.send(message);
+  }
+
+  sendNews(json: string): void {
+    if (this.socket.bufferedAmount > BEHIND_BYTES) this.behind = true;
+    if (!this.behind) this.socket.send(json);
+  }
+
+  send(message: ToPage): void {
+    this.socket.send(JSON.stringify(message));
+    this.dropIfHopeless();
+  }
+
+  receive(message: FromPage): void {
+    this.silentTicks = 0;
+    switch (message.type) {
+      case 'run':
+        this.jobs.start(message.command, (outcome) => this.send({ type: 'reply', id: message.id, ...outcome }));
+        return;
+      case 'hold':
+        return this.hold(message.name);
+      case 'release':
+        return this.release(message.name);
+      case 'complete': {
+        const words = this.daemon.commands.complete(message.line).slice(0, MAX_COMPLETIONS);
+        return this.send({ type: 'completions', line: message.line, words });
+      }
+    }
+  }
+
+  /** To be called once a second. Silence is counted in ticks, so a stall of the daemon is not blamed on the page. */
+  tick(): void {
+    if (this.silentTicks >= RELEASE_AFTER_TICKS) for (const name of this.held.keys()) this.release(name);
+    if (this.silentTicks++ >= DROP_AFTER_TICKS) this.drop();
+    else this.socket.ping();
+  }
+
+  drop(): void {
+    this.jobs.stopAll();
+    this.socket.terminate();
+  }
+
+  private hold(name: string): void {
+    if (this.held.has(name)) return;
+    let stop = (): void => {};
+    const release = (): void => stop();
+    this.held.set(name, release);
+    stop = this.jobs.start(['press', name, 'held'], (outcome) => {
+      if (this.held.get(name) === release) this.held.delete(name);
+      if (outcome.failed) this.send({ type: 'reply', ...outcome });
+    });
+  }
+
+  private release(name: string): void {
+    this.held.get(name)?.();
+    this.held.delete(name);
+  }
+
+  private dropIfHopeless(): void {
+    if (this.socket.bufferedAmount > HOPELESS_BYTES) this.drop();
+  }
+}
