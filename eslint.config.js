@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import js from '@eslint/js';
 import globals from 'globals';
@@ -63,6 +64,21 @@ const layers = {
   },
 };
 
+const KINDS = 'src/devices/kinds';
+const kindFolders = readdirSync(path.join(import.meta.dirname, KINDS)).filter((name) => !name.includes('.'));
+const kindName = `/^(${kindFolders.join('|').replaceAll('-', '_')})$/`;
+const kindClass = `/^(${kindFolders.join('|').replaceAll('-', '')})$/i`;
+const isKind = (side) => `:matches([${side}.name='kind'], [${side}.property.name='kind'], [${side}.expression.property.name='kind'])`;
+
+/** Code that asks which kind a device is would have to change for each new one. */
+const KIND_TESTS = [
+  `BinaryExpression${isKind('left')}[right.value=${kindName}]`,
+  `BinaryExpression${isKind('right')}[left.value=${kindName}]`,
+  `SwitchStatement${isKind('discriminant')} > SwitchCase[test.value=${kindName}]`,
+  `CallExpression[callee.property.name='includes']${isKind('arguments.0')} > MemberExpression > ArrayExpression > Literal[value=${kindName}]`,
+  `BinaryExpression[operator='instanceof'][right.name=${kindClass}]`,
+].map((selector) => ({ selector, message: `Only ${KINDS}/ may test a device's kind. Declare what you need in src/devices/kind.ts.` }));
+
 export default ts.config(
   { ignores: ['dist', 'build', 'coverage'] },
   js.configs.recommended,
@@ -83,5 +99,6 @@ export default ts.config(
       '@typescript-eslint/explicit-module-boundary-types': 'error',
     },
   },
+  { files: ['src/**/*.ts'], ignores: [`${KINDS}/**`], rules: { 'no-restricted-syntax': ['error', ...KIND_TESTS] } },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
 );

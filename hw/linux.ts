@@ -1,17 +1,14 @@
 import type { Board } from './boards/board.js';
-import { HardwareError } from './driver.js';
-import type { Driver, Hardware, InputDriver, InputSource, Level, OutputDriver, OutputSource } from './driver.js';
-import type { PinSource, PwmSource, ToneDriver, ToneSource } from './driver.js';
-import { chooseBackend, type Direction, factsAbout } from './gpio/choose-backend.js';
-import { findLine } from './gpio/line.js';
-import type { GpioBackendModule, Line } from './gpio/line.js';
+import { HardwareError, type Driver, type Hardware, type InputDriver, type InputSource, type Level, type OutputDriver, type OutputSource, type PinSource, type PwmSource, type ToneDriver, type ToneSource } from './driver.js';
+import { chooseBackend, factsAbout, type Direction } from './gpio/choose-backend.js';
+import { findLine, type GpioBackendModule, type Line } from './gpio/line.js';
 import { guardOutput } from './gpio/output-guard.js';
 import { poll, POLLIN } from './libc.js';
 import { Simulator } from './simulator.js';
 import { unexport } from './system/export.js';
 import { failure } from './system/failure.js';
-import type { Machine, Target } from './system/machine.js';
 import { Ledger } from './system/ledger.js';
+import type { Machine, Target } from './system/machine.js';
 import { untilHandedOver } from './system/permission.js';
 import { lock, LockedError } from './system/process-lock.js';
 

@@ -1,6 +1,4 @@
-import { HardwareError } from './driver.js';
-import type { DriverInfo, Hardware, InputDriver, InputSource, Level } from './driver.js';
-import type { OutputDriver, OutputSource, ToneDriver, ToneSource } from './driver.js';
+import { HardwareError, type DriverInfo, type Hardware, type InputDriver, type InputSource, type Level, type OutputDriver, type OutputSource, type ToneDriver, type ToneSource } from './driver.js';
 import { EdgeQueue } from './edge-queue.js';
 import { lineOf } from './line-name.js';
 

@@ -1,12 +1,11 @@
 // A key of an input device as a button. Event numbers change from boot to boot, so devices are found by name.
 import { closeSync, constants, existsSync, openSync } from 'node:fs';
-import { HardwareError } from '../driver.js';
-import type { EvdevSource, InputDriver, Level } from '../driver.js';
+import { HardwareError, type EvdevSource, type InputDriver, type Level } from '../driver.js';
 import { ioctl } from '../libc.js';
 import { listFolder, tryReadAttribute } from '../system/attributes.js';
 import { codeOf, explained, SIM_HINT } from '../system/failure.js';
-import type { Machine } from '../system/machine.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';
+import type { Machine } from '../system/machine.js';
 import { whenPermitted } from '../system/permission.js';
 import { CLOCK_MONOTONIC, EVIOCSCLOCKID } from './evdev-abi.js';
 import { hasKey, readKey } from './key-state.js';

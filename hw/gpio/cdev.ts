@@ -1,18 +1,16 @@
 // GPIO through the character device, /dev/gpiochipN.
 import { closeSync } from 'node:fs';
-import { HardwareError } from '../driver.js';
-import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
+import { HardwareError, type DriverInfo, type InputDriver, type Level, type OutputDriver, type PinSource } from '../driver.js';
 import { unexport } from '../system/export.js';
 import { attempt, codeOf, explained, undoOnFailure } from '../system/failure.js';
-import type { Machine } from '../system/machine.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';
+import type { Machine } from '../system/machine.js';
 import { whenPermitted } from '../system/permission.js';
 import { FLAG } from './cdev-abi.js';
 import { configureLine, lineInfo, readLine, requestLine, withChip, writeLine } from './cdev-calls.js';
 import { earlierExport } from './exported.js';
 import { lineIsHeld } from './holder.js';
-import { polled } from './line.js';
-import type { Line } from './line.js';
+import { polled, type Line } from './line.js';
 
 const PULL = { up: FLAG.BIAS_PULL_UP, down: FLAG.BIAS_PULL_DOWN, none: FLAG.BIAS_DISABLED };
 const DRIVE = { 'push-pull': 0, 'open-drain': FLAG.OPEN_DRAIN, 'open-source': FLAG.OPEN_SOURCE };

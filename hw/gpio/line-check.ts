@@ -1,5 +1,4 @@
-import { watch } from 'node:fs';
-import type { FSWatcher } from 'node:fs';
+import { watch, type FSWatcher } from 'node:fs';
 import { attempt } from '../system/failure.js';
 import type { GpioChip } from './chips.js';
 

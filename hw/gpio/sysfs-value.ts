@@ -2,8 +2,7 @@
 import { closeSync, openSync, readSync, writeSync } from 'node:fs';
 import type { Level } from '../driver.js';
 import type { Line } from './line.js';
-import { loadOnoff, NO_ONOFF } from './onoff.js';
-import type { Gpio } from './onoff.js';
+import { loadOnoff, NO_ONOFF, type Gpio } from './onoff.js';
 
 export interface ValueFile {
   readonly read: () => Level;

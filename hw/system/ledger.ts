@@ -1,10 +1,9 @@
-import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import * as v from 'valibot';
+import { VersionedFile } from '../../src/storage/versioned-file.js';
 import { HardwareError } from '../driver.js';
 import { tryReadAttribute } from './attributes.js';
-import { attempt } from './failure.js';
 
-const VERSION = 1;
 
 /** A GPIO line or PWM channel in use through sysfs. */
 export interface ExportEntry {
@@ -32,6 +31,27 @@ export type LedgerEntry = ExportEntry | LedEntry;
 /** `user` is the process that has it now: its id and start time, since ids are used again. */
 type Row = LedgerEntry & { readonly user?: string };
 
+/** An entry says what to write where, so one that points anywhere but at a pin or an LED is not believed. */
+const ENTRY = v.union([
+  v.object({
+    kind: v.literal('export'),
+    control: v.pipe(v.string(), v.regex(/\/sys\/class\/(gpio|pwm\/pwmchip\d+)$/)),
+    number: v.pipe(v.number(), v.integer()),
+  }),
+  v.object({
+    kind: v.literal('led'),
+    folder: v.pipe(v.string(), v.regex(/\/sys\/class\/leds\/[^/]+$/)),
+    trigger: v.string(),
+    settings: v.record(v.pipe(v.string(), v.regex(/^\w+$/)), v.string()),
+  }),
+]);
+
+const FORMAT = {
+  version: 1,
+  volatile: true,
+  schema: v.object({ boot: v.optional(v.string()), entries: v.record(v.string(), v.unknown()) }),
+};
+
 /**
  * What we have changed in the kernel and must give back, kept in a file so that it outlives a SIGKILL.
  *
@@ -39,14 +59,14 @@ type Row = LedgerEntry & { readonly user?: string };
  * reason, one that cannot be read or written is no reason to leave a relay uncontrolled: memory stands in.
  */
 export class Ledger {
-  private readonly file: string;
+  private readonly file: VersionedFile<{ boot?: string | undefined; entries: Record<string, unknown> }>;
   private readonly boot: string | undefined;
   private readonly user = identify(process.pid);
   private rows: Record<string, Row> = {};
   private saved = true;
 
   constructor(stateDir: string, root: string) {
-    this.file = path.join(stateDir, 'hardware.json');
+    this.file = new VersionedFile(path.join(stateDir, 'hardware.json'), FORMAT, () => {});
     this.boot = tryReadAttribute(`${root}/proc/sys/kernel/random/boot_id`);
   }
 
@@ -89,45 +109,21 @@ export class Ledger {
   /** Read afresh each time, as `pinlane safe` and a daemon may both be at work. */
   private load(): Record<string, Row> {
     if (!this.saved) return this.rows;
-    this.rows = {};
-    attempt(() => {
-      const { version, boot, entries } = JSON.parse(tryReadAttribute(this.file) ?? '{}') as Record<string, unknown>;
-      if (version !== VERSION || boot !== this.boot) return;
-      this.rows = Object.fromEntries(Object.entries(entries as Record<string, Row>).filter(([, row]) => isEntry(row)));
-    });
+    const stored = this.file.load();
+    const entries = stored && stored.boot === this.boot ? Object.entries(stored.entries) : [];
+    this.rows = Object.fromEntries(entries.filter(([, row]) => v.is(ENTRY, row))) as Record<string, Row>;
     return this.rows;
   }
 
   private save(): void {
-    const draft = `${this.file}.${process.pid}`;
-    this.saved = false;
     try {
-      if (Object.keys(this.rows).length === 0) {
-        rmSync(this.file, { force: true });
-      } else {
-        mkdirSync(path.dirname(this.file), { recursive: true });
-        writeFileSync(draft, JSON.stringify({ version: VERSION, boot: this.boot, entries: this.rows }), { flag: 'wx' });
-        renameSync(draft, this.file);
-      }
-      this.saved = true;
+      const isEmpty = Object.keys(this.rows).length === 0;
+      if (!isEmpty) this.file.saveNow({ boot: this.boot, entries: this.rows });
+      this.saved = !isEmpty || this.file.remove();
     } catch {
-      attempt(() => rmSync(draft, { force: true }));
+      this.saved = false;
     }
   }
-}
-
-/** An entry says what to write where, so one that points anywhere but at a pin or an LED is not believed. */
-function isEntry(row: Partial<LedgerEntry> | null): boolean {
-  if (row?.kind === 'export') {
-    return /\/sys\/class\/(gpio|pwm\/pwmchip\d+)$/.test(String(row.control)) && Number.isInteger(row.number);
-  }
-  return (
-    row?.kind === 'led' &&
-    /\/sys\/class\/leds\/[^/]+$/.test(String(row.folder)) &&
-    typeof row.trigger === 'string' &&
-    row.settings instanceof Object &&
-    Object.keys(row.settings).every((name) => /^\w+$/.test(name))
-  );
 }
 
 function identify(pid: number): string | undefined {

@@ -1,4 +1,7 @@
-import type { Address } from '../config/types.js';
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
 
 const LOOPBACK = '127.0.0.1';
 

@@ -1,18 +1,17 @@
 // A TCP port that follows the config. Connections belong to whoever takes them, and outlive a change of address.
 import { once } from 'node:events';
-import { type AddressInfo, createServer, isIP, type Server, type Socket } from 'node:net';
-import { formatAddress } from './address.js';
-import type { Address } from '../config/types.js';
+import { createServer, isIP, type AddressInfo, type Server, type Socket } from 'node:net';
 import type { Logger } from '../log/logger.js';
 import { errorCode, errorMessage } from '../text/error-message.js';
+import { backoffMs } from '../timing/backoff.js';
+import { formatAddress, type Address } from './address.js';
 import { isLoopback } from './loopback.js';
 import { passwordOf } from './password.js';
 
 /** Connections kept waiting between `prepare` and `commit`. */
 const MAX_EARLY = 16;
 const KEEP_ALIVE_MS = 60_000;
-const FIRST_RETRY_MS = 250;
-const LONGEST_RETRY_MS = 5000;
+const RETRY = { firstMs: 250, longestMs: 5000 };
 /** The network may still bring such an address, or the server that knows such a name. */
 const NOT_UP_YET = ['EADDRNOTAVAIL', 'ENOTFOUND', 'EAI_AGAIN'];
 
@@ -104,7 +103,7 @@ export class Listener {
   }
 
   /** `reported` is the failure that is in the log already. */
-  #retry(wanted: Address, failure: string, reported?: string, delayMs = FIRST_RETRY_MS): void {
+  #retry(wanted: Address, failure: string, reported?: string, retries = 0): void {
     const { log, section } = this.options;
     if (failure !== reported) log.warn(`${failure} It will be tried again until it works.`);
     const attempt = async (): Promise<void> => {
@@ -116,10 +115,10 @@ export class Listener {
         log.info(`${section}.listen: listening on ${this.address} now.`);
       } catch (error) {
         if (this.#waiting !== waiting) return;
-        this.#retry(wanted, errorMessage(error), failure, Math.min(delayMs * 2, LONGEST_RETRY_MS));
+        this.#retry(wanted, errorMessage(error), failure, retries + 1);
       }
     };
-    const waiting = { wanted, failure, timer: setTimeout(() => void attempt(), delayMs).unref() };
+    const waiting = { wanted, failure, timer: setTimeout(() => void attempt(), backoffMs(retries, RETRY)).unref() };
     this.#waiting = waiting;
   }
 

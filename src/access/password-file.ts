@@ -1,10 +1,12 @@
 // The file `password` in the state folder: a salted scrypt hash, as JSON.
-import { statSync } from 'node:fs';
-import { mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
+import * as v from 'valibot';
+import { statSync } from 'node:fs';
+import { mkdir, readFile } from 'node:fs/promises';
+import { writeAtomically } from '../storage/atomic-write.js';
+import { decodeVersioned, encodeVersioned } from '../storage/format.js';
 import { errorCode } from '../text/error-message.js';
 
-const VERSION = 1;
 /** 16 MB for the length of one check, which is what a small board can spare. */
 const COST = { N: 2 ** 14, r: 8, p: 1 };
 const HASH_BYTES = 32;
@@ -12,12 +14,15 @@ const HASH_BYTES = 32;
 const MIN_PASSWORD_LENGTH = 8;
 const MAX_PASSWORD_LENGTH = 256;
 
-interface Stored {
-  readonly version: number;
-  readonly scrypt: typeof COST;
-  readonly salt: string;
-  readonly hash: string;
-}
+// Not a VersionedFile, which moves a damaged file aside: that would take the password off.
+const FORMAT = {
+  version: 1,
+  schema: v.object({
+    scrypt: v.object({ N: v.number(), r: v.number(), p: v.number() }),
+    salt: v.string(),
+    hash: v.string(),
+  }),
+};
 
 export function passwordFile(stateDir: string): string {
   return path.join(stateDir, 'password');
@@ -57,32 +62,16 @@ export async function storePassword(stateDir: string, password: string): Promise
   const { randomBytes } = await import('node:crypto');
   const salt = randomBytes(16);
   const hash = await derive(password, salt, COST);
-  const stored: Stored = { version: VERSION, scrypt: COST, salt: salt.toString('hex'), hash: hash.toString('hex') };
-
+  const stored = { scrypt: COST, salt: salt.toString('hex'), hash: hash.toString('hex') };
   await mkdir(stateDir, { recursive: true, mode: 0o700 });
-  // Root writes here into a folder that the service owns: a fresh name and a handle leave no link to follow.
-  const draft = `${passwordFile(stateDir)}.${randomBytes(6).toString('hex')}`;
-  const handle = await open(draft, 'wx', 0o600);
-  try {
-    const { uid, gid } = await stat(stateDir);
-    if (process.getuid?.() === 0) await handle.chown(uid, gid);
-    await handle.writeFile(`${JSON.stringify(stored)}\n`);
-    await handle.sync();
-    await rename(draft, passwordFile(stateDir));
-    const folder = await open(stateDir, 'r');
-    await folder.sync().finally(() => folder.close());
-  } finally {
-    await handle.close();
-    await rm(draft, { force: true });
-  }
+  await writeAtomically(passwordFile(stateDir), encodeVersioned(stored, FORMAT), 0o600);
 }
 
 /** Throws, with the fix, when the file is missing or cannot be used. */
 export async function matchesPassword(stateDir: string, attempt: string): Promise<boolean> {
   const file = passwordFile(stateDir);
   try {
-    const stored = JSON.parse(await readFile(file, 'utf8')) as Stored;
-    if (stored.version !== VERSION) throw new Error(`its version is not ${VERSION}`);
+    const stored = decodeVersioned(await readFile(file, 'utf8'), FORMAT);
     const { timingSafeEqual } = await import('node:crypto');
     const hash = await derive(attempt, Buffer.from(stored.salt, 'hex'), stored.scrypt);
     return timingSafeEqual(hash, Buffer.from(stored.hash, 'hex'));

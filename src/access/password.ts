@@ -1,10 +1,10 @@
 // Decides who must log in, and checks attempts at a pace that makes guessing hopeless.
 import path from 'node:path';
+import { backoffMs } from '../timing/backoff.js';
 import { isLoopback } from './loopback.js';
 import { matchesPassword, passwordStamp } from './password-file.js';
 
-const FIRST_PENALTY_MS = 500;
-const MAX_PENALTY_MS = 16_000;
+const PENALTY = { firstMs: 500, longestMs: 16_000 };
 const FORGIVEN_AFTER_MS = 15 * 60_000;
 const MAX_WAITING_PER_PEER = 16;
 const MAX_WAITING = 64;
@@ -76,7 +76,7 @@ export class Password {
     // Only time forgives: a success might be another user's, behind the same address.
     if (performance.now() - peer.failedAtMs > FORGIVEN_AFTER_MS) peer.failures = 0;
     peer.failedAtMs = performance.now();
-    await this.wait(Math.min(MAX_PENALTY_MS, FIRST_PENALTY_MS * 2 ** peer.failures++));
+    await this.wait(backoffMs(peer.failures++, PENALTY));
     return 'wrong';
   }
 

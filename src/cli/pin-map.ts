@@ -7,8 +7,10 @@ import type { Level } from '../../hw/driver.js';
 import type { GpioChip } from '../../hw/gpio/chips.js';
 import type { LineReport } from '../../hw/survey.js';
 import { attempt } from '../../hw/system/failure.js';
-import type { DeviceConfig } from '../config/types.js';
+import { linesOf } from '../devices/declarations.js';
 import type { Snapshot } from '../devices/device.js';
+import type { DeviceConfig } from '../devices/kind.js';
+import type { DeviceLine } from '../devices/lines.js';
 
 export interface PinRow {
   readonly pin?: string;
@@ -72,26 +74,26 @@ export function mapPins(facts: PinFacts, all: boolean): PinRow[] {
   return rows;
 }
 
-/** Each device under its header pin and under its line, as far as they can be found. */
-function placeDevices({ board, chips, devices }: PinFacts): Map<string, DeviceConfig> {
-  const places = new Map<string, DeviceConfig>();
-  for (const device of devices) {
-    const source = device.kind === 'group' ? undefined : device.source;
-    const pin = source?.type === 'pin' ? source.pin : source?.type === 'pwm' ? source.channel : undefined;
+/** The devices' lines by header pin and by `CHIP:LINE`, as far as they can be found. */
+function placeDevices({ board, chips, devices }: PinFacts): Map<string, DeviceLine> {
+  const places = new Map<string, DeviceLine>();
+  for (const line of devices.flatMap(linesOf)) {
+    const { source } = line;
+    const pin = source.type === 'pin' ? source.pin : source.type === 'pwm' ? source.channel : undefined;
     if (pin === undefined || parsePwmChannel(String(pin))) continue;
     attempt(() => {
       const header = lookUpPin(board, pin, { force: true })?.header;
-      if (header) places.set(header.name, device);
+      if (header) places.set(header.name, line);
       const { chip, offset } = resolvePin(board, pin, chips, { force: true });
-      places.set(`${chip.name}:${offset}`, device);
+      places.set(`${chip.name}:${offset}`, line);
     });
   }
   return places;
 }
 
 /** The kernel tells the level of a character-device line only to its holder. */
-function wireLevel(live: Snapshot | undefined, configured: DeviceConfig | undefined): Level | undefined {
-  if (!live || live.fault || configured?.name !== live.name || configured.kind === 'group') return undefined;
+function wireLevel(live: Snapshot | undefined, configured: DeviceLine | undefined): Level | undefined {
+  if (!live || live.fault || configured?.name !== live.name) return undefined;
   if (configured.source.type !== 'pin') return undefined;
   return live.value > 0 === configured.source.activeLow ? 0 : 1;
 }

@@ -1,9 +1,8 @@
 // The command line. Each command's code is loaded only when it is the one that runs.
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { parseAddress, type Address } from '../access/address.js';
 import { defaultConfigFile, SERVICE_CONFIG } from '../access/locations.js';
-import { parseAddress } from '../access/address.js';
-import type { Address } from '../config/types.js';
 import { parseDuration } from '../text/duration.js';
 import type { RunOptions } from './commands/run.js';
 
@@ -52,8 +51,9 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
   let status = 0;
   const action =
     <A extends unknown[]>(perform: (...args: A) => Promise<number>) =>
-    async (...args: A): Promise<void> =>
-      void (status = await perform(...args));
+    async (...args: A): Promise<void> => {
+      status = await perform(...args);
+    };
 
   const manifest = readFileSync(new URL('../package.json', import.meta.url), 'utf8');
   const program = new Command('pinlane')

@@ -1,8 +1,9 @@
 import type { Config } from '../config/types.js';
-import type { Hold, Output } from '../devices/kinds/output/output.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import type { DeviceAction } from '../devices/actions.js';
+import type { Hold, Load } from '../devices/load.js';
 import type { Cause } from '../safety/off-requests.js';
 import type { Operation } from '../sched/waits/operation.js';
-import type { DaemonContext } from '../context/daemon-context.js';
 
 /** One answer in both forms: `text` for people (printable lines, no final newline; may be empty), `data` for JSON. */
 export interface Reply {
@@ -29,15 +30,14 @@ export interface Caller {
   /** What set off the command of a rule or a script. Others are asked for when they run. */
   readonly cause?: Cause;
   /** Takes the hold on an output that the command switches on, and with it the duty to release it. */
-  readonly holds?: Map<Output, Hold> | undefined;
+  readonly holds?: Map<Load, Hold> | undefined;
 }
 
 /** What a rule must know of a command beforehand. */
 export interface Conduct {
   /** It may not be over in one turn. */
-  readonly waits?: boolean;
-  /** `timed` is `set NAME on for TIME`. */
-  readonly switches?: { readonly output: string; readonly to: 'on' | 'off' | 'toggle' | 'pulse' | 'timed' } | undefined;
+  readonly waits?: boolean | undefined;
+  readonly switches?: { readonly output: string; readonly to: DeviceAction['switches'] } | undefined;
 }
 
 /** A command whose arguments have been checked. */
@@ -63,18 +63,6 @@ export interface Command {
   complete?(args: readonly string[], config: Config): readonly string[];
   /** Whether, with these arguments, it runs until killed; rules may not use such a command. */
   endless?(args: readonly string[]): boolean;
-}
-
-/** Its message is for the user. `usage`: the line was wrong. `failed`: it was right, and could not be done. */
-export class CommandError extends Error {
-  override name = 'CommandError';
-
-  constructor(
-    message: string,
-    readonly kind: 'usage' | 'failed' = 'usage',
-  ) {
-    super(message);
-  }
 }
 
 export const DONE: Reply = { text: '', data: null };

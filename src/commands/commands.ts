@@ -1,12 +1,13 @@
 import type { Config } from '../config/types.js';
-import { DeviceError } from '../devices/device-error.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { Signal } from '../sched/signals/signal.js';
-import { printable } from '../text/printable.js';
-import { joinUnits } from './arguments.js';
-import { synopsis, unknownCommand } from './builtin/help.js';
-import { CommandError, DONE, type Action, type Caller, type Command, type Conduct, type Reply } from './command.js';
 import type { DaemonContext } from '../context/daemon-context.js';
+import { DeviceError } from '../devices/device-error.js';
+import { Signal } from '../sched/signals/signal.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { joinUnits } from '../text/arguments.js';
+import { CommandError } from '../text/command-error.js';
+import { printable } from '../text/printable.js';
+import { synopsis, unknownCommand } from './builtin/help.js';
+import { DONE, type Action, type Caller, type Command, type Conduct, type Reply } from './command.js';
 import { COMMANDS } from './table.js';
 import { MAX_LINE, splitWords } from './words.js';
 

@@ -1,27 +1,19 @@
 // How devices and their events read to people.
+import { fieldsOf, kindOf } from '../devices/declarations.js';
 import type { DeviceEvent, Snapshot } from '../devices/device.js';
-import { formatDuration } from '../text/duration.js';
 
 export function describeValue({ kind, value }: Pick<Snapshot, 'kind' | 'value'>): string {
-  if (kind === 'button') return value ? 'pressed' : 'released';
-  if (value === 0 || value === 1) return value ? 'on' : 'off';
-  return `${Math.round(value * 100)}%`;
+  const { states = ['off', 'on'] } = kindOf({ kind });
+  return value === 0 || value === 1 ? states[value] : `${Math.round(value * 100)}%`;
 }
 
 /** All that is worth saying beyond the value. */
 export function describeExtras(snapshot: Snapshot): string[] {
-  const { kind, fault, effect, layer, edges, lost, count, frequency, offInMs, restMs, onInMs } = snapshot;
-  return [
-    fault && `FAULT: ${fault}`,
-    offInMs && `off in ${formatDuration(offInMs)}`,
-    restMs && `rests for ${formatDuration(restMs)}${onInMs ? ', then goes on' : ''}`,
-    effect,
-    layer && `shown by ${layer}`,
-    kind === 'input' && `count ${count}`,
-    frequency && `${frequency} Hz`,
-    edges && `${edges} edge${edges === 1 ? '' : 's'}`,
-    lost && `${lost} lost`,
-  ].filter((part) => typeof part === 'string');
+  const extras = fieldsOf(snapshot).flatMap(({ field, value }) => {
+    if (!value && !field.shownAtZero) return [];
+    return field.describe?.(value, snapshot) ?? [value, field.unit].join(' ').trim();
+  });
+  return snapshot.fault ? [`FAULT: ${snapshot.fault}`, ...extras] : extras;
 }
 
 export function describeSnapshot(snapshot: Snapshot): string {

@@ -1,10 +1,10 @@
 import { pattern, type Step } from '../devices/effects/effect.js';
+import { chase, type GroupEffect } from '../devices/effects/lights.js';
 import { morse } from '../devices/effects/morse.js';
 import { blink, breathe, heartbeat, kernelTrigger } from '../devices/effects/rhythms.js';
-import { chase, type GroupEffect } from '../devices/kinds/group/group.js';
+import { countArgument, joinUnits, levelArgument, timeArgument } from '../text/arguments.js';
+import { CommandError } from '../text/command-error.js';
 import { didYouMean } from '../text/suggest.js';
-import { countArgument, joinUnits, levelArgument, timeArgument } from './arguments.js';
-import { CommandError } from './command.js';
 
 interface EffectForm {
   readonly usage: string;

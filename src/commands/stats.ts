@@ -49,8 +49,7 @@ export function listTasks({ scheduler, taskStats }: DaemonContext): TaskRow[] {
 }
 
 export function collectStats({ scheduler, devices }: DaemonContext): Stats {
-  const all = devices.all();
-  const sensors = all.filter((device) => device.kind === 'input' || device.kind === 'button');
+  const all = devices.all().map((device) => device.snapshot());
   const { rss, heapUsed } = process.memoryUsage();
   return {
     uptimeMs: process.uptime() * 1000,
@@ -62,7 +61,7 @@ export function collectStats({ scheduler, devices }: DaemonContext): Stats {
     heapBytes: heapUsed,
     devices: all.length,
     faults: all.filter(({ fault }) => fault).length,
-    edges: sensors.reduce((sum, { edges }) => sum + edges, 0),
-    lost: sensors.reduce((sum, { lost }) => sum + lost, 0),
+    edges: all.reduce((sum, { edges = 0 }) => sum + edges, 0),
+    lost: all.reduce((sum, { lost = 0 }) => sum + lost, 0),
   };
 }

@@ -1,7 +1,8 @@
-import type { Operation } from '../sched/waits/operation.js';
 import type { Signal } from '../sched/signals/signal.js';
+import type { Operation } from '../sched/waits/operation.js';
 import { sleep } from '../sched/waits/sleep.js';
-import { CommandError, DONE, type Caller, type Reply } from './command.js';
+import { CommandError } from '../text/command-error.js';
+import { DONE, type Caller, type Reply } from './command.js';
 
 /** Sends the caller `first`, then a line for each firing that `format` takes, until the task is killed. */
 export function* stream<T>(

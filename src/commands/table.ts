@@ -1,8 +1,9 @@
+import { callCommand } from './builtin/call.js';
 import { blinkCommand, effectCommand } from './builtin/effects.js';
 import { helpCommand } from './builtin/help.js';
 import { getCommand, listCommand, watchCommand } from './builtin/inspect.js';
 import { logCommand } from './builtin/log.js';
-import { callCommand, publishCommand } from './builtin/call.js';
+import { publishCommand } from './builtin/publish.js';
 import { reloadCommand } from './builtin/reload.js';
 import { modeCommand, simonCommand } from './builtin/simon.js';
 import { pressCommand, pulseCommand, setCommand, toggleCommand, toneCommand } from './builtin/switching.js';

@@ -1,4 +1,4 @@
-import { CommandError } from './command.js';
+import { CommandError } from '../text/command-error.js';
 
 export const MAX_LINE = 4096;
 

@@ -1,12 +1,14 @@
 // Finds pins that the board lacks or reserves, and hardware that two devices claim, without touching any.
 import type { Board, PwmRoute } from '../../hw/boards/board.js';
-import { type BoardPin, lookUpPin, lookUpPwm } from '../../hw/boards/look-up.js';
+import { lookUpPin, lookUpPwm, type BoardPin } from '../../hw/boards/look-up.js';
 import { parsePin, parsePwmChannel } from '../../hw/boards/pin-name.js';
 import { ledNames } from '../../hw/boards/resolve-led.js';
 import { HardwareError, type InputSource, type OutputSource, type PinSource } from '../../hw/driver.js';
+import { linesOf, tableOf } from '../devices/declarations.js';
+import type { DeviceLine } from '../devices/lines.js';
 import { didYouMean } from '../text/suggest.js';
-import type { DeviceTable } from './devices.js';
 import { flag, show } from '../toml/values.js';
+import type { DeviceTable } from './devices.js';
 
 interface Claim {
   /** The config key that makes it, and its value. */
@@ -18,44 +20,35 @@ interface Claim {
   readonly pwm?: readonly PwmRoute[];
 }
 
+type LineClaim = DeviceTable & DeviceLine & Claim;
+
 /** Without a board, as for `auto`, only equal spellings can be told to be one pin. */
-export function checkClaims(entries: readonly DeviceTable[], board: Board | undefined): void {
-  const made: (DeviceTable & Claim)[] = [];
-  for (const entry of entries) {
-    const { device, section } = entry;
-    if (device.kind === 'group' || device.source.type === 'virtual') continue;
-    let claim: Claim;
+export function checkClaims(tables: readonly DeviceTable[], board: Board | undefined): void {
+  const made: LineClaim[] = [];
+  for (const { section, ...line } of tables.flatMap((table) => linesOf(table.device).map((line) => ({ ...table, ...line })))) {
+    const { source, role } = line;
+    if (source.type === 'virtual') continue;
     try {
-      claim = claimOf(device.source, board, device.source.type === 'pwm' && section.get('force', flag) === true);
+      const claim = claimOf(source, board, source.type === 'pwm' && section.get('force', flag) === true);
+      const mine = { section, ...line, ...claim, key: role ?? claim.key };
+      checkClaim(mine, made);
+      if (source.type === 'pin' && source.pull && claim.pin && board?.ignoresPull) section.warn('pull', pullIsIgnored(board));
+      made.push(mine);
     } catch (error) {
       if (!(error instanceof HardwareError)) throw error;
-      section.problem(device.source.type, error.message);
-      continue;
+      section.problem(role ?? source.type, error.message);
     }
-    const mine = { ...entry, ...claim };
-    const conflict = made.map((other) => conflictOf(mine, other)).find(Boolean);
-    const header = claim.pin?.header;
-    if (conflict) section.problem(claim.key, conflict);
-    else if (header?.caution && !(claim.pwm && header.pwmByDefault)) {
-      section.warn(claim.key, `${header.name} ${header.caution}.`);
-    }
-    if (device.source.type === 'pin') checkPull(entry, device.source, claim.pin && board);
-    if (header?.outputOnly && (device.kind === 'button' || device.kind === 'input')) {
-      section.warn(claim.key, `${header.name} may be set up for output only. If it never changes, use an odd pin.`);
-    }
-    made.push(mine);
   }
 }
 
-/** `board` is given if the pin is one of its SoC's. */
-function checkPull({ device, section }: DeviceTable, { pull, activeLow }: PinSource, board: Board | undefined): void {
-  if (!pull) return;
-  if (board?.ignoresPull) section.warn('pull', pullIsIgnored(board));
-  if (device.kind !== 'button') return;
-  if (pull === 'up' && !section.has('active_low')) {
-    section.warn('pull', 'With a pull-up, this button counts as pressed while it is open. Add active_low = true.');
-  } else if (pull === 'down' && activeLow) {
-    section.warn('pull', 'With a pull-down, this button counts as pressed while it is open. Remove active_low.');
+function checkClaim(mine: LineClaim, others: readonly LineClaim[]): void {
+  const { section, key } = mine;
+  const conflict = others.map((other) => conflictOf(mine, other)).find(Boolean);
+  const header = mine.pin?.header;
+  if (conflict) section.problem(key, conflict);
+  else if (header?.caution && !(mine.pwm && header.pwmByDefault)) section.warn(key, `${header.name} ${header.caution}.`);
+  if (header?.outputOnly && mine.use === 'input') {
+    section.warn(key, `${header.name} may be set up for output only. If it never changes, use an odd pin.`);
   }
 }
 
@@ -63,24 +56,25 @@ export function pullIsIgnored({ title }: Board): string {
   return `A ${title} ignores "pull": only its device tree sets the pull resistors. Fit a resistor, and remove the key.`;
 }
 
-function conflictOf(mine: DeviceTable & Claim, other: DeviceTable & Claim): string | undefined {
+function conflictOf(mine: LineClaim, other: LineClaim): string | undefined {
   const shared = mine.ids.some((id) => other.ids.includes(id));
   if (!shared && !sharePeriod(mine, other)) return undefined;
   const alias = other.spelt === mine.spelt ? '' : `, as ${other.spelt}`;
-  const owner = `${other.device.kind}s.${other.device.name} (line ${other.section.line(other.key)}${alias})`;
+  const owner = `${tableOf(other.device)} (line ${other.section.line(other.key)}${alias})`;
   if (shared) return `${mine.spelt} is already used by ${owner}. Give each device its own.`;
-  const fix = [mine, other].some(({ device }) => device.kind === 'buzzer')
+  const fix = [mine, other].some(({ use }) => use === 'sound')
     ? 'Move'
     : 'Give both one "frequency", or move';
   return `${mine.spelt} must run at the same frequency as ${owner}. ${fix} one to another PWM chip.`;
 }
 
 /** Whether two channels are bound to one frequency, and need different ones. */
-function sharePeriod(a: DeviceTable & Claim, b: DeviceTable & Claim): boolean {
+function sharePeriod(a: LineClaim, b: LineClaim): boolean {
   const route = a.pwm?.[0];
   if (!route?.sharedPeriod || route.address !== b.pwm?.[0]?.address) return false;
-  const frequency = ({ device }: DeviceTable): number | undefined =>
-    device.kind !== 'buzzer' && 'source' in device && device.source.type === 'pwm' ? device.source.frequencyHz : NaN;
+  // A tone's frequency changes, so it equals no other.
+  const frequency = ({ use, source }: DeviceLine): number | undefined =>
+    use !== 'sound' && source.type === 'pwm' ? source.frequencyHz : NaN;
   return frequency(a) !== frequency(b);
 }
 

@@ -1,9 +1,10 @@
 // A checked config as `pinlane check` shows it. Neither form holds a secret.
 import type { InputSource, OutputSource } from '../../hw/driver.js';
-import { formatDuration } from '../text/duration.js';
-import { formatTable } from '../text/table.js';
 import { formatAddress } from '../access/address.js';
-import type { Config, DeviceConfig, MqttConfig, RuleConfig, SimonConfig } from './types.js';
+import { kindOf, linesOf } from '../devices/declarations.js';
+import { timing, type DeviceConfig } from '../devices/kind.js';
+import { formatTable } from '../text/table.js';
+import type { Config, MqttConfig, RuleConfig, SimonConfig } from './types.js';
 
 const HIDDEN = '(hidden)';
 
@@ -56,40 +57,12 @@ function phrases(...parts: (string | false | undefined)[]): string {
   return parts.filter(Boolean).join(', ');
 }
 
-function timing(name: string, ms: number | undefined): string | undefined {
-  return ms ? `${name} ${formatDuration(ms)}` : undefined;
-}
-
 function describeDevice(device: DeviceConfig): [wiring: string, settings: string] {
-  if (device.kind === 'group') return ['-', device.leds.join(', ')];
-  const [wiring, settings] = describeSource(device.source);
-  const own = (...parts: (string | false | undefined)[]): [string, string] => [
-    wiring,
-    phrases(settings, ...parts, device.optional && 'optional'),
+  const lines = linesOf(device).map(({ source }) => describeSource(source));
+  return [
+    phrases(...lines.map(([wiring]) => wiring)) || '-',
+    phrases(...lines.map(([, settings]) => settings), ...kindOf(device).describe(device), device.optional && 'optional'),
   ];
-  switch (device.kind) {
-    case 'led':
-      return own(device.color, device.initial === 'on' && 'initial on');
-    case 'output':
-      return own(
-        `initial ${device.initial}`,
-        `safe ${device.safe}`,
-        timing('max on', device.maxOnMs),
-        timing('min off', device.minOffMs),
-      );
-    case 'input':
-      return own(timing('debounce', device.debounceMs));
-    case 'button':
-      return own(
-        device.key && `key "${device.key}"`,
-        timing('debounce', device.debounceMs),
-        timing('hold', device.holdMs),
-        timing('hold repeat', device.holdRepeatMs),
-        timing('double click', device.doubleClickMs),
-      );
-    case 'buzzer':
-      return own();
-  }
 }
 
 function describeSource(source: InputSource | OutputSource): [wiring: string, settings?: string] {

@@ -1,8 +1,8 @@
 // The tables [shell], [rpc] and [web].
-import { formatAddress, parseAddress } from '../access/address.js';
+import { formatAddress, parseAddress, type Address } from '../access/address.js';
 import type { Section } from '../toml/section.js';
-import type { Address, Config } from './types.js';
 import { flag, integer, Mistake, show, text, truth } from '../toml/values.js';
+import type { Config } from './types.js';
 
 const DEFAULT_PORTS = { shell: 2000, rpc: 2001, web: 8080 };
 const EVERY_INTERFACE = ['0.0.0.0', '::'];

@@ -1,21 +1,22 @@
 import path from 'node:path';
 import { boardById, BOARDS } from '../../hw/boards/profiles.js';
-import { checkClaims } from './claims.js';
+import { backendName } from '../devices/config/sources.js';
+import { ALL_KINDS } from '../devices/declarations.js';
 import { ConfigError, type ConfigProblem } from '../toml/config-error.js';
 import { normalizeText } from '../toml/decode.js';
+import { Section } from '../toml/section.js';
+import { parseToml } from '../toml/toml.js';
+import { oneOf } from '../toml/values.js';
+import { checkClaims } from './claims.js';
 import { readDevices } from './devices.js';
 import { readListeners } from './listeners.js';
 import { readMqtt } from './mqtt.js';
 import { readRules } from './rules.js';
 import { readScripts } from './scripts.js';
-import { Section } from '../toml/section.js';
 import { readSimon } from './simon.js';
-import { backendName } from '../devices/config/sources.js';
-import { parseToml } from '../toml/toml.js';
 import type { Config } from './types.js';
-import { oneOf } from '../toml/values.js';
 
-const DEVICE_TABLES = ['leds', 'buttons', 'inputs', 'outputs', 'buzzers', 'groups'];
+const DEVICE_TABLES = ALL_KINDS.map(({ name }) => `${name}s`);
 const KEYS = ['board', 'backend', 'mode', ...DEVICE_TABLES, 'simon', 'rules', 'scripts', 'shell', 'rpc', 'web', 'mqtt'];
 
 export interface Reading {

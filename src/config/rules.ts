@@ -1,10 +1,11 @@
 // The tables [[rules]]. Their commands and cron expressions are checked by the layer that runs them.
+import { EVENT_NAMES, kindOf } from '../devices/declarations.js';
+import type { DeviceConfig } from '../devices/kind.js';
 import { didYouMean } from '../text/suggest.js';
-import { deviceIn } from './devices.js';
-import { EVENT_NAMES } from './event-names.js';
 import type { Section } from '../toml/section.js';
-import type { DeviceConfig, RuleConfig, RuleTrigger } from './types.js';
 import { duration, Mistake, oneOf, show, text, word } from '../toml/values.js';
+import { deviceIn } from './devices.js';
+import type { RuleConfig, RuleTrigger } from './types.js';
 
 const TRIGGERS = ['when', 'every', 'cron'];
 const YEAR_MS = 366 * 86_400_000;
@@ -51,7 +52,7 @@ function eventTrigger(value: unknown, devices: readonly DeviceConfig[], hasMqtt:
   if (board && !hasMqtt) throw new Mistake("Another board's events come through a broker. Add an [mqtt] table.");
   const device = board ? undefined : deviceIn(devices)(name);
   const event = typed.trim().toLowerCase().replace(/[ -]/, '_');
-  const events = !device || device.kind === 'button' ? EVENT_NAMES : ['change'];
+  const events: readonly string[] = device ? kindOf(device).events : EVENT_NAMES;
   if (!events.includes(event)) {
     const choices = events.length > 1 ? `Its events are ${events.join(', ')}.` : 'Its only event is change.';
     throw new Mistake(`${show(name)} has no event ${show(typed)}. ${choices}${didYouMean(event, events)}`);

@@ -1,8 +1,9 @@
 // The table [simon].
-import { deviceIn } from './devices.js';
+import type { DeviceConfig } from '../devices/kind.js';
 import type { Section } from '../toml/section.js';
-import type { DeviceConfig, PadConfig, SimonConfig } from './types.js';
 import { color, COLORS, frequency, integer, keyboardKey, oneOf, show } from '../toml/values.js';
+import { deviceIn } from './devices.js';
+import type { PadConfig, SimonConfig } from './types.js';
 
 const PAD = '{ led = "green", button = "green_button" }';
 /** In the order of COLORS. The first four are the toy's. */
@@ -34,8 +35,8 @@ function readPad(section: Section, index: number, devices: readonly DeviceConfig
   section.allow(['led', 'button', 'key', 'color', 'tone']);
   const led = section.require('led', deviceIn(devices, 'led'), '"green"');
   const button = section.require('button', deviceIn(devices, 'button'), '"green_button"');
-  const key = section.get('key', keyboardKey) ?? (button?.kind === 'button' ? button.key : undefined) ?? `${index + 1}`;
-  const rival = devices.find((device) => device.kind === 'button' && device.key === key && device !== button);
+  const key = section.get('key', keyboardKey) ?? button?.key ?? `${index + 1}`;
+  const rival = devices.find((device) => device.key === key && device !== button);
   if (button && rival) section.problem('key', `${show(key)} already presses "${rival.name}". Choose another key.`);
   const named = COLORS.find((name) =>
     led?.name
@@ -48,7 +49,7 @@ function readPad(section: Section, index: number, devices: readonly DeviceConfig
     led: led?.name,
     button: button?.name,
     key,
-    color: section.get('color', color) ?? (led?.kind === 'led' ? led.color : undefined) ?? named,
+    color: section.get('color', color) ?? led?.color ?? named,
     toneHz: section.get('tone', frequency(20, 20_000)),
   };
 }

@@ -1,75 +1,14 @@
 // A config after checking: defaults filled in, durations in milliseconds, paths absolute. Plain data throughout.
-import type { GpioBackend, InputSource, OutputSource, ToneSource } from '../../hw/driver.js';
+import type { GpioBackend } from '../../hw/driver.js';
+import type { Address } from '../access/address.js';
+import type { DeviceConfig } from '../devices/kind.js';
 
 export type Mode = 'simon' | 'idle';
-
-export interface Address {
-  readonly host: string;
-  readonly port: number;
-}
 
 /** `line` is where an entry stands in the file, for checks that run later. */
 interface Located {
   readonly line: number;
 }
-
-interface Wired extends Located {
-  /** The daemon may start with it at fault. */
-  readonly optional?: boolean;
-}
-
-export interface LedConfig extends Wired {
-  readonly kind: 'led';
-  readonly name: string;
-  readonly source: OutputSource;
-  readonly initial: 'on' | 'off';
-  /** For the terminal and the panel. */
-  readonly color?: string;
-}
-
-export interface OutputConfig extends Wired {
-  readonly kind: 'output';
-  readonly name: string;
-  readonly source: OutputSource;
-  readonly initial: 'on' | 'off' | 'keep' | 'restore';
-  readonly safe: 'on' | 'off' | 'keep';
-  readonly maxOnMs?: number;
-  readonly minOffMs?: number;
-}
-
-export interface InputConfig extends Wired {
-  readonly kind: 'input';
-  readonly name: string;
-  readonly source: InputSource;
-  readonly debounceMs: number;
-}
-
-export interface ButtonConfig extends Wired {
-  readonly kind: 'button';
-  readonly name: string;
-  readonly source: InputSource;
-  readonly debounceMs: number;
-  readonly holdMs: number;
-  readonly holdRepeatMs?: number;
-  readonly doubleClickMs?: number;
-  /** A key of the daemon's terminal that presses it. */
-  readonly key?: string;
-}
-
-export interface BuzzerConfig extends Wired {
-  readonly kind: 'buzzer';
-  readonly name: string;
-  readonly source: ToneSource;
-}
-
-export interface GroupConfig extends Located {
-  readonly kind: 'group';
-  readonly name: string;
-  readonly leds: readonly string[];
-}
-
-export type DeviceConfig = LedConfig | OutputConfig | InputConfig | ButtonConfig | BuzzerConfig | GroupConfig;
-export type DeviceKind = DeviceConfig['kind'];
 
 export interface PadConfig {
   readonly led: string;

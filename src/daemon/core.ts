@@ -1,18 +1,23 @@
 import path from 'node:path';
 import type { Hardware } from '../../hw/driver.js';
 import { Commands, findCommand } from '../commands/commands.js';
-import { CommandError } from '../commands/command.js';
+import type { Config } from '../config/types.js';
 import type { DaemonContext, RemoteEvent } from '../context/daemon-context.js';
 import type { Change, Part } from '../context/part.js';
-import type { Config } from '../config/types.js';
+import { safeStatesOf } from '../devices/declarations.js';
 import { Devices, type DeviceChange } from '../devices/devices.js';
+import { CLEAN_UP_MS } from '../devices/handles.js';
 import type { Logs } from '../log/logs.js';
 import { SafePlan } from '../safety/safe-plan.js';
 import type { Scheduler } from '../sched/core/scheduler.js';
-import { Signal } from '../sched/signals/signal.js';
 import { taskStats, type TaskStats } from '../sched/diagnostics/stats.js';
+import { Signal } from '../sched/signals/signal.js';
+import { killAll } from '../sched/tasks/kill-all.js';
 import type { Task } from '../sched/tasks/task.js';
 import { Simon } from '../simon/simon.js';
+import { CommandError } from '../text/command-error.js';
+import { errorMessage } from '../text/error-message.js';
+import { endsWithin } from './deadline.js';
 
 export interface CoreOptions {
   readonly scheduler: Scheduler;
@@ -36,6 +41,16 @@ export interface ApplyHooks {
   /** Called once the devices have started, before the game and the parts act on them. */
   readonly opened?: () => void;
 }
+
+export interface CloseOptions {
+  /** A start or reload that has yet to end. */
+  readonly applying?: Promise<unknown>;
+  /** Kills the tasks, and gives them time to clean up. */
+  readonly awaitTasks?: (tasks: readonly Task[]) => Promise<unknown>;
+}
+
+const RELEASE_MS = 10_000;
+const inRealTime = (tasks: readonly Task[]): Promise<boolean> => endsWithin(CLEAN_UP_MS, killAll(tasks));
 
 /** Simon's tasks, a command's, a rule's or a connection's are nothing that a user could break up. */
 function advise(task: Task): string | undefined {
@@ -66,12 +81,14 @@ export class Core implements DaemonContext {
   private started = false;
   private stopping = false;
   private readonly plan: SafePlan;
+  private readonly hardware: Hardware;
   private readonly hardwareOf: (board: string) => Promise<Hardware>;
 
   /** Touches no hardware until `apply`. */
   constructor(options: CoreOptions) {
     const { scheduler, hardware, hardwareOf, logs, config, stateDir, plan = new SafePlan(), seed, reload } = options;
     this.plan = plan;
+    this.hardware = hardware;
     this.hardwareOf = async (board) => (hardwareOf && board !== config.board ? hardwareOf(board) : hardware);
     this.scheduler = scheduler;
     // In virtual time nothing is kept waiting by a long turn.
@@ -119,25 +136,39 @@ export class Core implements DaemonContext {
     await released;
   }
 
-  /** Ends the parts, the game and any start or reload. The scheduler must be running, for their tasks to clean up. */
-  async stopWork(): Promise<void> {
+  /**
+   * The one way to stop. Outputs wait only for tasks to clean up: not for connections, the disk, or a start or reload
+   * under way. Each wait is bounded in real time. The scheduler must be running, unless `awaitTasks` runs it.
+   */
+  async close({ applying, awaitTasks = inRealTime }: CloseOptions = {}): Promise<void> {
     this.stopping = true;
-    await Promise.allSettled([...[...this.parts].reverse(), this.simon].map(async (part) => part.close()));
+    const partsClosed = Promise.allSettled([...[...this.parts].reverse(), this.simon].map(async (part) => part.close()));
+    try {
+      await awaitTasks(this.scheduler.tasks());
+    } finally {
+      await this.releaseDevices(applying);
+      await endsWithin(CLEAN_UP_MS, partsClosed);
+    }
   }
 
-  async close(): Promise<void> {
-    await this.stopWork();
-    await this.releaseDevices();
+  /** Outputs are at their safe level before this first waits. */
+  private async releaseDevices(applying: Promise<unknown> | undefined): Promise<void> {
+    const log = this.logs.logger('daemon');
+    const released = Promise.all([this.devices.close(), applying])
+      .then(() => this.makeLeftoversSafe())
+      .then(() => this.hardware.close());
+    const stuck = this.scheduler.tasks().map(({ name }) => name);
+    if (stuck.length > 0) log.warn(`Stopping without waiting for: ${stuck.join(', ')}.`);
+    try {
+      if (!(await endsWithin(RELEASE_MS, released))) log.error('The pins were not released in time. Run "pinlane safe".');
+    } catch (error) {
+      log.error(`${errorMessage(error)} Run "pinlane safe".`);
+    }
   }
 
-  /** Outputs are at their safe level before this first waits. `applying` is a start or reload that has yet to end. */
-  async releaseDevices(applying?: Promise<unknown>): Promise<void> {
-    await Promise.all([this.devices.close(), applying]);
-    await this.makeLeftoversSafe();
-  }
-
-  /** Makes safe what is in the plan and has no device: a killed run's outputs, but for those that `successor` takes. */
-  private async makeLeftoversSafe(successor?: Config): Promise<void> {
+  /** Makes safe what is in the plan and has no device: a killed run's outputs, but for those that `config` takes. */
+  private async makeLeftoversSafe(config?: Config): Promise<void> {
+    const successor = config && { board: config.board, states: config.devices.flatMap(safeStatesOf) };
     const log = this.logs.logger('devices');
     for (const { entry, ...outcome } of await this.plan.makeSafe(this.hardwareOf, successor)) {
       if ('done' in outcome) log.info(`${entry.name} was left over: ${outcome.done}.`);

@@ -21,7 +21,6 @@ import { createParts } from './parts.js';
 import { readConfig, type Settings } from './settings.js';
 import { rereadTimeZone } from './time-zone.js';
 
-const RELEASE_MS = 10_000;
 
 /** The daemon's life: start, reload, stop, one at a time. */
 export class Daemon {
@@ -129,27 +128,11 @@ export class Daemon {
     await this.core.devices.feed.ready();
   }
 
-  /** Outputs wait only for tasks to clean up: not for connections, the disk, or a start or reload under way. */
   private async shutDown(): Promise<void> {
-    const { core, log } = this;
     const told = this.notifier?.stopping();
-    const recorded = this.recording?.close().catch((error: unknown) => log.warn(errorMessage(error)));
-    const partsClosed = core.stopWork();
-    const tasks = core.scheduler.tasks();
-    for (const task of tasks) task.kill();
-    const cleanedUp = await endsWithin(CLEAN_UP_MS, Promise.allSettled(tasks.map((task) => task.toPromise())));
-    const released = core.releaseDevices(this.busy).then(() => this.linux?.close());
-    if (!cleanedUp) {
-      const names = core.scheduler.tasks().map(({ name }) => name);
-      log.warn(`Stopping without waiting for: ${names.join(', ')}.`);
-    }
-    try {
-      if (!(await endsWithin(RELEASE_MS, released)))
-        log.error('The pins were not released in time. Run "pinlane safe".');
-    } catch (error) {
-      log.error(`${errorMessage(error)} Run "pinlane safe".`);
-    }
-    await endsWithin(CLEAN_UP_MS, Promise.all([partsClosed, recorded]));
+    const recorded = this.recording?.close().catch((error: unknown) => this.log.warn(errorMessage(error)));
+    await this.core.close({ applying: this.busy });
+    if (recorded) await endsWithin(CLEAN_UP_MS, recorded);
     await told;
   }
 

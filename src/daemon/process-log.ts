@@ -3,6 +3,7 @@ import { Logs } from '../log/logs.js';
 import { consoleSink, journaldSink } from '../log/sinks.js';
 import type { Scheduler } from '../sched/core/scheduler.js';
 import { errorMessage } from '../text/error-message.js';
+import { TokenBucket } from '../timing/token-bucket.js';
 import { unblockTerminal } from './unblock-terminal.js';
 
 /** Characters that may wait for a reader that has stopped. */
@@ -39,12 +40,10 @@ export class ProcessLog {
       sink(entry);
     });
     scheduler.onError = (error, task) => this.report(task ? `Task ${task.name} failed` : 'A callback failed', error);
-    let quietUntilMs = 0;
+    // On a busy board every turn can be slow, and the journal is on an SD card.
+    const warnings = new TokenBucket(1, WARNING_SPACING_MS);
     scheduler.onWarning = (message) => {
-      // On a busy board every turn can be slow, and the journal is on an SD card.
-      const isNews = scheduler.now() >= quietUntilMs;
-      if (isNews) quietUntilMs = scheduler.now() + WARNING_SPACING_MS;
-      this.logs.logger('scheduler')[isNews ? 'warn' : 'debug'](message);
+      this.logs.logger('scheduler')[warnings.tryTake(scheduler.now()) ? 'warn' : 'debug'](message);
     };
   }
 

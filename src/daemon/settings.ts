@@ -1,6 +1,7 @@
-import { ConfigError, formatProblem } from '../toml/config-error.js';
-import type { Address, Config, Mode } from '../config/types.js';
+import type { Address } from '../access/address.js';
+import type { Config, Mode } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
+import { ConfigError, formatProblem } from '../toml/config-error.js';
 import { checkFile } from './check-file.js';
 
 /** What the command line says. */

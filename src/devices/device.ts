@@ -1,17 +1,23 @@
 import type { DriverInfo, Edge, Hardware } from '../../hw/driver.js';
-import { EVENT_NAMES } from '../config/event-names.js';
-import type { DeviceConfig, DeviceKind } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
+import type { OutputMemory } from '../safety/output-memory.js';
 import type { SafeState } from '../safety/safe-level.js';
 import type { SafePlan } from '../safety/safe-plan.js';
-import type { Emitter } from '../sched/signals/emitter.js';
 import type { Scheduler } from '../sched/core/scheduler.js';
+import type { Emitter } from '../sched/signals/emitter.js';
 import type { Signal } from '../sched/signals/signal.js';
 import { DeviceEvents } from './device-events.js';
+import type { Light } from './effects/lights.js';
 import type { EdgeFeed } from './feed/edge-feed.js';
-import type { Gesture } from './kinds/button/gestures.js';
+import type { DeviceConfig, Kind } from './kind.js';
+import type { KindName } from './kinds/index.js';
 
-export type EventName = 'change' | Gesture;
+/** A kind adds its own events by augmenting this interface. */
+export interface EventMap {
+  change: DeviceEvent;
+}
+
+export type EventName = keyof EventMap;
 
 export interface DeviceEvent {
   /** When it happened on the wire, on the scheduler's clock. */
@@ -24,9 +30,10 @@ export interface DeviceEvent {
   readonly frequencyHz?: number;
 }
 
+/** A kind adds its own fields by augmenting this interface. */
 export interface Snapshot extends Partial<DriverInfo> {
   readonly name: string;
-  readonly kind: DeviceKind;
+  readonly kind: KindName;
   readonly value: number;
   readonly fault?: string;
   readonly edges?: number;
@@ -36,21 +43,30 @@ export interface Snapshot extends Partial<DriverInfo> {
   readonly effect?: string;
   /** The layer that shows, when it is not the base. */
   readonly layer?: string;
-  /** What is left of an output's pulse or timed "on". */
-  readonly offInMs?: number;
-  /** What is left of an output's `min_off`. */
-  readonly restMs?: number;
-  /** The same, if it will then take its `initial` level of on. */
-  readonly onInMs?: number;
 }
 
-/** @internal What all devices share. */
+/** What a device's hardware was like when it was opened. */
+export interface HardwareState {
+  readonly value: number;
+  readonly dimmable?: boolean;
+  /** What was left of an output's `min_off`, and whether it was then to go on. */
+  readonly restMs?: number | undefined;
+  readonly thenOn?: boolean | undefined;
+  /** The kernel's triggers, which take over some effects. */
+  readonly triggers?: readonly string[];
+}
+
+/** What all devices share. */
 export interface DeviceContext {
   readonly scheduler: Scheduler;
   readonly hardware: Hardware;
   readonly feed: EdgeFeed;
   readonly log: Logger;
   readonly plan: SafePlan;
+  readonly memory: OutputMemory;
+  readonly kindOf: (config: DeviceConfig) => Kind;
+  /** Until a reload commits, it gives the devices that the new ones replace. */
+  readonly find: (name: string) => Device | undefined;
   readonly events: Signal<DeviceEvent>;
   readonly rawEdges: Signal<{ name: string; edge: Edge }>;
 }
@@ -58,11 +74,13 @@ export interface DeviceContext {
 export abstract class Device<C extends DeviceConfig = DeviceConfig> {
   readonly name: string;
   readonly kind: C['kind'];
-  readonly events: Emitter<Record<EventName, DeviceEvent>>;
+  readonly events: Emitter<Pick<EventMap, EventName>>;
   /** Why the hardware is out of reach, while it is. */
   fault: string | undefined;
   /** @internal */
   config: C;
+  /** @internal */
+  protected readonly declared: Kind;
   /** @internal */
   protected readonly context: DeviceContext;
 
@@ -70,7 +88,8 @@ export abstract class Device<C extends DeviceConfig = DeviceConfig> {
   constructor(config: C, context: DeviceContext) {
     this.name = config.name;
     this.kind = config.kind;
-    this.events = new DeviceEvents(config.name, config.kind === 'button' ? EVENT_NAMES : ['change']);
+    this.declared = context.kindOf(config);
+    this.events = new DeviceEvents(config.name, this.declared.events);
     this.config = config;
     this.context = context;
   }
@@ -80,17 +99,40 @@ export abstract class Device<C extends DeviceConfig = DeviceConfig> {
 
   /** What `get` shows. */
   snapshot(): Snapshot {
-    return { name: this.name, kind: this.kind, value: this.value, ...(this.fault && { fault: this.fault }) };
+    return { name: this.name, kind: this.kind as KindName, value: this.value, ...(this.fault && { fault: this.fault }) };
   }
 
-  /** @internal Takes the hardware, and changes no level. It may follow a `close`. */
-  abstract claim(): Promise<void>;
+  /** @internal The devices that it is made of. */
+  get members(): readonly Device[] {
+    return [];
+  }
 
-  /** @internal What the safe plan must have for it, while it holds a line that it drives. */
-  toPlan?(): SafeState | undefined;
+  /** @internal What plays its effects. */
+  get lights(): readonly Light[] {
+    return [];
+  }
+
+  /** @internal What a trace must note of it, for a replay to start alike. */
+  hardwareState(): HardwareState {
+    return { value: this.value };
+  }
+
+  /** @internal Called by a replay, once it has started, with what `hardwareState` gave. */
+  resume?(found: HardwareState): void;
+
+  /** @internal Takes the hardware, and changes no level. It may follow a `close`. */
+  async claim(): Promise<void> {}
+
+  /** @internal What the safe plan must have for it, while it holds lines that it drives. */
+  toPlan(): SafeState[] {
+    return [];
+  }
 
   /** @internal Puts what it has claimed to work. Never throws: trouble from here on is a fault. */
-  abstract start(): void;
+  start(): void {}
+
+  /** @internal Called after `start`, if a reload has put it in the place of a device of the same name. */
+  takeOverFrom?(predecessor: Device): void;
 
   /** @internal Leaves the hardware safe and gives it back. Never rejects. */
   abstract close(): Promise<void>;

@@ -1,33 +1,34 @@
 import type { Edge, Hardware } from '../../hw/driver.js';
-import type { Config, DeviceConfig } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
 import { OutputMemory, type MemoryPlace } from '../safety/output-memory.js';
 import type { SafePlan } from '../safety/safe-plan.js';
 import type { Scheduler } from '../sched/core/scheduler.js';
 import { Signal } from '../sched/signals/signal.js';
 import { errorMessage } from '../text/error-message.js';
-import { Button } from './kinds/button/button.js';
-import { Buzzer } from './kinds/buzzer/buzzer.js';
+import { kindOf, linesOf, safeStatesOf } from './declarations.js';
 import { DeviceError } from './device-error.js';
-import type { Device, DeviceEvent, DeviceContext } from './device.js';
+import type { Device, DeviceContext, DeviceEvent } from './device.js';
 import { EdgeFeed } from './feed/edge-feed.js';
-import { Group } from './kinds/group/group.js';
-import { Input } from './kinds/input/input.js';
-import { Led } from './kinds/led/led.js';
+import type { DeviceConfig } from './kind.js';
+import { KINDS, type AnyDevice, type DeviceOfKind, type KindName } from './kinds/index.js';
 import { explainMismatch } from './lookup.js';
-import { Output } from './kinds/output/output.js';
 import { Swap } from './swap.js';
 
-export interface DeviceOfKind {
-  led: Led;
-  button: Button;
-  input: Input;
-  output: Output;
-  buzzer: Buzzer;
-  group: Group;
+/** For each kind, a method that gives a device by name, or throws with a suggestion: `led(name)`. */
+export type KindAccessors = { readonly [K in KindName]: (name: string) => DeviceOfKind[K] };
+
+export function kindAccessors(get: (name: string, kinds: KindName[]) => AnyDevice): KindAccessors {
+  const accessors = KINDS.map(({ name: kind }) => [kind, (name: string) => get(name, [kind])]);
+  return Object.fromEntries(accessors) as KindAccessors;
 }
 
-export type AnyDevice = DeviceOfKind[keyof DeviceOfKind];
+/** What the devices need of a config. */
+export interface DevicesConfig {
+  readonly file: string;
+  readonly board: string;
+  /** Those that are made of others come last. */
+  readonly devices: readonly DeviceConfig[];
+}
 
 /** @internal Exactly one of the two is called, and neither fails. */
 export interface DeviceChange {
@@ -37,8 +38,11 @@ export interface DeviceChange {
 }
 
 function wiring(config: DeviceConfig): string {
-  return config.kind === 'group' ? config.kind : JSON.stringify([config.kind, config.source]);
+  return JSON.stringify([config.kind, linesOf(config)]);
 }
+
+/* eslint-disable @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- the constructor adds them */
+export interface Devices extends KindAccessors {}
 
 /** The devices of the config, by name. */
 export class Devices {
@@ -51,15 +55,17 @@ export class Devices {
   /** @internal */
   readonly feed: EdgeFeed;
   private readonly context: DeviceContext;
-  private readonly memory: OutputMemory;
   private byName = new Map<string, AnyDevice>();
   private closing: Promise<void> | undefined;
 
   /** @internal Without a `place`, no level is saved. */
   constructor(scheduler: Scheduler, hardware: Hardware, log: Logger, plan: SafePlan, place: MemoryPlace | undefined) {
     this.feed = new EdgeFeed(scheduler, log);
-    this.context = { scheduler, hardware, log, plan, feed: this.feed, events: this.events, rawEdges: this.rawEdges };
-    this.memory = new OutputMemory(place, scheduler, log);
+    const { feed, events, rawEdges } = this;
+    const memory = new OutputMemory(place, scheduler, log);
+    const find = (name: string): Device | undefined => this.find(name);
+    this.context = { scheduler, hardware, log, plan, feed, events, rawEdges, memory, kindOf, find };
+    Object.assign(this, kindAccessors((name, kinds) => this.get(name, kinds)));
   }
 
   all(): AnyDevice[] {
@@ -71,46 +77,20 @@ export class Devices {
   }
 
   /** Throws, with a suggestion, unless there is such a device, and of one of `kinds` if any are given. */
-  get<K extends keyof DeviceOfKind = keyof DeviceOfKind>(name: string, kinds?: readonly K[]): DeviceOfKind[K] {
+  get<K extends KindName = KindName>(name: string, kinds?: readonly K[]): DeviceOfKind[K] {
     const device = this.byName.get(name);
     if (device && (kinds?.includes(device.kind as K) ?? true)) return device as DeviceOfKind[K];
     throw new DeviceError(explainMismatch(name, this.all(), kinds));
   }
 
-  led(name: string): Led {
-    return this.get(name, ['led']);
-  }
-
-  button(name: string): Button {
-    return this.get(name, ['button']);
-  }
-
-  input(name: string): Input {
-    return this.get(name, ['input']);
-  }
-
-  output(name: string): Output {
-    return this.get(name, ['output']);
-  }
-
-  buzzer(name: string): Buzzer {
-    return this.get(name, ['buzzer']);
-  }
-
-  group(name: string): Group {
-    return this.get(name, ['group']);
-  }
-
   /** @internal Claims what `config` needs and enters it in the safe plan, or throws. Unchanged wiring is left alone. */
-  async prepare(config: Config): Promise<DeviceChange> {
-    const { plan } = this.context;
+  async prepare(config: DevicesConfig): Promise<DeviceChange> {
+    const { plan, memory } = this.context;
     const next = new Map<string, AnyDevice>();
     for (const wanted of config.devices) {
       const present = this.byName.get(wanted.name);
-      next.set(
-        wanted.name,
-        present && wiring(present.config) === wiring(wanted) ? present : this.create(wanted, present),
-      );
+      const stays = present && wiring(present.config) === wiring(wanted);
+      next.set(wanted.name, stays ? present : (kindOf(wanted).create(wanted, this.context) as AnyDevice));
     }
     const leaving = this.all().filter((device) => next.get(device.name) !== device);
     const arriving = [...next.values()].filter((device) => this.byName.get(device.name) !== device);
@@ -124,7 +104,7 @@ export class Devices {
     try {
       await swap.claim();
       plan.follow(config);
-      undos = arriving.flatMap((device) => device.toPlan?.() ?? []).map((state) => plan.enter(state));
+      undos = arriving.flatMap((device) => device.toPlan()).map((state) => plan.enter(state));
       plan.save();
     } catch (error) {
       await abort();
@@ -133,8 +113,7 @@ export class Devices {
     const commit = (): Promise<void> => {
       const closed = swap.closeLeaving();
       this.byName = next;
-      this.memory.keepOnly(config.devices.filter((device) => device.kind === 'output'));
-      // Groups come last in a config, so their LEDs have started by then.
+      memory.keepOnly(config.devices.flatMap(safeStatesOf).filter(({ use }) => use === 'load'));
       for (const wanted of config.devices) this.update(wanted, arriving, leaving);
       this.savePlan();
       this.changed.fire();
@@ -150,18 +129,17 @@ export class Devices {
 
   private async closeAll(): Promise<void> {
     await Promise.all(this.all().map((device) => device.close()));
-    await Promise.all([this.memory.close(), this.feed.close()]);
+    await Promise.all([this.context.memory.close(), this.feed.close()]);
   }
 
   private update(config: DeviceConfig, arriving: readonly Device[], leaving: readonly Device[]): void {
     const device: Device = this.get(config.name);
     device.reconfigure(config);
-    const state = device.toPlan?.();
-    if (state) this.context.plan.enter(state);
+    for (const state of device.toPlan()) this.context.plan.enter(state);
     if (!arriving.includes(device)) return;
     device.start();
     const predecessor = leaving.find(({ name }) => name === config.name);
-    if (device instanceof Input && predecessor instanceof Input) device.takeOverFrom(predecessor);
+    if (predecessor) device.takeOverFrom?.(predecessor);
   }
 
   private savePlan(): void {
@@ -172,20 +150,4 @@ export class Devices {
     }
   }
 
-  private create(config: DeviceConfig, predecessor: AnyDevice | undefined): AnyDevice {
-    switch (config.kind) {
-      case 'led':
-        return new Led(config, this.context);
-      case 'button':
-        return new Button(config, this.context);
-      case 'input':
-        return new Input(config, this.context);
-      case 'output':
-        return new Output(config, this.context, this.memory, predecessor?.kind === 'output' ? predecessor : undefined);
-      case 'buzzer':
-        return new Buzzer(config, this.context);
-      case 'group':
-        return new Group(config, this.context, (name) => this.led(name));
-    }
-  }
 }

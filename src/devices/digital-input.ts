@@ -1,9 +1,10 @@
 import type { Edge, InputDriver, Level } from '../../hw/driver.js';
-import type { ButtonConfig, InputConfig } from '../config/types.js';
 import type { Timer } from '../sched/time/timers.js';
-import { Debouncer } from './feed/debouncer.js';
+import type { Operation } from '../sched/waits/operation.js';
 import { DeviceError } from './device-error.js';
 import type { Snapshot } from './device.js';
+import type { DigitalInputConfig } from './digital-input-kind.js';
+import { Debouncer } from './feed/debouncer.js';
 import { WiredDevice } from './wired-device.js';
 
 /** How often, and for how long, a decision looks again for an edge that is on its way. */
@@ -11,7 +12,7 @@ const LOOK_AGAIN_MS = 2;
 const LONGEST_WAIT_MS = 2000;
 
 /** What inputs and buttons share: counted edges and a debounced level, judged on the edges' own times. */
-export abstract class DigitalInput<C extends InputConfig | ButtonConfig> extends WiredDevice<C, InputDriver> {
+export abstract class DigitalInput<C extends DigitalInputConfig> extends WiredDevice<C, InputDriver> {
   /** Edges seen, bounce included. */
   edges = 0;
   /** Edges known to have been missed. */
@@ -39,7 +40,7 @@ export abstract class DigitalInput<C extends InputConfig | ButtonConfig> extends
   /** Plays the wire's part for a virtual or simulated device. */
   set(value: number | boolean): void {
     if (this.config.source.type !== 'virtual' && !this.context.hardware.simulated) {
-      const hint = this.kind === 'button' ? ` Use "press ${this.name}".` : '';
+      const hint = this.declared.actions.press ? ` Use "press ${this.name}".` : '';
       throw new DeviceError(`${this.name} follows its wire, so it cannot be set.${hint}`);
     }
     const level = value ? 1 : 0;
@@ -48,16 +49,17 @@ export abstract class DigitalInput<C extends InputConfig | ButtonConfig> extends
     this.take(level, this.context.scheduler.now());
   }
 
+  /** @internal Like `set`, but it ends when the level has passed the debounce. */
+  *setAndSettle(level: number): Operation<void> {
+    this.set(level);
+    if (this.config.debounceMs > 0) yield* this.context.feed.queue.sleep(this.config.debounceMs);
+  }
+
   /** @internal */
   override reconfigure(config: C): void {
     super.reconfigure(config);
     this.debouncer.holdMs = config.debounceMs;
     this.arm();
-  }
-
-  /** @internal */
-  protected connect(): Promise<InputDriver> {
-    return this.context.hardware.openInput(this.name, this.config.source);
   }
 
   /** @internal */

@@ -1,10 +1,10 @@
 import type { Cause } from '../safety/off-requests.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
 import { tryCurrentTask } from '../sched/tasks/current.js';
 import { currentOwner, withOwner, type Owner } from '../sched/tasks/owner.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
 import { DeviceError } from './device-error.js';
 import { Device } from './device.js';
-import { Output } from './kinds/output/output.js';
+import { isLoad, type Load } from './load.js';
 
 /** Code that has ended, such as an async helper of a script that was removed, tried to use a device. */
 export class RevokedError extends DeviceError {}
@@ -50,8 +50,8 @@ export class DeviceHandles {
   }
 
   /** Whether `device` is an output that the owner has switched on, and nobody has switched since. */
-  hasOn(device: object): device is Output {
-    return device instanceof Output && device.value > 0 && device.cause !== undefined && this.causes.has(device.cause);
+  hasOn<T extends object>(device: T): device is T & Load {
+    return isLoad(device) && device.value > 0 && device.cause !== undefined && this.causes.has(device.cause);
   }
 
   /** Throws once the owner has ended. `what` is as in "it cannot ...". */
@@ -72,10 +72,10 @@ export class DeviceHandles {
       // Refusing the "off" of `set(true); await delay(); set(false)` would leave the load on for good.
       const switchesOff = key === 'toggle' || (key === 'set' && !args[0]);
       if (!switchesOff || !this.hasOn(target)) this.check(`use ${target.name}`);
-      const causeBefore = target instanceof Output && target.cause;
+      const causeBefore = isLoad(target) && target.cause;
       // After an `await`, no task or hook is running to say whose layer this is.
       const result = key === 'layer' && !currentOwner() ? withOwner(this.owner, call) : call();
-      if (target instanceof Output && target.cause && target.cause !== causeBefore) this.adopt(target.cause);
+      if (isLoad(target) && target.cause && target.cause !== causeBefore) this.adopt(target.cause);
       return result;
     };
   }

@@ -1,5 +1,6 @@
 import { HardwareError } from '../../hw/driver.js';
 import { errorMessage } from '../text/error-message.js';
+import { tableOf } from './declarations.js';
 import type { Device } from './device.js';
 
 /**
@@ -52,7 +53,7 @@ export class Swap {
       if (result.status === 'fulfilled') return [];
       const error: unknown = result.reason;
       const holder = error instanceof HardwareError && holders.find(({ name }) => name === error.claimedBy);
-      if (!holder) return `${this.file}:${device.config.line}: ${device.kind}s.${device.name}: ${errorMessage(error)}`;
+      if (!holder) return `${this.file}:${device.config.line}: ${tableOf(device.config)}: ${errorMessage(error)}`;
       blocked.set(device, holder);
       return [];
     });

@@ -1,19 +1,18 @@
-import { HardwareError } from '../../hw/driver.js';
-import type { DescriptorFeed, Driver, Edge, PollFeed } from '../../hw/driver.js';
-import type { DeviceConfig, GroupConfig } from '../config/types.js';
-import { safeStateOf, type SafeState } from '../safety/safe-level.js';
+import { HardwareError, type DescriptorFeed, type Driver, type Edge, type PollFeed } from '../../hw/driver.js';
+import type { SafeLevel, SafeState } from '../safety/safe-level.js';
 import type { Timer } from '../sched/time/timers.js';
 import { errorMessage } from '../text/error-message.js';
-import { deviceTimer } from './device-timer.js';
+import { backoffMs } from '../timing/backoff.js';
 import { Device, type Snapshot } from './device.js';
+import type { DeviceConfig } from './kind.js';
+import { declaredLines, declaredSafeStates, openLine } from './lines.js';
 
-const FIRST_RETRY_MS = 250;
-const LONGEST_RETRY_MS = 5000;
+const RETRY = { firstMs: 250, longestMs: 5000 };
 
 type FedDriver = Driver & { readonly feed?: PollFeed | DescriptorFeed };
 
 /** A device with a driver. When the driver fails it is opened again, with back-off, and nothing else is disturbed. */
-export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, D extends FedDriver> extends Device<C> {
+export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> extends Device<C> {
   /** @internal Absent before the start, while at fault and once closed. */
   protected driver: D | undefined;
   /** @internal Between `start` and `close`. */
@@ -24,14 +23,12 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
   private driven = false;
   private attachment: { detach(): Promise<void> } | undefined;
   private retry: Timer | undefined;
-  private retryMs = FIRST_RETRY_MS;
+  private retries = 0;
   private openedAtMs = 0;
   /** A release or a reopening that `close` must wait for. */
   private busy: Promise<void> = Promise.resolve();
   private closing: Promise<void> | undefined;
 
-  /** @internal Claims the hardware. */
-  protected abstract connect(): Promise<D>;
   /** @internal Brings the device and a new driver into agreement. */
   protected abstract connected(driver: D): void;
   /** @internal The last write before the driver is given back. */
@@ -48,7 +45,7 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
   }
 
   /** @internal */
-  async claim(): Promise<void> {
+  override async claim(): Promise<void> {
     this.closing = undefined;
     try {
       this.claimed = await this.connect();
@@ -60,12 +57,12 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
   }
 
   /** @internal */
-  override toPlan(): SafeState | undefined {
-    return this.claimed || this.driven ? this.safeState() : undefined;
+  override toPlan(): SafeState[] {
+    return this.claimed || this.driven ? this.safeStates() : [];
   }
 
   /** @internal */
-  start(): void {
+  override start(): void {
     this.inService = true;
     if (this.claimed) return this.useClaimed(this.claimed);
     this.context.log.error(`${this.name} is out of reach: ${this.fault} It will be tried again until it works.`);
@@ -78,8 +75,20 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
   }
 
   /** @internal */
-  protected safeState(): SafeState | undefined {
-    return safeStateOf(this.config);
+  protected safeStates(timed = false): SafeState[] {
+    return declaredSafeStates(this.declared, this.config, timed);
+  }
+
+  /** @internal Claims the hardware. A kind with several lines opens each with `open`, and joins them into one driver. */
+  protected connect(): Promise<D> {
+    return this.open() as Promise<D>;
+  }
+
+  /** @internal */
+  protected open(role?: string): Promise<Driver> {
+    const line = declaredLines(this.declared, this.config).find((each) => each.role === role)!;
+    const safeLevel = (): SafeLevel => this.safeStates().find(({ name }) => name === line.name)!.level;
+    return openLine(this.context.hardware, line, safeLevel);
   }
 
   /** @internal Says whether `use` worked; if it throws, the device is at fault. */
@@ -99,8 +108,7 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
     this.fault = undefined;
     this.openedAtMs = scheduler.now();
     try {
-      const state = this.safeState();
-      if (state) plan.ensure(state);
+      for (const state of this.safeStates()) plan.ensure(state);
       this.claimed = undefined;
       this.driver = driver;
       this.driven = true;
@@ -121,16 +129,15 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
     if (!this.inService || this.fault) return;
     this.fault = errorMessage(error);
     this.context.log.error(`${this.name} failed: ${this.fault} It will be tried again until it works.`);
-    if (this.context.scheduler.now() - this.openedAtMs > LONGEST_RETRY_MS) this.retryMs = FIRST_RETRY_MS;
+    if (this.context.scheduler.now() - this.openedAtMs > RETRY.longestMs) this.retries = 0;
     this.busy = this.release();
     this.retryLater();
   }
 
   private retryLater(): void {
-    this.retry = deviceTimer(this.context.scheduler, this.retryMs, () => {
+    this.retry = this.context.scheduler.afterUnowned(backoffMs(this.retries++, RETRY), () => {
       this.busy = this.busy.then(() => this.reopen());
     });
-    this.retryMs = Math.min(this.retryMs * 2, LONGEST_RETRY_MS);
   }
 
   private async reopen(): Promise<void> {
@@ -152,7 +159,7 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
     // A working driver is written to before the first wait, so that a stop makes every output safe at once.
     if (this.attempt((driver) => this.writeSafeLevel(driver))) this.leftSafe();
     else await this.busy;
-    if (this.driven && this.safeState()) await this.tryOnceMore();
+    if (this.driven && this.safeStates().length > 0) await this.tryOnceMore();
     await this.release();
   }
 
@@ -168,8 +175,7 @@ export abstract class WiredDevice<C extends Exclude<DeviceConfig, GroupConfig>, 
   }
 
   private leftSafe(): void {
-    const state = this.safeState();
-    if (state) this.context.plan.leave(state);
+    for (const state of this.safeStates()) this.context.plan.leave(state);
     this.driven = false;
   }
 

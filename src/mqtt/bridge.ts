@@ -1,16 +1,16 @@
 // The part of the daemon that follows [mqtt]. Neither start nor reload ever waits for the broker.
-import { CommandError } from '../commands/command.js';
+import type { Config } from '../config/types.js';
 import type { DaemonContext } from '../context/daemon-context.js';
 import type { Change, Part } from '../context/part.js';
-import type { Config } from '../config/types.js';
+import { CommandError } from '../text/command-error.js';
 import { MAX_PACKET_BYTES } from './broker/dial.js';
 import { readLogin, type Login } from './broker/login.js';
-import { throttledWarnings } from './throttled-warnings.js';
-import { Reconnector } from './presence/reconnector.js';
-import { NameHistory } from './presence/name-history.js';
 import { RemoteCommands } from './inbound/remote-commands.js';
+import { NameHistory } from './presence/name-history.js';
+import { Reconnector } from './presence/reconnector.js';
 import { newRunId } from './presence/run-id.js';
 import type { BridgeContext } from './session.js';
+import { throttledWarnings } from './throttled-warnings.js';
 import { samePlace, type BoardAddress } from './topics.js';
 
 /** Loading the `mqtt` package holds up the thread, so the daemon gets to report ready first. */

@@ -1,5 +1,5 @@
 // The payload of an `event` topic. `event_type` is the name that Home Assistant reads.
-import { EVENT_NAMES } from '../config/event-names.js';
+import { EVENT_NAMES } from '../devices/declarations.js';
 import { jsonObject } from './json-object.js';
 
 export interface EventPayload {

@@ -1,5 +1,6 @@
 import type { Logger } from '../log/logger.js';
 import type { Scheduler } from '../sched/core/scheduler.js';
+import { TokenBucket } from '../timing/token-bucket.js';
 
 const PERIOD_MS = 60_000;
 const MOST_A_PERIOD = 20;
@@ -10,12 +11,9 @@ export type Warn = (message: string) => void;
 /** Warns of what other clients do. They may do it thousands of times a second, and must not fill the log. */
 export function throttledWarnings(log: Logger, scheduler: Scheduler): Warn {
   const made = new Set<string>();
-  let sinceMs = -Infinity;
+  const newPeriod = new TokenBucket(1, PERIOD_MS);
   return (text) => {
-    if (scheduler.now() - sinceMs >= PERIOD_MS) {
-      sinceMs = scheduler.now();
-      made.clear();
-    }
+    if (newPeriod.tryTake(scheduler.now())) made.clear();
     const message = text.slice(0, MAX_LENGTH);
     if (made.size >= MOST_A_PERIOD || made.has(message)) return;
     made.add(message);

@@ -1,8 +1,7 @@
 // Listening on the Unix socket.
-import { chmodSync, lstatSync, mkdirSync, rmSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
-import type { Server } from 'node:net';
 import path from 'node:path';
+import { chmodSync, lstatSync, mkdirSync, rmSync } from 'node:fs';
+import { connect, createServer, type Server } from 'node:net';
 
 /** `sun_path` less its NUL. Node.js 18 and 20 cut a longer path short without an error. */
 const MAX_PATH_BYTES = process.platform === 'darwin' ? 103 : 107;

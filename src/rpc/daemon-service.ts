@@ -1,13 +1,14 @@
 // The daemon's methods: every command, the functions of scripts, and a few of the protocol's own.
 import type { Socket } from 'node:net';
 import { passwordOf } from '../access/password.js';
-import { CommandError, type Reply } from '../commands/command.js';
+import type { Reply } from '../commands/command.js';
 import { findCommand } from '../commands/commands.js';
 import type { DaemonContext } from '../context/daemon-context.js';
 import type { Logger } from '../log/logger.js';
 import { currentTask } from '../sched/tasks/current.js';
-import type { Operation } from '../sched/waits/operation.js';
 import type { Task } from '../sched/tasks/task.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { CommandError } from '../text/command-error.js';
 import { errorMessage } from '../text/error-message.js';
 import { printable } from '../text/printable.js';
 import { callFunction, unknownMethod } from './functions.js';

@@ -1,6 +1,6 @@
 // The events that one connection has asked for.
 import type { DaemonContext } from '../context/daemon-context.js';
-import { EVENT_NAMES } from '../config/event-names.js';
+import { EVENT_NAMES, kindOf } from '../devices/declarations.js';
 import { explainMismatch } from '../devices/lookup.js';
 import type { Connection } from '../sched/signals/signal.js';
 import { didYouMean } from '../text/suggest.js';
@@ -24,7 +24,7 @@ export class Subscriptions {
     const names = filter('devices', given.devices);
     const events = filter('events', given.events);
     for (const name of names ?? []) {
-      if (!this.devices.find(name)) throw invalid(explainMismatch(name, this.devices.all()));
+      if (!this.devices.find(name)) throw invalid(explainMismatch(name, this.devices.all(), undefined));
     }
     for (const event of events ?? []) {
       if (EVENT_NAMES.includes(event)) continue;
@@ -64,7 +64,7 @@ export class Subscriptions {
     let hooks: Connection[] = [];
     const listen = (): void => {
       for (const hook of hooks) hook.disconnect();
-      const buttons = this.devices.all().filter(({ kind, name }) => kind === 'button' && (names?.has(name) ?? true));
+      const buttons = this.devices.all().filter((device) => kindOf(device).events.includes('double_click') && (names?.has(device.name) ?? true));
       hooks = buttons.map((button) => button.events.connect('double_click', () => {}));
     };
     listen();

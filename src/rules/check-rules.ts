@@ -1,8 +1,8 @@
 // What can be told about rules from the config alone: that their commands and cron expressions are right.
-import type { ConfigProblem } from '../toml/config-error.js';
-import type { Config, RuleConfig } from '../config/types.js';
-import { CommandError } from '../commands/command.js';
 import { checkCommand, type CheckedCommand } from '../commands/commands.js';
+import type { Config, RuleConfig } from '../config/types.js';
+import { CommandError } from '../text/command-error.js';
+import type { ConfigProblem } from '../toml/config-error.js';
 
 export interface RuleCommand extends CheckedCommand {
   /** What it switches on is the run's to end: it is a pulse, or a later command switches the same output off. */

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import * as v from 'valibot';
 import { latestTime, parseCron, type CronSchedule } from '../actors/cron-schedule.js';
 import { CHECK_MS, CronTimes, CORRECTION_MS, wallClockOf } from '../actors/cron-times.js';
 import type { DaemonContext } from '../context/daemon-context.js';
@@ -8,14 +9,8 @@ import { errorMessage } from '../text/error-message.js';
 import type { Rule } from './rule.js';
 
 /** `cron.json`: when each rule at a fixed time of day last fired, in milliseconds since 1970. */
-interface Saved {
-  readonly fired: Readonly<Record<string, number>>;
-}
-
-function decode({ fired }: Readonly<Record<string, unknown>>): Saved {
-  if (typeof fired === 'object' && fired && Object.values(fired).every(Number.isFinite)) return { fired } as Saved;
-  throw new Error('"fired" is not a table of times');
-}
+const SAVED = v.object({ fired: v.record(v.string(), v.number()) });
+type Saved = v.InferOutput<typeof SAVED>;
 
 interface Job {
   readonly expression: string;
@@ -42,7 +37,7 @@ export class CronTable {
     const { scheduler, runStateDir } = daemon;
     this.wallClock = wallClockOf(scheduler.clock);
     if (runStateDir !== undefined) {
-      this.file = new VersionedFile(path.join(runStateDir, 'cron.json'), { version: 1, decode }, this.warn);
+      this.file = new VersionedFile(path.join(runStateDir, 'cron.json'), { version: 1, schema: SAVED }, this.warn);
     }
     this.firedBefore = this.file?.load()?.fired ?? {};
   }
@@ -87,7 +82,7 @@ export class CronTable {
     if (this.jobs.size === 0) return;
     const nextMs = Math.min(wallMs + CHECK_MS, ...[...this.jobs.values()].map(({ times }) => times.nextMs));
     this.checkAtMs = nowMs + nextMs - wallMs;
-    this.timer = scheduler.timers.after(this.checkAtMs - scheduler.now(), () => this.check());
+    this.timer = scheduler.afterUnowned(this.checkAtMs - scheduler.now(), () => this.check());
   }
 
   private save(): void {

@@ -3,20 +3,18 @@
 import type { Cause } from '../safety/off-requests.js';
 import { firingTask } from '../sched/tasks/current.js';
 import type { Task } from '../sched/tasks/task.js';
+import { TokenBucket } from '../timing/token-bucket.js';
 
 export const MAX_FIRINGS_A_SECOND = 100;
 
 /** All the firings that go back to one event from outside the rules. */
 class Chain {
   private readonly firings = new Map<object, number>();
-  private sinceMs = -Infinity;
+  private readonly newSecond = new TokenBucket(1, 1000);
 
   /** Counts a firing of `rule`, and says whether it may go ahead. A loop that paces itself is never refused. */
   admits(rule: object, nowMs: number): boolean {
-    if (nowMs - this.sinceMs >= 1000) {
-      this.firings.clear();
-      this.sinceMs = nowMs;
-    }
+    if (this.newSecond.tryTake(nowMs)) this.firings.clear();
     const count = (this.firings.get(rule) ?? 0) + 1;
     this.firings.set(rule, count);
     return count <= MAX_FIRINGS_A_SECOND;

@@ -1,13 +1,14 @@
 // One rule at work: its condition, its runs, and what happens when they overlap.
 import type { Caller } from '../commands/command.js';
-import type { DaemonContext } from '../context/daemon-context.js';
 import { queueLengths } from '../commands/stats.js';
 import type { RuleConfig } from '../config/types.js';
-import type { Hold, Output } from '../devices/kinds/output/output.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import { isLoad, type Hold, type Load } from '../devices/load.js';
 import type { Cause } from '../safety/off-requests.js';
-import type { Operation } from '../sched/waits/operation.js';
 import type { Task } from '../sched/tasks/task.js';
+import type { Operation } from '../sched/waits/operation.js';
 import { errorMessage } from '../text/error-message.js';
+import { TokenBucket } from '../timing/token-bucket.js';
 import type { CheckedRule, RuleCommand } from './check-rules.js';
 import { Firing, MAX_FIRINGS_A_SECOND } from './firing.js';
 
@@ -22,9 +23,9 @@ export class Rule {
   /** The firings that wait for their turn among the events. */
   private announced = 0;
   /** What the run has switched on for a while. It goes off when the run ends, unless a restart switches it on again at once. */
-  private readonly holds = new Map<Output, Hold>();
+  private readonly holds = new Map<Load, Hold>();
   private retired = false;
-  private readonly loggedAtMs = new Map<string, number>();
+  private readonly logLimits = new Map<string, TokenBucket>();
 
   /** A reload that leaves the rule's meaning as it is swaps `checked`, as its line and number may have changed. */
   constructor(
@@ -112,9 +113,9 @@ export class Rule {
   }
 
   /** The output that `command` may switch on. */
-  private outputOf({ switches }: RuleCommand): Output | undefined {
+  private outputOf({ switches }: RuleCommand): Load | undefined {
     const device = switches && switches.to !== 'off' ? this.daemon.devices.find(switches.output) : undefined;
-    return device?.kind === 'output' ? device : undefined;
+    return isLoad(device) ? device : undefined;
   }
 
   private *run(cause: Firing): Operation<void> {
@@ -144,9 +145,9 @@ export class Rule {
 
   /** A rule can fire thousands of times a second, and must not fill the log at that rate. */
   private log(level: 'info' | 'warn', message: string, topic = message): void {
-    const nowMs = this.daemon.scheduler.now();
-    if (nowMs - (this.loggedAtMs.get(topic) ?? -Infinity) < QUIET_MS) return;
-    this.loggedAtMs.set(topic, nowMs);
+    const limit = this.logLimits.get(topic) ?? new TokenBucket(1, QUIET_MS);
+    this.logLimits.set(topic, limit);
+    if (!limit.tryTake(this.daemon.scheduler.now())) return;
     this.daemon.logs.logger('rules')[level](`${this.config.name} (line ${this.config.line}): ${message}`);
   }
 }

@@ -1,14 +1,16 @@
 // Connects the config's rules to their triggers, and follows reloads.
-import { ConfigError } from '../toml/config-error.js';
 import type { Config, RuleConfig } from '../config/types.js';
-import type { DeviceEvent, EventName } from '../devices/device.js';
-import type { AnyDevice } from '../devices/devices.js';
-import type { Connection } from '../sched/signals/signal.js';
-import type { Task } from '../sched/tasks/task.js';
-import type { Timer } from '../sched/time/timers.js';
-import { checkRules, type CheckedRule } from './check-rules.js';
 import type { DaemonContext, RemoteEvent } from '../context/daemon-context.js';
 import type { Change, Part } from '../context/part.js';
+import type { DeviceEvent, EventName } from '../devices/device.js';
+import type { AnyDevice } from '../devices/kinds/index.js';
+import { isLoad } from '../devices/load.js';
+import type { Connection } from '../sched/signals/signal.js';
+import { killAll } from '../sched/tasks/kill-all.js';
+import type { Task } from '../sched/tasks/task.js';
+import type { Timer } from '../sched/time/timers.js';
+import { ConfigError } from '../toml/config-error.js';
+import { checkRules, type CheckedRule } from './check-rules.js';
 import type { CronTable } from './cron-table.js';
 import { Rule } from './rule.js';
 
@@ -49,8 +51,7 @@ class Rules implements Part {
     const tasks = [...this.finishing, ...this.rules.flatMap((rule) => [...rule.runs])];
     for (const rule of this.rules.splice(0)) this.retire(rule);
     this.connect();
-    for (const task of tasks) task.kill();
-    await Promise.allSettled([this.cron?.close(), ...tasks.map((task) => task.toPromise())]);
+    await Promise.allSettled([this.cron?.close(), killAll(tasks)]);
   }
 
   private replace(wanted: readonly CheckedRule[]): void {
@@ -118,7 +119,7 @@ class Rules implements Part {
 
   private hook(rule: Rule, device: AnyDevice, event: EventName): void {
     const fire = ({ timeMs }: DeviceEvent): void =>
-      rule.fire(timeMs, device.kind === 'output' ? device.cause : undefined);
+      rule.fire(timeMs, isLoad(device) ? device.cause : undefined);
     this.hooks.push(device.events.connect(event, fire));
   }
 }

@@ -1,10 +1,11 @@
-import type { OutputConfig } from '../config/types.js';
-
 /** A load that is off for less than this has not rested, so its `max_on` runs on. */
 const SHORTEST_REST_MS = 100;
 const ROUNDING_MS = 1e-6;
 
-type Limits = Pick<OutputConfig, 'maxOnMs' | 'minOffMs'>;
+export interface Limits {
+  readonly maxOnMs?: number | undefined;
+  readonly minOffMs?: number | undefined;
+}
 
 /**
  * Decides when a load must go off, and when it may go on again. It reads no clock and does no I/O: time comes in with

@@ -1,37 +1,30 @@
 import path from 'node:path';
+import * as v from 'valibot';
 import { lineOf } from '../../hw/line-name.js';
-import type { OutputConfig } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
 import type { Scheduler } from '../sched/core/scheduler.js';
 import type { Timer } from '../sched/time/timers.js';
 import { tryWriting } from '../storage/atomic-write.js';
 import { VersionedFile } from '../storage/versioned-file.js';
 import { errorMessage } from '../text/error-message.js';
+import { TokenBucket } from '../timing/token-bucket.js';
 import { Guard } from './guard.js';
-
-// A token bucket for writes that can wait: ten at once, then one a minute, to spare an SD card.
-const BURST = 10;
-const REFILL_MS = 60_000;
+import type { SafeState } from './safe-level.js';
 
 /** `outputs.json`. The first release wrote `outputs` alone. */
-interface Saved {
+const SAVED = v.object({
   /** By name: 1 to restore it on. */
-  readonly outputs: Readonly<Record<string, 0 | 1>>;
+  outputs: v.record(v.string(), v.picklist([0, 1])),
   /** By name: what it was wired to. */
-  readonly lines?: Readonly<Record<string, string>> | undefined;
+  lines: v.optional(v.record(v.string(), v.string())),
   /** The lines that may owe a `min_off`. */
-  readonly resting?: readonly string[] | undefined;
-}
-
-function decode({ outputs, lines, resting }: Readonly<Record<string, unknown>>): Saved {
-  const valid = typeof outputs === 'object' && outputs && Object.values(outputs).every((v) => v === 0 || v === 1);
-  if (!valid) throw new Error('"outputs" is not a table of 0 and 1');
-  if (resting !== undefined && !Array.isArray(resting)) throw new Error('"resting" is not a list');
-  return { outputs, lines, resting } as Saved;
-}
+  resting: v.optional(v.array(v.string())),
+});
+type Saved = v.InferOutput<typeof SAVED>;
+type LoadLine = Pick<SafeState, 'name' | 'source'>;
 
 /** With the other polarity, the same level means the opposite to the load. */
-function wiringOf({ name, source }: OutputConfig): string {
+function wiringOf({ name, source }: LoadLine): string {
   return `${source.type} ${lineOf(name, source)}${'activeLow' in source && source.activeLow ? ' active low' : ''}`;
 }
 
@@ -58,8 +51,8 @@ export class OutputMemory {
   private loaded = false;
   private failing = false;
   private timer: Timer | undefined;
-  /** When the bucket will be full again. */
-  private fullAtMs = -Infinity;
+  /** For writes that can wait: ten at once, then one a minute, to spare an SD card. */
+  private readonly budget = new TokenBucket(10, 60_000);
   private saving: Promise<void> = Promise.resolve();
 
   constructor(
@@ -71,7 +64,7 @@ export class OutputMemory {
   }
 
   /** Nothing tells how long ago an earlier run's load went off, so its rest begins now. */
-  guardOf(config: OutputConfig): Guard {
+  guardOf(config: LoadLine): Guard {
     this.load();
     const wiring = wiringOf(config);
     let guard = this.guards.get(wiring);
@@ -81,17 +74,17 @@ export class OutputMemory {
     return guard;
   }
 
-  wasOn(config: OutputConfig): boolean {
+  wasOn(config: LoadLine): boolean {
     const wiring = this.restored.get(config.name);
     return wiring === '' || wiring === wiringOf(config);
   }
 
-  owesRest(config: OutputConfig): boolean {
+  owesRest(config: LoadLine): boolean {
     return this.resting.has(wiringOf(config));
   }
 
   /** Notes how the next start should treat an output. */
-  note(config: OutputConfig, { restore, rest }: { restore: boolean; rest: boolean }): void {
+  note(config: LoadLine, { restore, rest }: { restore: boolean; rest: boolean }): void {
     if (!restore && !rest && this.restored.size + this.resting.size === 0) return;
     const { name } = config;
     const wiring = wiringOf(config);
@@ -111,10 +104,10 @@ export class OutputMemory {
    * Forgets all but these, and the lines that still rest. An entry that nothing keeps up to date would one day switch
    * the wrong thing on.
    */
-  keepOnly(outputs: readonly OutputConfig[]): void {
+  keepOnly(outputs: readonly LoadLine[]): void {
     this.load();
     const wirings = new Set(outputs.map(wiringOf));
-    const restorable = outputs.filter((config) => config.initial === 'restore' && this.wasOn(config));
+    const restorable = outputs.filter((config) => this.wasOn(config));
     const names = new Set(restorable.map(({ name }) => name));
     const sizeBefore = this.restored.size + this.resting.size;
     for (const name of this.restored.keys()) if (!names.has(name)) this.restored.delete(name);
@@ -135,7 +128,7 @@ export class OutputMemory {
   }
 
   private fileIn(folder: string): VersionedFile<Saved> {
-    return new VersionedFile(path.join(folder, 'outputs.json'), { version: 1, decode }, (why) => this.log.warn(why));
+    return new VersionedFile(path.join(folder, 'outputs.json'), { version: 1, schema: SAVED }, (why) => this.log.warn(why));
   }
 
   private load(): void {
@@ -149,7 +142,7 @@ export class OutputMemory {
     if (names.length > 0 && ['EROFS', 'EACCES', 'EPERM'].includes(tryWriting(path.dirname(this.file.file)) ?? '')) {
       return this.log.warn(`${this.file.file} cannot be changed, so it may have missed an "off". Nothing is restored.`);
     }
-    for (const name of names) this.restored.set(name, Object.hasOwn(lines, name) ? String(lines[name]) : '');
+    for (const name of names) this.restored.set(name, Object.hasOwn(lines, name) ? lines[name]! : '');
   }
 
   private loadFormer(): Saved | undefined {
@@ -166,8 +159,9 @@ export class OutputMemory {
       [...this.resting].some((wiring) => !written.resting.has(wiring));
     if (isUrgent && this.saveNow(this.file)) return;
     if (this.timer?.active) return;
-    const waitMs = this.fullAtMs - (BURST - 1) * REFILL_MS - this.scheduler.now();
-    this.timer = this.scheduler.timers.after(waitMs, () => void (this.saving = this.saveLater()));
+    this.timer = this.scheduler.afterUnowned(this.budget.waitMs(this.scheduler.now()), () => {
+      this.saving = this.saveLater();
+    });
   }
 
   /** Writes only the urgent news, or two outputs that take turns would each make the other's urgent. Says if that was all. */
@@ -187,7 +181,7 @@ export class OutputMemory {
 
   private async saveLater(): Promise<void> {
     this.timer?.cancel();
-    this.fullAtMs = Math.max(this.fullAtMs, this.scheduler.now()) + REFILL_MS;
+    this.budget.take(this.scheduler.now());
     try {
       await this.file?.save(this.toSaved([...this.restored], [...this.resting]));
       this.failing = false;
@@ -197,7 +191,7 @@ export class OutputMemory {
     }
   }
 
-  private toSaved(restored: readonly [name: string, wiring: string][], resting: readonly string[]): Saved {
+  private toSaved(restored: readonly [name: string, wiring: string][], resting: string[]): Saved {
     this.written = { restored: new Set(restored.map(([name]) => name)), resting: new Set(resting) };
     return {
       outputs: Object.fromEntries(restored.map(([name]) => [name, 1])),

@@ -1,19 +1,24 @@
 import type { Hardware } from '../../hw/driver.js';
 import { lineOf } from '../../hw/line-name.js';
-import type { Config } from '../config/types.js';
 import { errorMessage } from '../text/error-message.js';
 import type { PlanEntry, PlanFile } from './plan-file.js';
-import { safeStateOf, withSafeLevel, type SafeState } from './safe-level.js';
+import { withSafeLevel, type SafeState } from './safe-level.js';
 
-/** What came of putting one entry right. */
+/** What came of making one entry safe. */
 export type SafeResult = { readonly entry: PlanEntry } & ({ readonly done: string } | { readonly failure: string });
+
+/** The lines of a config that is about to start. */
+export interface Successor {
+  readonly board: string;
+  readonly states: readonly SafeState[];
+}
 
 /** Equal for two states of one line. */
 export const keyOf = ({ name, source }: SafeState): string => `${source.type} ${lineOf(name, source)}`;
 
 /**
  * Every line that a daemon of this boot may have left driven, and how to make it safe. A line is entered before it is
- * driven, and leaves only once it is safe; so what a killed run left stays in the plan until somebody has put it right.
+ * driven, and leaves only once it is safe; so what a killed run left stays in the plan until somebody has made it safe.
  */
 export class SafePlan {
   /** The config that it goes with. */
@@ -33,7 +38,7 @@ export class SafePlan {
   }
 
   /** What is entered from now on is of this config. */
-  follow({ file, board }: Config): void {
+  follow({ file, board }: { file: string; board: string }): void {
     this.origin = { file, board };
   }
 
@@ -70,7 +75,7 @@ export class SafePlan {
       this.file?.save({ file: this.origin.file, entries });
       this.changes = 0;
     } catch (cause) {
-      if (!entries.some(({ kind }) => kind === 'output')) return;
+      if (!entries.some(({ use }) => use === 'load')) return;
       throw new Error(
         `The outputs' safe levels cannot be saved (${errorMessage(cause)}), so a crash could leave a load on. ` +
           'Free some space, or give --state-dir or --socket a place that this user may write to.',
@@ -83,18 +88,18 @@ export class SafePlan {
    * Makes the entries safe. Those that `successor` has on the same wiring are spared, since a start on that config is
    * about to take them over as they are.
    */
-  async makeSafe(hardwareOf: (board: string) => Promise<Hardware>, successor?: Config): Promise<SafeResult[]> {
-    const wiringOf = (state: SafeState): string => `${state.kind} ${keyOf(state)}`;
-    const wanted = new Set(successor?.devices.flatMap((device) => safeStateOf(device) ?? []).map(wiringOf));
+  async makeSafe(hardwareOf: (board: string) => Promise<Hardware>, successor?: Successor): Promise<SafeResult[]> {
+    const wiringOf = (state: SafeState): string => `${state.use} ${keyOf(state)}`;
+    const wanted = new Set(successor?.states.map(wiringOf));
     const isSpared = (entry: PlanEntry): boolean =>
       !entry.timed && entry.board === successor?.board && wanted.has(wiringOf(entry));
     const due = [...this.entries.values()].filter((entry) => !isSpared(entry));
-    due.sort((a, b) => Number(b.kind === 'output') - Number(a.kind === 'output'));
+    due.sort((a, b) => Number(b.use === 'load') - Number(a.use === 'load'));
     // Together, so that no relay waits for another device's trouble.
     const outcomes = await Promise.all(
       due.map(async (entry): Promise<SafeResult> => {
         try {
-          const done = await makeSafe(await hardwareOf(entry.board), entry);
+          const done = await writeSafeLevel(await hardwareOf(entry.board), entry);
           this.leave(entry);
           return { entry, done };
         } catch (error) {
@@ -119,14 +124,14 @@ export class SafePlan {
 }
 
 /** Opening a line and closing it again also gives back what a killed daemon left, such as an LED's trigger. */
-async function makeSafe(hardware: Hardware, { name, kind, source, level }: SafeState): Promise<string> {
+async function writeSafeLevel(hardware: Hardware, { name, use, source, level }: SafeState): Promise<string> {
   if (level === 'keep') return 'kept as it is';
-  const driver = await hardware.openOutput(name, kind === 'output' ? withSafeLevel(source, () => level) : source);
+  const driver = await hardware.openOutput(name, use === 'load' ? withSafeLevel(source, () => level) : source);
   try {
     driver.write(level === 'on' ? 1 : 0);
   } finally {
     driver.close();
   }
-  if (kind === 'buzzer') return 'silent';
-  return kind === 'led' && source.type === 'onboard' ? 'given back' : level;
+  if (use === 'sound') return 'silent';
+  return use === 'light' && source.type === 'onboard' ? 'given back' : level;
 }

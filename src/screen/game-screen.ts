@@ -1,12 +1,13 @@
-import type { Operation } from '../sched/waits/operation.js';
+import type { Caller } from '../commands/command.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import type { Connection } from '../sched/signals/signal.js';
 import type { Timer } from '../sched/time/timers.js';
+import type { Operation } from '../sched/waits/operation.js';
 import { LEVELS, PACES, VARIANTS, type Settings } from '../simon/rules.js';
+import { CommandError } from '../text/command-error.js';
 import { Canvas, type Surface } from './canvas.js';
 import { layOut, type View } from './layout.js';
 import { keyName } from './pads.js';
-import { CommandError, type Caller } from '../commands/command.js';
-import type { DaemonContext } from '../context/daemon-context.js';
 
 /** A terminal tells of no release, so a key holds its button down for this long. */
 const KEY_PRESS = '150ms';
@@ -99,7 +100,7 @@ export class GameScreen {
     const press = (button: string) => () => this.run('press', button, KEY_PRESS);
     const all: Binding[] = simon.pads.map(({ key, button }) => ({ key, act: press(button) }));
     for (const device of this.options.allButtons ? config.devices : []) {
-      if (device.kind === 'button' && device.key) {
+      if (device.key) {
         const isPad = simon.pads.some(({ button }) => button === device.name);
         all.push({ key: device.key, label: isPad ? undefined : device.name, act: press(device.name) });
       }

@@ -1,11 +1,9 @@
 // The devices as a script gets them. It remembers which were taken, since a reload may replace those.
-import type { AnyDevice, Devices } from '../devices/devices.js';
+import { kindAccessors, type Devices, type KindAccessors } from '../devices/devices.js';
+import type { AnyDevice } from '../devices/kinds/index.js';
 
 /** The devices of the config, by name. The forms that name a kind throw, with a suggestion, if there is none. */
-export type ScriptDevices = Pick<
-  Devices,
-  'all' | 'find' | 'get' | 'led' | 'button' | 'input' | 'output' | 'buzzer' | 'group' | 'events'
->;
+export type ScriptDevices = Pick<Devices, 'all' | 'find' | 'get' | 'events'> & KindAccessors;
 
 /** @internal */
 export class DeviceUse {
@@ -27,12 +25,7 @@ export class DeviceUse {
       },
       find: (name) => real.find(note(name)),
       get: (name, kinds) => real.get(note(name), kinds),
-      led: (name) => real.led(note(name)),
-      button: (name) => real.button(note(name)),
-      input: (name) => real.input(note(name)),
-      output: (name) => real.output(note(name)),
-      buzzer: (name) => real.buzzer(note(name)),
-      group: (name) => real.group(note(name)),
+      ...kindAccessors((name, kinds) => real.get(note(name), kinds)),
     };
   }
 
@@ -50,5 +43,5 @@ export class DeviceUse {
 const MAX_NAMES = 10_000;
 
 function objectsOf(device: AnyDevice | undefined): readonly unknown[] {
-  return device?.kind === 'group' ? [device, ...device.leds] : [device];
+  return [device, ...(device?.members ?? [])];
 }

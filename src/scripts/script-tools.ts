@@ -1,16 +1,16 @@
 // What a script's argument holds beside the library.
+import type { DaemonContext } from '../context/daemon-context.js';
 import { pattern } from '../devices/effects/effect.js';
+import { chase } from '../devices/effects/lights.js';
 import { morse } from '../devices/effects/morse.js';
 import { blink, breathe, heartbeat } from '../devices/effects/rhythms.js';
-import { chase } from '../devices/kinds/group/group.js';
 import type { DeviceHandles } from '../devices/handles.js';
-import type { DaemonContext } from '../context/daemon-context.js';
 import type { Logger } from '../log/logger.js';
-import { spawnIn } from '../sched/tasks/host.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { currentOwner } from '../sched/tasks/owner.js';
 import type { Scheduler } from '../sched/core/scheduler.js';
+import { spawnIn } from '../sched/tasks/host.js';
+import { currentOwner } from '../sched/tasks/owner.js';
 import { spawn } from '../sched/tasks/spawn.js';
+import type { Operation } from '../sched/waits/operation.js';
 import type { LoadedScript } from './loaded-script.js';
 import type { ScriptDevices } from './script-devices.js';
 

@@ -1,14 +1,14 @@
 // Reads lines and runs them: the shell's own words here, JavaScript in eval/, and the rest by the command table.
 import { SHELL_ONLY, synopsis, unknownCommand } from '../commands/builtin/help.js';
-import { CommandError } from '../commands/command.js';
 import { checkCommand, findCommand } from '../commands/commands.js';
-import type { DaemonContext } from '../context/daemon-context.js';
 import { COMMANDS } from '../commands/table.js';
 import { splitWords } from '../commands/words.js';
+import type { DaemonContext } from '../context/daemon-context.js';
 import type { Operation } from '../sched/waits/operation.js';
 import { awaitPromise } from '../sched/waits/promise.js';
+import { CommandError } from '../text/command-error.js';
 import { errorMessage } from '../text/error-message.js';
-import { type Completion, MAX_LINE_LENGTH, NO_COMPLETION } from './editor/line-editor.js';
+import { MAX_LINE_LENGTH, NO_COMPLETION, type Completion } from './editor/line-editor.js';
 import type { Evaluator, Library } from './eval/evaluator.js';
 import { Jobs, type Work } from './jobs.js';
 import type { Terminal } from './terminal.js';

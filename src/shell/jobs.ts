@@ -1,9 +1,9 @@
 // The jobs of one connection. Each is a child of the connection's task, and has that child's id as its number.
-import { CommandError } from '../commands/command.js';
-import type { Operation } from '../sched/waits/operation.js';
 import { Signal } from '../sched/signals/signal.js';
 import { spawn } from '../sched/tasks/spawn.js';
 import type { Task } from '../sched/tasks/task.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { CommandError } from '../text/command-error.js';
 import { printable } from '../text/printable.js';
 import { formatTable } from '../text/table.js';
 import type { Terminal } from './terminal.js';

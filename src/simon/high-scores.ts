@@ -1,4 +1,5 @@
 import path from 'node:path';
+import * as v from 'valibot';
 import type { Logger } from '../log/logger.js';
 import { VersionedFile } from '../storage/versioned-file.js';
 import { errorMessage } from '../text/error-message.js';
@@ -17,6 +18,20 @@ export interface Score extends Settings {
   readonly sequence: readonly number[];
 }
 
+const WHOLE = v.pipe(v.number(), v.integer(), v.minValue(0));
+export const SCORES: v.GenericSchema<unknown, Score[]> = v.array(
+  v.looseObject({
+    score: WHOLE,
+    won: v.boolean(),
+    level: v.picklist(LEVELS),
+    variant: v.picklist(VARIANTS),
+    pace: v.picklist(PACES),
+    seed: WHOLE,
+    date: v.string(),
+    sequence: v.array(WHOLE),
+  }),
+);
+
 /** The best games, best first; of equals, the earlier. No trouble with the disk reaches the game. */
 export class HighScores {
   all: readonly Score[];
@@ -31,7 +46,7 @@ export class HighScores {
     private readonly log: Logger,
   ) {
     if (stateDir !== undefined) {
-      const format = { version: 1, decode: ({ scores }: Record<string, unknown>) => ({ scores: readScores(scores) }) };
+      const format = { version: 1, schema: v.object({ scores: SCORES }) };
       this.file = new VersionedFile(path.join(stateDir, 'scores.json'), format, (message) => log.warn(message));
     }
     this.all = rank(this.file?.load()?.scores ?? []);
@@ -84,26 +99,3 @@ function rank(scores: readonly Score[]): Score[] {
     });
 }
 
-/** Throws unless `value` is a list of scores. */
-export function readScores(value: unknown): Score[] {
-  if (!Array.isArray(value)) throw new Error('it has no list of scores');
-  const faulty = value.findIndex((entry) => !isScore(entry as Partial<Score> | null));
-  if (faulty >= 0) throw new Error(`entry ${faulty + 1} is not a score`);
-  return value as Score[];
-}
-
-function isScore(entry: Partial<Score> | null): boolean {
-  const { score, won, seed, date, sequence, level, variant, pace } = entry ?? {};
-  const whole = (value: unknown): boolean => Number.isInteger(value) && (value as number) >= 0;
-  return (
-    whole(score) &&
-    whole(seed) &&
-    typeof won === 'boolean' &&
-    typeof date === 'string' &&
-    Array.isArray(sequence) &&
-    sequence.every(whole) &&
-    LEVELS.some((known) => known === level) &&
-    VARIANTS.some((known) => known === variant) &&
-    PACES.some((known) => known === pace)
-  );
-}

@@ -1,6 +1,5 @@
-import { closeSync, existsSync, fchownSync, mkdirSync, openSync, promises as fs, renameSync, rmSync } from 'node:fs';
-import { statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { closeSync, existsSync, fchownSync, mkdirSync, openSync, promises as fs, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { errorCode } from '../text/error-message.js';
 
 /**

@@ -1,16 +1,9 @@
 import { existsSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { errorCode, errorMessage } from '../text/error-message.js';
 import { discard, flush, replaceNow, writeAtomically } from './atomic-write.js';
+import { decodeVersioned, encodeVersioned, NewerFormatError, type Format } from './format.js';
 
 const MAX_BYTES = 1 << 20;
-
-export interface Format<T> {
-  readonly version: number;
-  /** It counts for one boot, so it need not outlast a power cut. */
-  readonly volatile?: boolean;
-  /** Gives the data in today's form from the file's fields, or throws if they make no sense. */
-  decode(fields: Readonly<Record<string, unknown>>, version: number): T;
-}
 
 /** A JSON object with a `version` field. What cannot be understood is never overwritten. */
 export class VersionedFile<T extends object> {
@@ -38,15 +31,10 @@ export class VersionedFile<T extends object> {
       return this.leaveAlone(`cannot be read (${errorMessage(error)}). Check its owner and mode, then restart`);
     }
     try {
-      const fields = JSON.parse(text) as Record<string, unknown> | null;
-      const version = fields?.version;
-      if (!fields || typeof version !== 'number' || !Number.isInteger(version) || version < 1) {
-        throw new Error('it has no version');
-      }
-      if (version <= this.format.version) return this.format.decode(fields, version);
-      return this.leaveAlone(`has format ${version}, from a newer pinlane. Upgrade pinlane, or move the file away`);
+      return decodeVersioned(text, this.format);
     } catch (error) {
-      return this.keepAside(errorMessage(error));
+      if (!(error instanceof NewerFormatError)) return this.keepAside(errorMessage(error));
+      return this.leaveAlone(`${error.message}. Upgrade pinlane, or move the file away`);
     }
   }
 
@@ -54,9 +42,9 @@ export class VersionedFile<T extends object> {
   save(data: T): Promise<void> {
     if (this.untouchable) return Promise.reject(new Error(this.untouchable));
     const { overtakes } = this;
-    const text = this.encode(data);
+    const text = encodeVersioned(data, this.format);
     const saved = this.flushed.then(() =>
-      writeAtomically(this.file, text, undefined, () => overtakes === this.overtakes),
+      writeAtomically(this.file, text, this.format.mode, () => overtakes === this.overtakes),
     );
     this.flushed = saved.catch(() => {});
     return saved;
@@ -66,7 +54,7 @@ export class VersionedFile<T extends object> {
   saveNow(data: T): void {
     if (this.untouchable) throw new Error(this.untouchable);
     this.overtakes++;
-    replaceNow(this.file, this.encode(data));
+    replaceNow(this.file, encodeVersioned(data, this.format), this.format.mode);
     this.flushSoon();
   }
 
@@ -81,10 +69,6 @@ export class VersionedFile<T extends object> {
 
   private flushSoon(): void {
     if (!this.format.volatile) this.flushed = this.flushed.then(() => flush(this.file));
-  }
-
-  private encode(data: T): string {
-    return `${JSON.stringify({ version: this.format.version, ...data }, null, 2)}\n`;
   }
 
   private keepAside(why: string): undefined {

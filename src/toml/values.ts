@@ -1,6 +1,7 @@
 // Readers for single values. Each takes what people type (`ON`, `10 ms`) and gives one spelling, or throws a Mistake.
 import path from 'node:path';
 import { formatDuration, parseDuration } from '../text/duration.js';
+import { parseOnOff } from '../text/on-off.js';
 import { didYouMean } from '../text/suggest.js';
 
 export type Reader<T> = (value: unknown) => T;
@@ -42,16 +43,13 @@ export function word(value: unknown): string {
   );
 }
 
-const ON = ['true', 'on', 'yes', '1'];
-const OFF = ['false', 'off', 'no', '0'];
-
 function lowerCase(value: unknown): string {
   return ['string', 'number', 'boolean'].includes(typeof value) ? String(value).trim().toLowerCase() : '';
 }
 
 /** True or false for any way to say so, else undefined. */
 export function truth(value: unknown): boolean | undefined {
-  return ON.includes(lowerCase(value)) ? true : OFF.includes(lowerCase(value)) ? false : undefined;
+  return parseOnOff(lowerCase(value));
 }
 
 export function flag(value: unknown): boolean {

@@ -1,23 +1,13 @@
 // A trace is JSON, one value a line: a header, then entries in the order that they happened. docs/replay.md describes
 // it. Every `t` is in milliseconds on the daemon's clock.
 import type { Level } from '../../hw/driver.js';
-import type { RemoteEvent } from '../context/daemon-context.js';
 import type { Mode } from '../config/types.js';
+import type { RemoteEvent } from '../context/daemon-context.js';
+import type { HardwareState } from '../devices/device.js';
 import type { Score } from '../simon/high-scores.js';
 
 export const FORMAT = 'pinlane-trace';
 export const VERSION = 2;
-
-/** What a device's hardware was like when it was opened. */
-export interface HardwareState {
-  readonly value: number;
-  readonly dimmable?: boolean;
-  /** What was left of an output's `min_off`, and whether it was then to go on. */
-  readonly restMs?: number | undefined;
-  readonly thenOn?: boolean | undefined;
-  /** The kernel's triggers, which take over some effects. */
-  readonly triggers?: readonly string[];
-}
 
 export interface Setup {
   /** For `openConfig`: its form depends on the version. */

@@ -1,3 +1,4 @@
+import { kindOf } from '../devices/declarations.js';
 import type { Devices } from '../devices/devices.js';
 import type { Connection } from '../sched/signals/signal.js';
 import type { OutputChange } from './format.js';
@@ -5,12 +6,12 @@ import type { OutputChange } from './format.js';
 /** Effects of frames so short that no two runs skip the same ones. */
 const RAMPS = ['breathe'];
 
-/** Tells of each change of an LED, output or buzzer. Recording and replay both use it, so they see alike. */
+/** Tells of each change of a device that drives a line. Recording and replay both use it, so they see alike. */
 export function watchOutputs(devices: Devices, listener: (output: OutputChange) => void): Connection {
   return devices.events.connect(({ timeMs, name, value, frequencyHz }) => {
     const device = devices.find(name);
-    if (device?.kind !== 'led' && device?.kind !== 'output' && device?.kind !== 'buzzer') return;
-    const effect = device.kind === 'led' && device.dimmable ? device.snapshot().effect : undefined;
+    if (!device || !kindOf(device).lines.some(({ use }) => use !== 'input')) return;
+    const effect = device.lights.some(({ dimmable }) => dimmable) ? device.snapshot().effect : undefined;
     const ramp = RAMPS.find((known) => known === effect);
     listener({ type: 'output', t: timeMs, name, value, hz: frequencyHz, ramp });
   });

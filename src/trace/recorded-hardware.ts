@@ -1,8 +1,8 @@
 import type { InputDriver, InputSource, Level, OutputDriver, OutputSource } from '../../hw/driver.js';
 import { EdgeQueue } from '../../hw/edge-queue.js';
 import { Simulator } from '../../hw/simulator.js';
-import type { Config } from '../config/types.js';
-import type { HardwareState, Setup } from './format.js';
+import type { HardwareState } from '../devices/device.js';
+import type { Setup } from './format.js';
 
 const accept = (): Promise<void> => Promise.resolve();
 
@@ -10,11 +10,9 @@ const accept = (): Promise<void> => Promise.resolve();
 export class RecordedHardware extends Simulator {
   private readonly found = new Map<string, HardwareState>();
   private readonly queues = new Map<string, EdgeQueue>();
-  private config: Config | undefined;
 
-  /** Call before the devices of `config` are opened. */
-  expect(config: Config, found: Setup['found']): void {
-    this.config = config;
+  /** Call before the devices that `found` describes are opened. */
+  expect(found: Setup['found']): void {
     for (const [name, device] of Object.entries(found)) this.found.set(name, device);
   }
 
@@ -34,10 +32,9 @@ export class RecordedHardware extends Simulator {
   }
 
   override async openOutput(name: string, source: OutputSource): Promise<OutputDriver> {
-    const device = this.config?.devices.find((candidate) => candidate.name === name);
     const driver = await super.openOutput(name, source);
-    // It takes its level from the board's past, which only the trace knows.
-    if (device?.kind === 'output' && device.initial === 'keep') driver.write(this.levelOf(name));
+    // A load may take its level from the board's past, which only the trace knows.
+    driver.write(this.levelOf(name));
     const { dimmable = driver.dimmable, triggers } = this.found.get(name) ?? {};
     return {
       ...driver,

@@ -1,18 +1,10 @@
 import type { CommandRun } from '../commands/commands.js';
-import type { DaemonContext } from '../context/daemon-context.js';
 import type { Config, Mode } from '../config/types.js';
-import type { AnyDevice } from '../devices/devices.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import { isComposite } from '../devices/declarations.js';
+import type { AnyDevice } from '../devices/kinds/index.js';
 import type { Task } from '../sched/tasks/task.js';
-import {
-  COMMAND_TASK,
-  FORMAT,
-  isStimulus,
-  VERSION,
-  type TraceEntry,
-  type HardwareState,
-  type Setup,
-  type Step,
-} from './format.js';
+import { COMMAND_TASK, FORMAT, isStimulus, VERSION, type Setup, type Step, type TraceEntry } from './format.js';
 import { watchOutputs } from './outputs.js';
 import { storeConfig } from './stored-config.js';
 import { DEFAULT_LIMIT_BYTES, TraceWriter } from './trace-writer.js';
@@ -185,20 +177,11 @@ class Recorder {
   }
 
   private setup(): Setup {
-    const opened = this.daemon.devices.all().filter((device) => device.kind !== 'group' && !this.known.has(device));
+    const opened = this.daemon.devices.all().filter((device) => !isComposite(device) && !this.known.has(device));
     for (const device of opened) this.known.add(device);
     return {
       config: storeConfig(this.config),
-      found: Object.fromEntries(opened.map((device) => [device.name, describeHardware(device)])),
+      found: Object.fromEntries(opened.map((device) => [device.name, device.hardwareState()])),
     };
   }
-}
-
-function describeHardware(device: AnyDevice): HardwareState {
-  if (device.kind === 'output') {
-    const { value, restMs, onInMs } = device.snapshot();
-    return { value, restMs, thenOn: onInMs === undefined ? undefined : true };
-  }
-  if (device.kind !== 'led') return { value: device.value };
-  return { value: device.value, dimmable: device.dimmable, triggers: device['driver']?.triggers?.available() };
 }

@@ -1,12 +1,13 @@
 import type { Hardware } from '../../hw/driver.js';
 import { checkCommand } from '../commands/commands.js';
-import { CommandError } from '../commands/command.js';
-import type { DaemonContext } from '../context/daemon-context.js';
 import type { Config } from '../config/types.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import { kindOf } from '../devices/declarations.js';
 import { Logs } from '../log/logs.js';
-import type { Operation } from '../sched/waits/operation.js';
 import type { Scheduler } from '../sched/core/scheduler.js';
 import type { Task } from '../sched/tasks/task.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { CommandError } from '../text/command-error.js';
 import { errorMessage } from '../text/error-message.js';
 import { Comparison, type Difference } from './comparison.js';
 import { COMMAND_TASK, type OutputChange, type Setup, type Stimulus } from './format.js';
@@ -90,10 +91,7 @@ class Replayer {
     pacer.horizonMs = trace.only('step').next().value?.t ?? trace.endMs;
     const opened = (): void => {
       watchOutputs(core.devices, (output) => watching && this.observe(output));
-      for (const [name, { restMs, thenOn = false }] of Object.entries(trace.header.found)) {
-        const device = core.devices.find(name);
-        if (restMs && device?.kind === 'output') device.resumeRest(restMs, thenOn);
-      }
+      for (const [name, found] of Object.entries(trace.header.found)) core.devices.find(name)?.resume?.(found);
     };
     await core.apply(core.config, { opened });
     try {
@@ -181,12 +179,7 @@ class Replayer {
     const config = {
       ...chosen,
       mode: this.trace.header.mode ?? chosen.mode,
-      // Its level from before the start is on the recorded wire, since a replay has no state folder.
-      devices: chosen.devices.map((device) =>
-        device.kind === 'output' && (device.initial === 'restore' || found[device.name]?.restMs)
-          ? { ...device, initial: 'keep' as const }
-          : device,
-      ),
+      devices: chosen.devices.map((device) => kindOf(device).forReplay?.(device, found[device.name]) ?? device),
       // What these did is in the trace, as commands.
       rules: chosen.rules.filter(({ trigger }) => trigger.type !== 'cron'),
       scripts: chosen.scripts.filter(({ name, file }) => {
@@ -195,7 +188,7 @@ class Replayer {
         return !reason;
       }),
     };
-    this.hardware.expect(config, found);
+    this.hardware.expect(found);
     return config;
   }
 

@@ -1,9 +1,9 @@
-import { readFileSync } from 'node:fs';
 import * as v from 'valibot';
-import { readScores } from '../simon/high-scores.js';
+import { readFileSync } from 'node:fs';
+import { SCORES } from '../simon/high-scores.js';
+import { checkShape } from '../storage/format.js';
 import { errorMessage } from '../text/error-message.js';
-import { FORMAT, isStimulus, VERSION } from './format.js';
-import type { Ending, TraceEntry, Header, OutputChange, SlowTurn, Step, Stimulus } from './format.js';
+import { FORMAT, isStimulus, VERSION, type Ending, type Header, type OutputChange, type SlowTurn, type Step, type Stimulus, type TraceEntry } from './format.js';
 
 const NEWLINE = 10;
 
@@ -22,7 +22,7 @@ const setup = {
     v.object({ value: fraction, restMs: v.optional(t), triggers: v.optional(v.array(v.string())) }),
   ),
 };
-const HEADER = v.object({ t, date: v.string(), ...setup });
+const HEADER = v.object({ t, date: v.string(), scores: SCORES, ...setup });
 const ENTRIES = new Map<unknown, v.GenericSchema>(
   Object.entries({
     step: v.object({ t, due: v.optional(t), skipped: count }),
@@ -148,8 +148,7 @@ function readHeader(file: string, value: unknown): Header {
     throw refuse(`is a trace of version ${header.version}, and this pinlane reads up to ${VERSION}. Upgrade pinlane.`);
   }
   try {
-    readScores(header.scores);
-    v.parse(HEADER, header);
+    checkShape(HEADER, header);
     return header;
   } catch (error) {
     throw refuse(`has a damaged header (${errorMessage(error)}). Record it again.`);

@@ -1,16 +1,24 @@
 // Prometheus's text format, version 0.0.4.
-import type { DaemonContext } from '../context/daemon-context.js';
 import { collectStats } from '../commands/stats.js';
+import type { DaemonContext } from '../context/daemon-context.js';
+import { ALL_KINDS, fieldsOf, isComposite } from '../devices/declarations.js';
 import type { Snapshot } from '../devices/device.js';
 import type { LoopDelay } from './loop-delay.js';
 
 /** What follows the metric's name, and the value. */
 type Sample = readonly [suffix: string, value: number];
 
+/** By name, since kinds may share one. */
+const FIELD_METRICS = new Map(
+  ALL_KINDS.flatMap(({ fields }) => Object.values(fields)).flatMap(({ metric, type }) =>
+    metric ? [[metric.name, { help: metric.help, type }] as const] : [],
+  ),
+);
+
 export function renderMetrics(daemon: DaemonContext, delay: LoopDelay): string {
   const stats = collectStats(daemon);
   const { user, system } = process.cpuUsage();
-  const devices = daemon.devices.all().flatMap((device) => (device.kind === 'group' ? [] : device.snapshot()));
+  const devices = daemon.devices.all().flatMap((device) => (isComposite(device) ? [] : device.snapshot()));
   // The config allows no character in a name that a label would have to escape.
   const each = (read: (device: Snapshot) => number | undefined): Sample[] =>
     devices.flatMap((device) => {
@@ -19,18 +27,10 @@ export function renderMetrics(daemon: DaemonContext, delay: LoopDelay): string {
     });
 
   return [
-    family(
-      'pinlane_edges_total',
-      'counter',
-      'Edges seen on an input or button, bounce included.',
-      each(({ edges }) => edges),
-    ),
-    family(
-      'pinlane_lost_edges_total',
-      'counter',
-      'Edges known to have been missed.',
-      each(({ lost }) => lost),
-    ),
+    ...[...FIELD_METRICS].map(([name, { help, type }]) => {
+      const read = (device: Snapshot): unknown => fieldsOf(device).find(({ field }) => field.metric?.name === name)?.value;
+      return family(name, type === 'counter' ? type : 'gauge', help, each((device) => read(device) as number | undefined));
+    }),
     family(
       'pinlane_device_value',
       'gauge',

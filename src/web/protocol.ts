@@ -3,9 +3,8 @@
 /** What can change in a device between reloads. */
 export interface DeviceState {
   readonly value: number;
-  readonly edges?: number;
-  readonly lost?: number;
-  readonly frequencyHz?: number;
+  /** The state in words. */
+  readonly text: string;
   readonly fault?: string;
   /** Who has borrowed an LED, such as the game. */
   readonly layer?: string;
@@ -13,7 +12,13 @@ export interface DeviceState {
 
 export interface DeviceView extends DeviceState {
   readonly name: string;
-  readonly kind: 'led' | 'button' | 'output' | 'input' | 'buzzer';
+  readonly kind: string;
+  /** Devices come in the order that they are shown, so those under one heading come together. */
+  readonly heading: string;
+  /** The class of its tile. */
+  readonly look: string;
+  /** What a click on its tile does. */
+  readonly control?: 'switch' | 'push';
   readonly where: string;
   readonly color?: string;
   readonly key?: string;

@@ -1,11 +1,11 @@
-import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
 import path from 'node:path';
-import { writeAtomically } from '../storage/atomic-write.js';
+import * as v from 'valibot';
+import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
+import { VersionedFile } from '../storage/versioned-file.js';
 import { errorMessage } from '../text/error-message.js';
 
-const VERSION = 1;
 const KEY_BYTES = 32;
+const FORMAT = { version: 1, mode: 0o600, schema: v.object({ key: v.pipe(v.string(), v.regex(/^[\da-f]{64}$/)) }) };
 export const TOKEN_LIFE_MS = 30 * 24 * 3600_000;
 
 /**
@@ -17,14 +17,13 @@ export class Tokens {
 
   /** A key that is missing or damaged is replaced, which costs users no more than signing in again. */
   static async open(stateDir: string, warn: (message: string) => void): Promise<Tokens> {
-    const file = path.join(stateDir, 'panel-key.json');
-    const stored = await readKey(file);
-    if (stored) return new Tokens(stored);
+    const file = new VersionedFile(path.join(stateDir, 'panel-key.json'), FORMAT, warn);
+    const stored = file.load();
+    if (stored) return new Tokens(Buffer.from(stored.key, 'hex'));
     const key = randomBytes(KEY_BYTES);
-    await writeAtomically(file, `${JSON.stringify({ version: VERSION, key: key.toString('hex') })}\n`, 0o600).catch(
-      (error) =>
-        warn(`Cannot save ${file} (${errorMessage(error)}), so browsers will have to sign in again after a restart.`),
-    );
+    await file.save({ key: key.toString('hex') }).catch((error) => {
+      warn(`Cannot save ${file.file} (${errorMessage(error)}), so browsers will have to sign in again after a restart.`);
+    });
     return new Tokens(key);
   }
 
@@ -43,12 +42,3 @@ export class Tokens {
   }
 }
 
-async function readKey(file: string): Promise<Buffer | undefined> {
-  try {
-    const stored = JSON.parse(await readFile(file, 'utf8')) as { version: number; key: string };
-    const key = Buffer.from(stored.key, 'hex');
-    return stored.version === VERSION && key.length === KEY_BYTES ? key : undefined;
-  } catch {
-    return undefined;
-  }
-}

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { CommandError } from '../../src/commands/command.js';
 import { checkCommand } from '../../src/commands/commands.js';
 import { COMMANDS } from '../../src/commands/table.js';
 import { splitWords } from '../../src/commands/words.js';
 import { spawn } from '../../src/sched/tasks/spawn.js';
 import { sleep } from '../../src/sched/waits/sleep.js';
+import { CommandError } from '../../src/text/command-error.js';
 import { rig } from '../support/rig.js';
 
 const CONFIG = '[leds.green]\n[buttons.bell]\n[inputs.door]\n[outputs.relay]\n[buzzers.horn]';

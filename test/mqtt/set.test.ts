@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { CommandError } from '../../src/commands/command.js';
 import { checkCommand } from '../../src/commands/commands.js';
 import { commandFor } from '../../src/mqtt/inbound/set-payload.js';
 import { MAX_WAITING } from '../../src/mqtt/inbound/set-queue.js';
+import { CommandError } from '../../src/text/command-error.js';
 import { useBroker } from './support/boards.js';
 
 describe('MQTT set topics', () => {

@@ -1,9 +1,10 @@
 // `pinlane check`: everything that can be told about a config without touching hardware.
 import { defaultConfigFile } from '../../access/locations.js';
-import { formatProblem } from '../../toml/config-error.js';
 import { configAsData, describeConfig } from '../../config/describe.js';
 import type { Config } from '../../config/types.js';
 import { checkFile } from '../../daemon/check-file.js';
+import { linesOf } from '../../devices/declarations.js';
+import { formatProblem } from '../../toml/config-error.js';
 
 const EXIT_BAD_CONFIG = 78;
 
@@ -28,7 +29,7 @@ export async function check({ file = defaultConfigFile(), json }: CheckOptions):
 }
 
 function caveat({ board, devices }: Config): string {
-  const wired = devices.some((device) => 'source' in device && ['pin', 'pwm'].includes(device.source.type));
+  const wired = devices.flatMap(linesOf).some(({ source }) => source.type === 'pin' || source.type === 'pwm');
   return board === 'auto' && wired
     ? '. Name the board, such as board = "beaglebone", to have its pins checked too.'
     : '';

@@ -3,11 +3,12 @@ import { existsSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { detectBoard } from '../../../hw/boards/detect.js';
 import { defaultConfigFile, defaultStateDir, SERVICE_STATE_DIR } from '../../access/locations.js';
-import { formatProblem } from '../../toml/config-error.js';
 import type { Config } from '../../config/types.js';
 import { checkFile } from '../../daemon/check-file.js';
+import { linesOf } from '../../devices/declarations.js';
 import { formatTable } from '../../text/table.js';
-import { fault, type Finding, ok, warning } from '../doctor/finding.js';
+import { formatProblem } from '../../toml/config-error.js';
+import { fault, ok, warning, type Finding } from '../doctor/finding.js';
 import { examineMachine } from '../doctor/machine.js';
 import { examineSetup } from '../doctor/setup.js';
 import { examineWiring } from '../doctor/wiring.js';
@@ -37,7 +38,7 @@ export async function doctor(options: DoctorOptions): Promise<number> {
 export async function examine(options: DoctorOptions, root = ''): Promise<Finding[]> {
   const { config, findings } = await examineConfig(options.config);
   const board = detectBoard(config?.board ?? 'auto', root || '/');
-  const needsGpio = config?.devices.some((device) => 'source' in device && device.source.type === 'pin') ?? true;
+  const needsGpio = config?.devices.flatMap(linesOf).some(({ source }) => source.type === 'pin') ?? true;
   const live = await liveDevices(options.socket);
   findings.unshift(...examineMachine(board, needsGpio, root));
   findings.push(

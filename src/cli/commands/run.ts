@@ -13,7 +13,7 @@ import { formatDuration } from '../../text/duration.js';
 export type RunOptions = Partial<Settings> & { readonly terminal?: boolean };
 
 function usesKeys({ simon, devices }: Config): boolean {
-  return simon !== undefined || devices.some((device) => device.kind === 'button' && device.key !== undefined);
+  return simon !== undefined || devices.some((device) => device.key !== undefined);
 }
 
 /** A job in the background has a terminal too, but would be stopped for touching it. */

@@ -5,7 +5,6 @@ import { defaultStateDir, socketCandidates } from '../../access/locations.js';
 import { lockStateDir } from '../../access/state-lock.js';
 import { answers } from '../../rpc/control-socket.js';
 import { PlanFile } from '../../safety/plan-file.js';
-import { safeStateOf } from '../../safety/safe-level.js';
 import { keyOf, SafePlan } from '../../safety/safe-plan.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
@@ -51,13 +50,15 @@ export async function safe({ config, stateDir = defaultStateDir(), socket }: Saf
   // The config that the plan came from has nothing to add, and may have been edited since.
   if (plan.leftBy !== path.resolve(config)) {
     try {
-      const loaded = (await import('../../config/load.js')).loadConfig(config);
+      const [{ loadConfig }, { safeStatesOf }] = await Promise.all([import('../../config/load.js'), import('../../devices/declarations.js')]);
+      const loaded = loadConfig(config);
       const rest = new SafePlan();
       rest.follow(loaded);
-      for (const state of loaded.devices.flatMap((device) => safeStateOf(device) ?? [])) {
+      for (const state of loaded.devices.flatMap(safeStatesOf)) {
         if (!seen.has(keyOf(state))) rest.enter(state);
       }
-      await makeSafe(rest, new Set(loaded.devices.flatMap((each) => ('optional' in each ? each.name : []))));
+      const optional = loaded.devices.filter((device) => device.optional).flatMap(safeStatesOf);
+      await makeSafe(rest, new Set(optional.map(({ name }) => name)));
     } catch (error) {
       if (plan.leftBy === undefined) throw error;
       complain(`Only the last run's outputs were made safe. ${errorMessage(error)}`);

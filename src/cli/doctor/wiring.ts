@@ -1,14 +1,13 @@
 // Whether each device of a config could be opened, found out without opening it.
 import { accessSync, constants, existsSync } from 'node:fs';
-import { type Board, isExpander } from '../../../hw/boards/board.js';
+import { isExpander, type Board } from '../../../hw/boards/board.js';
 import { parsePin } from '../../../hw/boards/pin-name.js';
 import { RASPBERRY_PI } from '../../../hw/boards/raspberrypi.js';
 import { headerPinAt, stableChipName } from '../../../hw/boards/resolve-pin.js';
-import type { EvdevSource, InputSource, OutputSource, PinSource } from '../../../hw/driver.js';
-import { HardwareError } from '../../../hw/driver.js';
+import { HardwareError, type EvdevSource, type InputSource, type OutputSource, type PinSource } from '../../../hw/driver.js';
 import { findNodes } from '../../../hw/evdev/evdev.js';
 import { listChips } from '../../../hw/gpio/chips.js';
-import { chooseBackend, type Direction, factsAbout } from '../../../hw/gpio/choose-backend.js';
+import { chooseBackend, factsAbout, type Direction } from '../../../hw/gpio/choose-backend.js';
 import { exportedFolder, isExportedByOthers } from '../../../hw/gpio/exported.js';
 import { lineIsHeld } from '../../../hw/gpio/holder.js';
 import { findLine, type Line } from '../../../hw/gpio/line.js';
@@ -16,14 +15,15 @@ import { obstacleToOnoff } from '../../../hw/gpio/sysfs-value.js';
 import { findLed } from '../../../hw/led/led-class.js';
 import { findChannel } from '../../../hw/pwm/channels.js';
 import { listLines, probeBackends } from '../../../hw/survey.js';
-import type { Machine } from '../../../hw/system/machine.js';
 import { Ledger } from '../../../hw/system/ledger.js';
+import type { Machine } from '../../../hw/system/machine.js';
 import { describeDenial } from '../../../hw/system/permission.js';
 import { pullIsIgnored } from '../../config/claims.js';
-import type { DeviceConfig } from '../../config/types.js';
+import { linesOf, tableOf } from '../../devices/declarations.js';
 import type { Snapshot } from '../../devices/device.js';
+import type { DeviceConfig } from '../../devices/kind.js';
 import { errorMessage } from '../../text/error-message.js';
-import { fault, type Finding, ok, warning } from './finding.js';
+import { fault, ok, warning, type Finding } from './finding.js';
 
 export interface WiringOptions {
   readonly board: Board;
@@ -48,12 +48,11 @@ export async function examineWiring(devices: readonly DeviceConfig[], options: W
   const machine: Machine = { board, root, ledger, now: () => 0, permissionWaitMs: 0, finishLater: () => {} };
   const owners = new Map<string, string>();
   const findings: Finding[] = [];
-  for (const device of devices) {
-    if (device.kind === 'group' || device.source.type === 'virtual') continue;
-    const topic = `${device.kind}s.${device.name}`;
+  for (const { device, use, source } of devices.flatMap((device) => linesOf(device).map((line) => ({ device, ...line })))) {
+    if (source.type === 'virtual') continue;
+    const topic = tableOf(device);
     try {
-      const direction = device.kind === 'button' || device.kind === 'input' ? 'in' : 'out';
-      const { where, how, doubt } = await locate(machine, device.source, direction, live);
+      const { where, how, doubt } = await locate(machine, source, use === 'input' ? 'in' : 'out', live);
       const trouble = owners.has(where)
         ? `${where} is already used by ${owners.get(where)}. Give each device its own.`
         : live.find(({ name }) => name === device.name)?.fault;

@@ -1,8 +1,8 @@
-// Commands that reach beyond the devices: a script's functions, and the broker.
+import { CommandError } from '../../text/command-error.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
 import { didYouMean } from '../../text/suggest.js';
-import { CommandError, DONE, withConduct, type Command } from '../command.js';
+import { withConduct, type Command } from '../command.js';
 
 function jsonOrText(word: string): unknown {
   try {
@@ -45,23 +45,3 @@ export const callCommand: Command = {
   },
 };
 
-export const publishCommand: Command = {
-  name: 'publish',
-  usage: '[-r] TOPIC PAYLOAD...',
-  summary: 'Send an MQTT message',
-  details: 'With -r the broker retains it.',
-  arity: [2, Infinity],
-  parse(args, config) {
-    if (!config.mqtt) throw new CommandError('There is no broker to publish to. Add [mqtt] with a url to the config.');
-    const retain = args[0] === '-r';
-    const [topic = '', ...payload] = args.slice(retain ? 1 : 0);
-    if (payload.length === 0) throw new CommandError('The payload is missing. For an empty one, write "".');
-    if (topic === '' || /[+#\p{Cc}]/u.test(topic)) {
-      throw new CommandError(`"${topic}" is not a topic to publish to: it may not be empty or hold + or #.`);
-    }
-    return function* ({ publish }) {
-      publish?.(topic, payload.join(' '), retain);
-      return DONE;
-    };
-  },
-};

@@ -1,30 +1,27 @@
 import type { Config } from '../../config/types.js';
-import { alertOn, playOn } from '../../devices/kinds/group/group.js';
+import { effectAction } from '../../devices/effects/light-actions.js';
+import type { GroupEffect } from '../../devices/effects/lights.js';
 import { formatTable } from '../../text/table.js';
-import { deviceArgument, deviceNames } from '../arguments.js';
+import { deviceNames } from '../arguments.js';
 import { DONE, withConduct, type Action, type Command } from '../command.js';
+import { deviceAction, kindsWith } from '../device-action.js';
 import { effectArgument, EFFECTS } from '../effect-arguments.js';
-import { outcome } from '../outcome.js';
 
-const LIGHTS = ['led', 'group'] as const;
 const EVERY_LED = 'all';
 
 function lightNames(config: Config): string[] {
-  return [...deviceNames(config, LIGHTS), EVERY_LED];
+  return [...deviceNames(config, kindsWith('effect')), EVERY_LED];
 }
 
 function parseEffect([name = '', ...words]: readonly string[], config: Config): Action {
-  if (name !== EVERY_LED) deviceArgument(name, config, LIGHTS);
-  const effect = words.join(' ') === 'off' ? undefined : effectArgument(words);
-  const endless = (typeof effect === 'function' ? effect(0, 1) : effect)?.durationMs === Infinity;
-  return withConduct({ waits: effect && !endless }, function* ({ devices }, caller) {
-    const target = name === EVERY_LED ? undefined : devices.get(name, LIGHTS);
-    const leds =
-      target?.kind === 'led' ? [target] : (target?.leds ?? devices.all().filter((led) => led.kind === 'led'));
-    if (!effect) for (const led of leds) led.set(0);
-    else if (endless) playOn(leds, effect);
-    else yield* alertOn(leds, effect);
-    return target ? outcome(target, caller) : DONE;
+  const effect = (): GroupEffect | undefined => (words.join(' ') === 'off' ? undefined : effectArgument(words));
+  if (name !== EVERY_LED) return deviceAction('effect', name, config, (parse, device) => parse(device, effect()));
+  const action = effectAction(effect());
+  return withConduct({ waits: action.waits }, function* ({ devices, scheduler }) {
+    const lights = new Set(devices.all().flatMap((device) => device.lights));
+    const waiting = action.run({ lights: [...lights] }, { cause: { timeMs: scheduler.now() }, holds: undefined });
+    if (waiting) yield* waiting;
+    return DONE;
   });
 }
 

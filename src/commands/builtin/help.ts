@@ -1,6 +1,7 @@
+import { CommandError } from '../../text/command-error.js';
 import { didYouMean } from '../../text/suggest.js';
 import { formatTable } from '../../text/table.js';
-import { CommandError, type Command } from '../command.js';
+import type { Command } from '../command.js';
 
 type HelpTopic = Pick<Command, 'name' | 'usage' | 'summary' | 'details'>;
 

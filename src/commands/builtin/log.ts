@@ -1,9 +1,10 @@
 import { formatEntry, LOG_LEVELS, type LogEntry, type LogLevel } from '../../log/entry.js';
 import type { Logs } from '../../log/logs.js';
+import { countArgument } from '../../text/arguments.js';
+import { CommandError } from '../../text/command-error.js';
 import { didYouMean } from '../../text/suggest.js';
 import { formatTable } from '../../text/table.js';
-import { countArgument } from '../arguments.js';
-import { CommandError, type Action, type Command, type Reply } from '../command.js';
+import type { Action, Command, Reply } from '../command.js';
 import { stream } from '../stream.js';
 
 const FORMS = ['follow', 'show', 'level'];

@@ -1,7 +1,8 @@
 import { awaitPromise } from '../../sched/waits/promise.js';
+import { CommandError } from '../../text/command-error.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
-import { CommandError, withConduct, type Command } from '../command.js';
+import { withConduct, type Command } from '../command.js';
 
 export const reloadCommand: Command = {
   name: 'reload',

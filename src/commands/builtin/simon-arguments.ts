@@ -1,8 +1,8 @@
 import { MAX_SEED } from '../../simon/dice.js';
 import { LEVELS, PACES, VARIANTS } from '../../simon/rules.js';
 import type { StartOptions } from '../../simon/simon.js';
+import { CommandError } from '../../text/command-error.js';
 import { didYouMean } from '../../text/suggest.js';
-import { CommandError } from '../command.js';
 
 const CHOICES = { level: LEVELS, variant: VARIANTS, pace: PACES };
 const SETTINGS = ['level', 'variant', 'pace', 'seed'] as const;

@@ -3,10 +3,11 @@ import type { Operation } from '../../sched/waits/operation.js';
 import { awaitPromise } from '../../sched/waits/promise.js';
 import { NO_PADS, type Simon } from '../../simon/simon.js';
 import { describeState } from '../../simon/status.js';
+import { CommandError } from '../../text/command-error.js';
 import { printable } from '../../text/printable.js';
 import { didYouMean } from '../../text/suggest.js';
 import { formatTable } from '../../text/table.js';
-import { CommandError, type Action, type Command, type Reply } from '../command.js';
+import type { Action, Command, Reply } from '../command.js';
 import { completeStart, startArguments } from './simon-arguments.js';
 
 const MODES = ['simon', 'idle'] as const;

@@ -1,8 +1,9 @@
 import { listLanes } from '../../lanes/threads/roster.js';
+import { timeArgument } from '../../text/arguments.js';
+import { CommandError } from '../../text/command-error.js';
 import { formatDuration } from '../../text/duration.js';
 import { formatTable } from '../../text/table.js';
-import { timeArgument } from '../arguments.js';
-import { CommandError, DONE, withConduct, type Command } from '../command.js';
+import { DONE, withConduct, type Command } from '../command.js';
 import { collectStats, listTasks } from '../stats.js';
 
 /** systemd would take this task's death for a hang. */

@@ -1,22 +1,23 @@
 // The daemon's devices, rules and scripts on the simulator, in virtual time, for users' own tests.
 import { Simulator } from '../../../hw/simulator.js';
-import { CommandError } from '../../commands/command.js';
 import { checkCommand } from '../../commands/commands.js';
-import { createRules } from '../../rules/rules.js';
 import { loadConfig } from '../../config/load.js';
 import { parseConfig } from '../../config/parse.js';
 import type { Config } from '../../config/types.js';
+import { kindsThat } from '../../devices/declarations.js';
 import { Logs } from '../../log/logs.js';
+import { createRules } from '../../rules/rules.js';
+import { Scheduler } from '../../sched/core/scheduler.js';
 import { VirtualClock } from '../../sched/time/clock.js';
 import type { Operation } from '../../sched/waits/operation.js';
-import { awaitPromise } from '../../sched/waits/promise.js';
-import { Scheduler } from '../../sched/core/scheduler.js';
 import { TIMEOUT, within } from '../../sched/waits/within.js';
 import { createScripts } from '../../scripts/scripts.js';
+import { CommandError } from '../../text/command-error.js';
 import { didYouMean } from '../../text/suggest.js';
 import { Core } from '../core.js';
 import type { Script } from './script-argument.js';
 
+const INPUT_KINDS = kindsThat(({ lines }) => lines.some(({ use }) => use === 'input'));
 const SCRIPT = 'script';
 const MAX_HISTORY = 100_000;
 /** How long real I/O holds the clock. Generous, so that a busy machine does not change a test's outcome. */
@@ -132,7 +133,7 @@ export class Simulation {
 
   /** Puts a level on the wire of a button or an input. No time passes, so a debounced one follows later. */
   async drive(name: string, on: boolean | 0 | 1): Promise<void> {
-    this.simulator.drive(this.core.devices.get(name, ['button', 'input']).name, on ? 1 : 0);
+    this.simulator.drive(this.core.devices.get(name, INPUT_KINDS).name, on ? 1 : 0);
     await this.advance(0);
   }
 
@@ -153,16 +154,13 @@ export class Simulation {
 
   /** Ends the scripts, whose `finally` blocks run. `value` then tells how they left each output and LED. */
   async close(): Promise<void> {
-    const stopped = this.core.stopWork();
-    const tasks = this.scheduler.tasks();
-    for (const task of tasks) task.kill();
-    // The clock stands still while a task awaits a promise, and a `finally` may need time to pass.
-    try {
-      for (const task of tasks) await this.finish(task.ended.wait());
-      await this.finish(awaitPromise(stopped));
-    } finally {
-      await this.core.devices.close();
-    }
+    await this.core.close({
+      // The clock stands still while a task awaits a promise, and a `finally` may need time to pass.
+      awaitTasks: async (tasks) => {
+        for (const task of tasks) task.kill();
+        for (const task of tasks) await this.finish(task.ended.wait());
+      },
+    });
   }
 
   /** @internal */

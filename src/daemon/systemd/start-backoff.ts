@@ -1,12 +1,12 @@
 // systemd before version 254 restarts at a fixed interval, which would keep a small board busy for as long as a cape
 // is missing. So the daemon counts its failed starts, in the runtime folder that the unit keeps across restarts.
-import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { discard } from '../../storage/atomic-write.js';
+import { backoffMs } from '../../timing/backoff.js';
 
-/** The unit's `RestartSec`. */
-const RESTART_MS = 3000;
-const LONGEST_MS = 60_000;
+/** The first wait is the unit's `RestartSec`. */
+const RESTART = { firstMs: 3000, longestMs: 60_000 };
 
 function countFile(): string | undefined {
   const { NOTIFY_SOCKET, RUNTIME_DIRECTORY } = process.env;
@@ -20,11 +20,11 @@ export function countStart(): number {
   let failed = 0;
   try {
     failed = readFileSync(file, { flag: 'a+' }).length;
-    if (RESTART_MS * 2 ** (failed - 1) < LONGEST_MS) writeFileSync(file, '.', { flag: 'a' });
+    if (backoffMs(failed - 1, RESTART) < RESTART.longestMs) writeFileSync(file, '.', { flag: 'a' });
   } catch {
     // Then it only tries more often.
   }
-  return Math.max(Math.min(RESTART_MS * 2 ** (failed - 1), LONGEST_MS) - RESTART_MS, 0);
+  return Math.max(backoffMs(failed - 1, RESTART) - RESTART.firstMs, 0);
 }
 
 export function forgetFailedStarts(): void {

@@ -13,7 +13,9 @@ export function morse(text: string, dotMs = 120, count = 1): Effect {
     throw new RangeError(`Morse takes 1 to ${MAX_CHARACTERS} characters.`);
   }
   const steps: Step[] = [];
-  const endWith = (dots: number): void => void (steps[steps.length - 1] = [0, dots * dotMs]);
+  const endWith = (dots: number): void => {
+    steps[steps.length - 1] = [0, dots * dotMs];
+  };
   for (const word of text.trim().toLowerCase().split(/\s+/)) {
     for (const character of word) {
       const code = CODES[CHARACTERS.indexOf(character)];

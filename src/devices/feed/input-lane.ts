@@ -1,5 +1,4 @@
-import { HardwareError } from '../../../hw/driver.js';
-import type { DescriptorFeed, Edge, Level } from '../../../hw/driver.js';
+import { HardwareError, type DescriptorFeed, type Edge, type Level } from '../../../hw/driver.js';
 import { Channel } from '../../lanes/channel/channel.js';
 import type { Logger } from '../../log/logger.js';
 import type { Scheduler } from '../../sched/core/scheduler.js';

@@ -1,7 +1,6 @@
 import { types } from 'node:util';
 import { LimitError } from '../errors.js';
-import { float, floatHalves, MAX_DEPTH, MAX_VALUE_BYTES, Scratch, Tag, TAG_BITS, VIEWS } from './format.js';
-import type { Packet } from './format.js';
+import { float, floatHalves, MAX_DEPTH, MAX_VALUE_BYTES, Scratch, Tag, TAG_BITS, VIEWS, type Packet } from './format.js';
 import { TICKET, type Handle } from './handles.js';
 import { Met } from './met.js';
 import { isNative, Refusal } from './refusal.js';

@@ -1,12 +1,10 @@
 // One connection to a broker, from its acceptance to its end. Nothing in it outlives it, so nothing arrives stale.
 import type { MqttClient } from 'mqtt';
-import { deviceTimer } from '../../devices/device-timer.js';
 import type { Scheduler } from '../../sched/core/scheduler.js';
 import { Signal } from '../../sched/signals/signal.js';
 import type { Timer } from '../../sched/time/timers.js';
-import { errorMessage } from '../../text/error-message.js';
+import { errorCode, errorMessage } from '../../text/error-message.js';
 import { briefPacket } from './brief-packet.js';
-import { codeOf } from './explain.js';
 
 export const PING_MS = 5000;
 /** An answered ping proves that all that follows it left the broker after the ping was sent. This is how long for. */
@@ -86,7 +84,7 @@ export class BrokerConnection {
     await this.sync();
     if (!this.usable()) return;
     this.client.publish(topic, payload, { retain: true, qos: 1 }, (error) => {
-      if (codeOf(error)) this.warn(`The broker refused a message on ${topic}. Let this user write there.`);
+      if (errorCode(error)) this.warn(`The broker refused a message on ${topic}. Let this user write there.`);
     });
   }
 
@@ -124,7 +122,7 @@ export class BrokerConnection {
   /** A timer that ends with the connection. */
   after(ms: number, callback: () => void): void {
     if (!this.open) return;
-    const timer = deviceTimer(this.scheduler, ms, () => {
+    const timer = this.scheduler.afterUnowned(ms, () => {
       this.timers.delete(timer);
       callback();
     });

@@ -1,7 +1,8 @@
 // One attempt to connect. The package's own reconnecting and queueing stay off: what they keep would arrive stale.
 import type { Socket } from 'node:net';
 import type { IClientOptions, MqttClient } from 'mqtt';
-import { codeOf, explainRefusal, HUNG_UP } from './explain.js';
+import { errorCode } from '../../text/error-message.js';
+import { explainRefusal, HUNG_UP } from './explain.js';
 import type { Login } from './login.js';
 
 /** An MQTT 5 broker keeps larger packets from us. */
@@ -23,7 +24,7 @@ export interface DialOptions {
 export async function dial(login: Login, options: DialOptions): Promise<MqttClient> {
   try {
     return await attempt(login, options, 5).catch((error: unknown) => {
-      if (WRONG_VERSION.includes(codeOf(error))) return attempt(login, options, 4);
+      if (WRONG_VERSION.includes(errorCode(error))) return attempt(login, options, 4);
       throw error;
     });
   } catch (error) {

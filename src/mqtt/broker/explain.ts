@@ -1,4 +1,4 @@
-import { errorMessage } from '../../text/error-message.js';
+import { errorCode, errorMessage } from '../../text/error-message.js';
 
 const LOGIN = 'It refused the login. Check username and password in [mqtt].';
 const NO_HOST = 'Its host name is not known. Check the url and the network.';
@@ -29,11 +29,7 @@ const CAUSES = new Map<unknown, string>([
   ['ERR_OSSL_X509_KEY_VALUES_MISMATCH', 'key_file is not the key of cert_file. Use the pair that was made together.'],
 ]);
 
-export function codeOf(error: unknown): unknown {
-  return (error as { code?: unknown } | undefined)?.code;
-}
-
 /** Why a broker could not be joined and what to do, as sentences. */
 export function explainRefusal(error: unknown): string {
-  return CAUSES.get(codeOf(error)) ?? `${errorMessage(error).trim().replace(/\.$/, '')}.`;
+  return CAUSES.get(errorCode(error)) ?? `${errorMessage(error).trim().replace(/\.$/, '')}.`;
 }

@@ -1,8 +1,9 @@
 // The messages from which Home Assistant makes its entities.
 import type { DaemonContext } from '../../context/daemon-context.js';
-import { GESTURES } from '../../config/event-names.js';
+import { kindOf } from '../../devices/declarations.js';
+import type { Snapshot } from '../../devices/device.js';
+import { dims, effectsOf, NO_EFFECT } from '../lights.js';
 import type { BoardInfo } from '../presence/info.js';
-import { dims, effectsOf, isLight, NO_EFFECT } from '../lights.js';
 import { boardTopic, deviceTopic, type BoardAddress } from '../topics.js';
 import { discoveryTopic, entitiesOf, type Entity } from './entities.js';
 
@@ -31,7 +32,8 @@ export function discoveryMessages(daemon: DaemonContext, place: BoardAddress, in
           { topic: boardTopic(place, 'status') },
           ...(device ? [{ topic: state, value_template: UNLESS_AT_FAULT }] : []),
         ],
-        ...particulars(daemon, place, entity),
+        ...componentKeys(daemon, place, entity),
+        ...entity.options,
         ...shared,
       };
       return [discoveryTopic(discovery, place, entity), JSON.stringify(payload)];
@@ -39,31 +41,33 @@ export function discoveryMessages(daemon: DaemonContext, place: BoardAddress, in
   );
 }
 
-function particulars(
+function componentKeys(
   { devices }: DaemonContext,
   place: BoardAddress,
   { component, device = '', field = 'state' }: Entity,
 ): object {
   const value_template = `{{ value_json.${field} }}`;
   const command_topic = deviceTopic(place, device, 'set');
-  const light = devices.find(device);
-  if (component === 'light' && light && isLight(light)) {
+  const found = devices.find(device);
+  if (component === 'light' && found) {
     return {
       schema: 'json',
       command_topic,
-      supported_color_modes: [dims(light) ? 'brightness' : 'onoff'],
-      brightness: dims(light),
+      supported_color_modes: [dims(found) ? 'brightness' : 'onoff'],
+      brightness: dims(found),
       effect: true,
-      effect_list: [NO_EFFECT, ...effectsOf(light)],
+      effect_list: [NO_EFFECT, ...effectsOf(found)],
       flash: false,
       transition: false,
     };
   }
   if (component === 'switch') return { command_topic, value_template };
-  if (component === 'event') {
-    return { state_topic: deviceTopic(place, device, 'event'), event_types: GESTURES, device_class: 'button' };
-  }
-  // Most inputs are contacts, whose count is of no interest.
-  if (field === 'count') return { value_template, state_class: 'total_increasing', enabled_by_default: false };
-  return field === 'state' ? { value_template } : { value_template, state_class: 'measurement' };
+  if (component === 'event') return { state_topic: deviceTopic(place, device, 'event') };
+  if (field === 'state') return { value_template };
+  const declared = found && kindOf(found).fields[field as keyof Snapshot];
+  return {
+    value_template,
+    state_class: declared?.type === 'counter' ? 'total_increasing' : 'measurement',
+    unit_of_measurement: declared?.unit,
+  };
 }

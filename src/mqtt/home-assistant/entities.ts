@@ -1,35 +1,20 @@
 // Which entities a board has in Home Assistant, and where each is announced.
+import { findKind } from '../../devices/declarations.js';
+import type { EntitySpec } from '../../devices/kind.js';
 import type { BoardAddress } from '../topics.js';
 
-export type Component = 'light' | 'switch' | 'binary_sensor' | 'event' | 'sensor';
-
-export interface Entity {
-  readonly component: Component;
+export interface Entity extends EntitySpec {
   /** Unique on its board, within its component. */
   readonly id: string;
   /** Absent for Simon's. */
   readonly device?: string;
-  /** What a sensor shows of the state. */
-  readonly field?: string;
 }
-
-const COMPONENTS = new Map<string, readonly Component[]>([
-  ['led', ['light']],
-  ['group', ['light']],
-  ['output', ['switch']],
-  ['input', ['binary_sensor', 'sensor']],
-  ['button', ['event', 'binary_sensor']],
-]);
 
 const SIMON = ['state', 'score', 'best'].map((field): Entity => ({ component: 'sensor', id: `simon-${field}`, field }));
 
 export function entitiesOf(board: { devices: Readonly<Record<string, string>>; simon: boolean }): Entity[] {
   const own = Object.entries(board.devices).flatMap(([device, kind]) =>
-    (COMPONENTS.get(kind) ?? []).map((component): Entity =>
-      component === 'sensor'
-        ? { component, id: `${device}-count`, device, field: 'count' }
-        : { component, id: device, device },
-    ),
+    (findKind(kind)?.homeAssistant ?? []).map((spec) => ({ ...spec, device, id: spec.field ? `${device}-${spec.field}` : device })),
   );
   return board.simon ? [...own, ...SIMON] : own;
 }

@@ -1,15 +1,16 @@
 // The `command` topic, which `pinlane fleet` uses. It reaches the command table and nothing else.
-import { CommandError } from '../../commands/command.js';
 import { checkCommand, type CheckedCommand } from '../../commands/commands.js';
-import type { DaemonContext } from '../../context/daemon-context.js';
 import { MAX_LINE, splitWords } from '../../commands/words.js';
+import type { DaemonContext } from '../../context/daemon-context.js';
+import { killAll } from '../../sched/tasks/kill-all.js';
 import type { Task } from '../../sched/tasks/task.js';
+import { CommandError } from '../../text/command-error.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
 import type { Message } from '../broker/connection.js';
 import { MAX_PACKET_BYTES } from '../broker/dial.js';
-import type { Warn } from '../throttled-warnings.js';
 import { jsonObject } from '../json-object.js';
+import type { Warn } from '../throttled-warnings.js';
 import { isLevel } from '../topics.js';
 
 export const MAX_RUNNING = 64;
@@ -39,10 +40,8 @@ export class RemoteCommands {
     }
   }
 
-  async close(): Promise<void> {
-    const tasks = [...this.running];
-    for (const task of tasks) task.kill();
-    await Promise.allSettled(tasks.map((task) => task.toPromise()));
+  close(): Promise<void> {
+    return killAll(this.running);
   }
 
   private admit(command: unknown): CheckedCommand {

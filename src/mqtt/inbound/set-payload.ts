@@ -1,13 +1,20 @@
-import { CommandError } from '../../commands/command.js';
-import type { AnyDevice } from '../../devices/devices.js';
+import { kindsThat } from '../../devices/declarations.js';
+import type { AnyDevice } from '../../devices/kinds/index.js';
+import { listOf, nounOf } from '../../devices/lookup.js';
+import { CommandError } from '../../text/command-error.js';
+import { parseOnOff } from '../../text/on-off.js';
 import { jsonObject, type Fields } from '../json-object.js';
-import { effectsOf, FULL_BRIGHTNESS, isLight, NO_EFFECT } from '../lights.js';
+import { effectsOf, FULL_BRIGHTNESS, NO_EFFECT } from '../lights.js';
 
+/** `set` on an input would play the part of its wire, which no message may. */
+const SETTABLE = kindsThat(({ actions, lines }) => actions.set && lines.every(({ use }) => use !== 'input'));
 const MAX_SET_LENGTH = 1024;
 
 /** The command that a payload on a `set` topic stands for. It never waits. Throws a CommandError if there is none. */
 export function commandFor(device: AnyDevice, payload: string): string[] {
-  if (!isLight(device) && device.kind !== 'output') throw new CommandError('Only LEDs, groups and outputs can be set.');
+  if (!SETTABLE.includes(device.kind)) {
+    throw new CommandError(`Only ${listOf(SETTABLE.map((kind) => `${nounOf(kind)}s`), 'and')} can be set.`);
+  }
   if (payload.length > MAX_SET_LENGTH) throw new CommandError(`It is longer than ${MAX_SET_LENGTH} characters.`);
   const fields = jsonObject(payload);
   return fields ? fromFields(device, fields) : fromWord(device, payload);
@@ -16,7 +23,7 @@ export function commandFor(device: AnyDevice, payload: string): string[] {
 function fromWord({ name }: AnyDevice, text: string): string[] {
   const word = text.trim().toLowerCase();
   if (word === 'toggle') return ['toggle', name];
-  if (/^(on|off|true|false|1|0|\d{1,3}(\.\d+)?%)$/.test(word)) return ['set', name, word];
+  if (parseOnOff(word) !== undefined || /^\d{1,3}(\.\d+)?%$/.test(word)) return ['set', name, word];
   throw new CommandError('Send ON, OFF, TOGGLE, a level such as 40%, or JSON such as {"state":"ON"}.');
 }
 
@@ -25,7 +32,7 @@ function fromFields(device: AnyDevice, { state, brightness, effect = NO_EFFECT }
   if (word === 'off' || word === 'toggle') return fromWord(device, word);
   if (word !== 'on' && word !== undefined) throw new CommandError('"state" is "ON", "OFF" or "TOGGLE".');
   if (effect !== NO_EFFECT) {
-    const known = isLight(device) ? effectsOf(device) : [];
+    const known = effectsOf(device);
     if (typeof effect === 'string' && known.includes(effect)) return ['effect', device.name, effect];
     throw new CommandError(`"effect" is one of: ${[NO_EFFECT, ...known].join(', ')}.`);
   }

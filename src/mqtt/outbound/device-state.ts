@@ -1,28 +1,29 @@
-import type { AnyDevice } from '../../devices/devices.js';
+import { fieldsOf } from '../../devices/declarations.js';
+import type { AnyDevice } from '../../devices/kinds/index.js';
 import type { Simon } from '../../simon/simon.js';
-import { dims, FULL_BRIGHTNESS, isLight, ledsOf, NO_EFFECT, type Light } from '../lights.js';
+import { dims, FULL_BRIGHTNESS, NO_EFFECT } from '../lights.js';
 
-/** The payload of a `state` topic. A light's is also what Home Assistant's JSON schema reads. */
+/** The payload of a `state` topic, with the fields that its kind publishes. A light's is also what Home Assistant's JSON schema reads. */
 export interface DeviceState {
   readonly state: 'ON' | 'OFF';
   readonly value: number;
   readonly brightness?: number;
   readonly color_mode?: 'brightness' | 'onoff';
   readonly effect?: string;
-  readonly count?: number | undefined;
-  readonly frequency?: number | undefined;
   readonly fault?: string | undefined;
 }
 
 export function stateOf(device: AnyDevice, simon: Simon): DeviceState {
-  if (isLight(device)) return lightState(device, simon);
-  const { value, count, frequency, fault } = device.snapshot();
-  return { state: value > 0 ? 'ON' : 'OFF', value, count, frequency, fault };
+  if (device.lights.length > 0) return lightState(device, simon);
+  const snapshot = device.snapshot();
+  const { value, fault } = snapshot;
+  const published = fieldsOf(snapshot).flatMap(({ name, field, value }) => (field.published ? [[name, value] as const] : []));
+  return { state: value > 0 ? 'ON' : 'OFF', value, ...Object.fromEntries(published), fault };
 }
 
 /** A light that plays an effect counts as fully on, so that an effect costs one message and not one a frame. */
-function lightState(light: Light, simon: Simon): DeviceState {
-  const leds = ledsOf(light).map((led) => led.snapshot());
+function lightState(light: AnyDevice, simon: Simon): DeviceState {
+  const leds = light.lights.map((led) => led.snapshot());
   const attracting = leds.some(({ layer }) => layer === 'simon') && simon.status().state === 'attract';
   const effect = attracting ? 'attract' : leds.find((led) => led.effect)?.effect;
   const value = effect ? 1 : light.value;

@@ -1,12 +1,14 @@
 // Tells the broker what the devices and the game do. Every gesture of a button is sent; all else is rationed.
 import type { DaemonContext } from '../../context/daemon-context.js';
-import type { DeviceEvent } from '../../devices/device.js';
+import { kindOf } from '../../devices/declarations.js';
+import type { Device, DeviceEvent } from '../../devices/device.js';
 import type { Connection as Hook } from '../../sched/signals/signal.js';
+import { TokenBucket } from '../../timing/token-bucket.js';
 import type { BrokerConnection } from '../broker/connection.js';
-import { stateOf } from './device-state.js';
 import { writeEvent } from '../event-payload.js';
 import { NO_EFFECT } from '../lights.js';
 import { boardTopic, deviceTopic, type BoardAddress } from '../topics.js';
+import { stateOf } from './device-state.js';
 
 /** A device reports this many changes as they come, and then one every `GAP_MS`. */
 export const BURST = 20;
@@ -15,10 +17,14 @@ export const GAP_MS = 200;
 const STATE_DELAY_MS = 10;
 
 interface Reported {
-  /** When it will have its whole burst again. */
-  restedMs: number;
+  readonly ration: TokenBucket;
   value: number;
   payload: string;
+}
+
+/** Such a device's changes are told by its presses and releases. */
+function hasGestures(device: Device | undefined): boolean {
+  return device !== undefined && kindOf(device).events.includes('press');
 }
 
 export class Reporter {
@@ -58,7 +64,7 @@ export class Reporter {
     for (const device of devices.all()) {
       const known = this.reported.get(device.name);
       const { value } = stateOf(device, simon);
-      if (!known) this.reported.set(device.name, { restedMs: -Infinity, value, payload: '' });
+      if (!known) this.reported.set(device.name, { ration: new TokenBucket(BURST, GAP_MS), value, payload: '' });
       else if (afresh) known.payload = '';
       this.report(device.name, { rationed: false });
     }
@@ -89,7 +95,7 @@ export class Reporter {
     if (event !== 'change') {
       this.sendEvent(name, event, value);
       this.lookAt([name]);
-    } else if (this.daemon.devices.find(name)?.kind !== 'button') this.report(name);
+    } else if (!hasGestures(this.daemon.devices.find(name))) this.report(name);
   }
 
   private report(name: string, { rationed = true } = {}): void {
@@ -98,19 +104,16 @@ export class Reporter {
     const device = devices.find(name);
     if (!known || !device) return;
     const nowMs = scheduler.now();
-    const waitMs = known.restedMs - nowMs - (BURST - 1) * GAP_MS;
+    const waitMs = known.ration.waitMs(nowMs);
     if (rationed && waitMs > 0) return this.lookAt([name], Math.max(waitMs, STATE_DELAY_MS));
     const state = stateOf(device, simon);
     const payload = JSON.stringify(state);
     if (payload === known.payload) return;
-    // A button's changes are its presses and releases.
-    if (state.value !== known.value && device.kind !== 'button') this.sendEvent(name, 'change', state.value);
+    if (state.value !== known.value && !hasGestures(device)) this.sendEvent(name, 'change', state.value);
     this.connection.retain(deviceTopic(this.place, name, 'state'), payload);
-    Object.assign(known, {
-      restedMs: Math.max(known.restedMs, nowMs) + (rationed ? GAP_MS : 0),
-      value: state.value,
-      payload,
-    });
+    if (rationed) known.ration.take(nowMs);
+    known.value = state.value;
+    known.payload = payload;
     if (state.effect && state.effect !== NO_EFFECT) this.playing.add(name);
     else this.playing.delete(name);
   }

@@ -1,39 +1,30 @@
 // The names that this board has had, so that it can clear one that was changed while the daemon was off.
 import path from 'node:path';
+import * as v from 'valibot';
 import { VersionedFile } from '../../storage/versioned-file.js';
 import { errorMessage } from '../../text/error-message.js';
 import type { BrokerConnection } from '../broker/connection.js';
-import { readInfo, retainedTopics } from './info.js';
-import type { Fields } from '../json-object.js';
 import { boardTopic, isLevel, isPrefix, ONLINE, samePlace, type BoardAddress } from '../topics.js';
+import { readInfo, retainedTopics } from './info.js';
 
 const MAX_PLACES = 16;
 
-interface History {
-  readonly id: string;
-  readonly places: readonly BoardAddress[];
-}
-
-function decode({ id, places }: Fields): History {
-  const isPlace = (place: Partial<BoardAddress> | null): place is BoardAddress =>
-    isPrefix(place?.prefix) && isLevel(place.name);
-  if (isLevel(id) && Array.isArray(places) && places.every(isPlace)) return { id, places };
-  throw new Error('it is not a list of names');
-}
+const LEVEL = v.custom<string>(isLevel);
+const HISTORY = v.object({ id: LEVEL, places: v.array(v.object({ prefix: v.custom<string>(isPrefix), name: LEVEL })) });
 
 export class NameHistory {
   readonly id: string;
   /** The last write. It never rejects. */
   saved: Promise<void> = Promise.resolve();
   private places: readonly BoardAddress[];
-  private readonly file: VersionedFile<History>;
+  private readonly file: VersionedFile<{ id: string; places: readonly BoardAddress[] }>;
 
   constructor(
     stateDir: string,
     newId: string,
     private readonly warn: (message: string) => void,
   ) {
-    this.file = new VersionedFile(path.join(stateDir, 'mqtt.json'), { version: 1, decode }, warn);
+    this.file = new VersionedFile(path.join(stateDir, 'mqtt.json'), { version: 1, schema: HISTORY }, warn);
     ({ id: this.id, places: this.places } = this.file.load() ?? { id: newId, places: [] });
   }
 

@@ -1,15 +1,14 @@
 // Keeps a board on one broker under one name, connecting again for as long as it takes.
-import { deviceTimer } from '../../devices/device-timer.js';
 import type { Logger } from '../../log/logger.js';
 import { errorMessage } from '../../text/error-message.js';
+import { backoffMs } from '../../timing/backoff.js';
 import { BrokerConnection, PING_MS } from '../broker/connection.js';
 import { dial } from '../broker/dial.js';
 import type { Login } from '../broker/login.js';
 import { Session, type BridgeContext } from '../session.js';
 import { boardTopic, OFFLINE, type BoardAddress } from '../topics.js';
 
-const FIRST_RETRY_MS = 250;
-const LONGEST_RETRY_MS = 10_000;
+const RETRY = { firstMs: 250, longestMs: 10_000 };
 
 export class Reconnector {
   session: Session | undefined;
@@ -29,7 +28,7 @@ export class Reconnector {
   /** Resolves after `leave`. */
   async stay(firstWaitMs: number): Promise<void> {
     const { scheduler } = this.board.daemon;
-    let retryMs = FIRST_RETRY_MS;
+    let retries = 0;
     await this.wait(firstWaitMs);
     while (!this.leaving.signal.aborted) {
       const startMs = scheduler.now();
@@ -41,10 +40,9 @@ export class Reconnector {
         this.log.warn(`${what} at ${this.login.shownUrl}. ${problem} Local work goes on, and so does trying.`);
       }
       this.problem = problem;
-      if (wasOnline && scheduler.now() - startMs > PING_MS) retryMs = FIRST_RETRY_MS;
+      if (wasOnline && scheduler.now() - startMs > PING_MS) retries = 0;
       // By chance, so that a fleet does not come back in step.
-      await this.wait(retryMs * (0.5 + Math.random() / 2));
-      retryMs = Math.min(2 * retryMs, LONGEST_RETRY_MS);
+      await this.wait(backoffMs(retries++, RETRY) * (0.5 + Math.random() / 2));
     }
   }
 
@@ -78,7 +76,7 @@ export class Reconnector {
         signal.removeEventListener('abort', end);
         resolve();
       };
-      const timer = deviceTimer(this.board.daemon.scheduler, ms, end);
+      const timer = this.board.daemon.scheduler.afterUnowned(ms, end);
       signal.addEventListener('abort', end);
     });
   }

@@ -159,6 +159,7 @@ export class Scheduler {
    * Calls `callback` at every multiple of `ms` from now, without drift. Late ticks are made up for, one a step.
    * After a stall of over a second they are skipped, and the callback is told how many.
    */
+  afterUnowned(ms: number, callback: () => void): Timer { return this.timers.after(ms, callback); } // TEMP
   every(ms: number, callback: (missed: number) => void): Timer {
     checkPeriod('every()', ms);
     checkCallback('every()', callback);

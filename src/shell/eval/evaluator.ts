@@ -1,19 +1,19 @@
 // Runs one connection's JavaScript. It runs in the daemon's own realm: this guards against mistakes, and is no sandbox.
 import { types } from 'node:util';
-import { CommandError } from '../../commands/command.js';
 import type { DaemonContext } from '../../context/daemon-context.js';
 import { DeviceHandles } from '../../devices/handles.js';
 import { tryCurrentTask } from '../../sched/tasks/current.js';
-import type { Operation } from '../../sched/waits/operation.js';
 import { currentOwner, type Owner } from '../../sched/tasks/owner.js';
+import type { Operation } from '../../sched/waits/operation.js';
 import { awaitPromise } from '../../sched/waits/promise.js';
 import { ResourceScope } from '../../scripts/resource-scope.js';
+import { CommandError } from '../../text/command-error.js';
 import type { Completion } from '../editor/line-editor.js';
 import type { Job, Work } from '../jobs.js';
 import type { Terminal } from '../terminal.js';
 import { completeName } from './complete.js';
 import { parse } from './parse.js';
-import { rewrite, type Rewritten, RUNTIME, type Runtime } from './rewrite.js';
+import { rewrite, RUNTIME, type Rewritten, type Runtime } from './rewrite.js';
 import { createScope } from './scope.js';
 import { showBriefly, showValue } from './show.js';
 import { TimeLimit, withBackstop } from './time-limit.js';

@@ -1,5 +1,5 @@
-import { type AnyNode, type BlockStatement, parseExpressionAt } from 'acorn';
-import { CommandError } from '../../commands/command.js';
+import { parseExpressionAt, type AnyNode, type BlockStatement } from 'acorn';
+import { CommandError } from '../../text/command-error.js';
 
 /** Inside this, both `yield*` and `await` parse. */
 const OPENING = 'async function* () {';

@@ -1,9 +1,10 @@
 import type { DaemonContext } from '../../context/daemon-context.js';
+import { kindOf } from '../../devices/declarations.js';
 import type { LogEntry } from '../../log/entry.js';
 import type { Connection } from '../../sched/signals/signal.js';
+import type { DeviceUpdate, LoadView, ToPage } from '../protocol.js';
 import { ChangeBatch } from './change-batch.js';
 import { LoadMeter } from './load-meter.js';
-import type { DeviceUpdate, LoadView, ToPage } from '../protocol.js';
 import { boardMessage, deviceState, gameMessage, logLine } from './views.js';
 
 /** The least time between two batches of news. */
@@ -98,7 +99,7 @@ export class Feed {
 
     const updates = [...this.changes.take()].flatMap(([name, changes]): DeviceUpdate[] => {
       const device = daemon.devices.find(name);
-      return device && device.kind !== 'group' ? [{ name, ...deviceState(device), ...changes }] : [];
+      return device && kindOf(device).panel ? [{ name, ...deviceState(device), ...changes }] : [];
     });
     if (updates.length > 0) this.send({ type: 'devices', nowMs: daemon.scheduler.now(), updates });
     if (boardChanged) this.send(boardMessage(daemon));

@@ -1,6 +1,6 @@
-import { CommandError } from '../../commands/command.js';
 import type { DaemonContext } from '../../context/daemon-context.js';
 import type { Logger } from '../../log/logger.js';
+import { CommandError } from '../../text/command-error.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
 

@@ -1,16 +1,22 @@
 // The daemon's state, cut down to what the page shows.
 import { hostname } from 'node:os';
+import { describeValue } from '../../commands/describe.js';
 import type { DaemonContext } from '../../context/daemon-context.js';
-import type { AnyDevice } from '../../devices/devices.js';
+import { ALL_KINDS, kindOf } from '../../devices/declarations.js';
+import type { Devices } from '../../devices/devices.js';
+import type { Kind } from '../../devices/kind.js';
+import type { AnyDevice } from '../../devices/kinds/index.js';
+import { nounOf } from '../../devices/lookup.js';
 import type { LogEntry } from '../../log/entry.js';
 import { describeState } from '../../simon/status.js';
+import { withThousands } from '../../text/thousands.js';
 import type { DeviceState, DeviceView, LogLine, ToPage } from '../protocol.js';
 
 const SCORES_SHOWN = 5;
 
 export function boardMessage(daemon: DaemonContext): ToPage {
   const { devices, config, simulated, scheduler } = daemon;
-  const board = { hostname: hostname(), simulated, devices: devices.all().flatMap(deviceView), simon: config.simon };
+  const board = { hostname: hostname(), simulated, devices: ALL_KINDS.flatMap((kind) => viewsOf(kind, devices)), simon: config.simon };
   return { type: 'board', nowMs: scheduler.now(), board };
 }
 
@@ -25,19 +31,27 @@ export function gameMessage({ simon }: DaemonContext): ToPage {
 }
 
 export function deviceState(device: AnyDevice): DeviceState {
-  const { value, edges, lost, frequency, fault, layer } = device.snapshot();
-  return { value, edges, lost, fault, layer, frequencyHz: device.kind === 'buzzer' ? frequency : undefined };
+  const snapshot = device.snapshot();
+  const { kind, value, lost, fault, layer } = snapshot;
+  // What is lit at all must not read as 0%.
+  const state = kindOf(device).panel?.describe?.(snapshot) ?? describeValue({ kind, value: value && Math.max(value, 0.01) });
+  return { value, fault, layer, text: [state, lost && `${withThousands(lost)} lost`, layer].filter(Boolean).join(' · ') };
 }
 
 export function logLine({ timeMs, level, module, message }: LogEntry): LogLine {
   return { dateMs: timeMs, level, source: module, text: message };
 }
 
-/** A group is no pin, and its LEDs are shown already. */
-function deviceView(device: AnyDevice): DeviceView[] {
-  if (device.kind === 'group') return [];
-  const { name, kind } = device;
-  const color = kind === 'led' ? device.config.color : undefined;
-  const key = kind === 'button' ? device.config.key : undefined;
-  return [{ name, kind, color, key, where: device.snapshot().where ?? '', ...deviceState(device) }];
+function viewsOf({ name: kind, panel, actions }: Kind, devices: Devices): DeviceView[] {
+  if (!panel) return [];
+  const heading = `${nounOf(kind).replace(/^./, (first) => first.toUpperCase())}s`;
+  const control = actions.toggle ? 'switch' : actions.press && 'push';
+  return devices
+    .all()
+    .filter((device) => device.kind === kind)
+    .map((device) => {
+      const { name, color, key } = device.config;
+      const { where = '' } = device.snapshot();
+      return { name, kind, heading, look: panel.look, control, color, key, where, ...deviceState(device) };
+    });
 }

@@ -1,18 +1,9 @@
-import type { DeviceState, DeviceUpdate, DeviceView } from '../protocol.js';
+import type { DeviceUpdate, DeviceView } from '../protocol.js';
 import { shade } from './colors.js';
 import { find, html, setText } from './dom.js';
 import type { Link } from './link.js';
 import { showNotice } from './notice.js';
 import type { Presses } from './presses.js';
-
-/** The kinds in the order that they are shown, with their headings. */
-export const KINDS = new Map<DeviceView['kind'], string>([
-  ['led', 'LEDs'],
-  ['button', 'Buttons'],
-  ['output', 'Outputs'],
-  ['input', 'Inputs'],
-  ['buzzer', 'Buzzers'],
-]);
 
 const LONG_LIST = 40;
 
@@ -44,14 +35,12 @@ export class DeviceTiles {
 
   /** Lays out the tiles of these devices alone. */
   list(devices: readonly DeviceView[]): void {
-    const elements = (kind: string): HTMLElement[] =>
-      devices.flatMap((device) => (device.kind === kind && this.tiles.get(device.name)?.element) || []);
-    const wanted = [...KINDS.keys()].flatMap(elements);
+    const elements = (some: readonly DeviceView[]): HTMLElement[] => some.flatMap(({ name }) => this.tiles.get(name)?.element ?? []);
+    const wanted = elements(devices);
     const shown = this.root.querySelectorAll('.tile');
     if (wanted.length === shown.length && wanted.every((element, index) => element === shown[index])) return;
-    const groups = [...KINDS].flatMap(([kind, heading]) => {
-      const tiles = elements(kind);
-      if (tiles.length === 0) return [];
+    const groups = [...new Set(devices.map(({ heading }) => heading))].map((heading) => {
+      const tiles = elements(devices.filter((device) => device.heading === heading));
       const group = html('div', 'kind', html('h3', '', heading), html('div', 'tiles', ...tiles));
       group.style.setProperty('--tiles', String(tiles.length));
       return group;
@@ -63,31 +52,30 @@ export class DeviceTiles {
   update(state: DeviceUpdate | DeviceView): void {
     const tile = this.tiles.get(state.name);
     if (!tile) return;
-    const { element, device } = tile;
+    const { element } = tile;
     const on = state.value > 0;
     element.toggleAttribute('data-on', on);
     element.toggleAttribute('data-borrowed', state.layer !== undefined);
     element.style.setProperty('--level', String(state.value));
     if (element.getAttribute('role') === 'switch') element.setAttribute('aria-checked', String(on));
-    setText(tile.state, inWords(device.kind, state) + (state.layer ? ` · ${state.layer}` : ''));
+    setText(tile.state, state.text);
     setText(tile.fault, state.fault ? `Fault: ${state.fault}` : '');
   }
 
   private build(device: DeviceView): Tile {
-    const { kind, name, key } = device;
-    const switched = kind === 'led' || kind === 'output';
+    const { look, control, name, key } = device;
     const state = html('span', 'state');
     const fault = html('span', 'fault');
     const face = html('span', 'face', key?.toUpperCase() ?? '');
     face.setAttribute('aria-hidden', 'true');
     const words = html('span', 'words', html('span', 'name', name), state, fault);
-    const element = html(switched || kind === 'button' ? 'button' : 'div', `tile ${kind}`, face, words);
+    const element = html(control ? 'button' : 'div', `tile ${look}`, face, words);
     element.title = `${name}: ${device.where}`;
     element.dataset.name = name;
-    if (kind === 'led') element.style.setProperty('--color', shade(device.color));
-    if (kind === 'button') this.presses.attach(element, name);
+    if (look === 'lamp') element.style.setProperty('--color', shade(device.color));
+    if (control === 'push') this.presses.attach(element, name);
     if (key) element.setAttribute('aria-keyshortcuts', key);
-    if (switched) {
+    if (control === 'switch') {
       element.setAttribute('role', 'switch');
       element.addEventListener('click', () => this.flip(name, element));
     }
@@ -107,17 +95,3 @@ function describe(devices: readonly DeviceView[]): string {
   return JSON.stringify(devices.map(({ name, kind, where, color, key }) => [name, kind, where, color, key]));
 }
 
-function inWords(kind: DeviceView['kind'], { value, edges = 0, lost, frequencyHz }: DeviceState): string {
-  const losses = lost ? ` · ${lost.toLocaleString()} lost` : '';
-  switch (kind) {
-    case 'button':
-      return (value ? 'pressed' : 'released') + losses;
-    case 'input':
-      return `${value ? 'on' : 'off'} · ${edges.toLocaleString()} ${edges === 1 ? 'edge' : 'edges'}${losses}`;
-    case 'buzzer':
-      return value ? `${Math.round(frequencyHz ?? 0)} Hz` : 'silent';
-    default:
-      if (value > 0 && value < 1) return `${Math.max(1, Math.round(value * 100))}%`;
-      return value ? 'on' : 'off';
-  }
-}

@@ -1,10 +1,10 @@
+import { backoffMs } from '../../timing/backoff.js';
 import type { FromPage, ToPage } from '../protocol.js';
 import { recall, remember } from './remembered.js';
 
 /** The daemon reports every second. A pulled cable closes no socket, so silence has to count as a broken link. */
 const SILENCE_S = 5;
-const FIRST_RETRY_MS = 250;
-const LAST_RETRY_MS = 3000;
+const RETRY = { firstMs: 250, longestMs: 3000 };
 
 export type Reply = Extract<ToPage, { type: 'reply' }>;
 
@@ -19,7 +19,7 @@ export class Link {
   private welcomed = false;
   private password: string | undefined;
   private silentS = 0;
-  private retryMs = FIRST_RETRY_MS;
+  private retries = 0;
   private nextId = 1;
   private readonly waiting = new Map<number, (reply: Reply) => void>();
 
@@ -66,7 +66,7 @@ export class Link {
     if (message.type === 'welcome') {
       this.welcomed = true;
       this.password = undefined;
-      this.retryMs = FIRST_RETRY_MS;
+      this.retries = 0;
       if (message.token) remember('token', message.token);
     }
     this.listener.receive(message);
@@ -75,8 +75,7 @@ export class Link {
   private broke(): void {
     this.disconnect();
     this.listener.down();
-    setTimeout(() => this.socket ?? this.connect(this.password), this.retryMs);
-    this.retryMs = Math.min(this.retryMs * 2, LAST_RETRY_MS);
+    setTimeout(() => this.socket ?? this.connect(this.password), backoffMs(this.retries++, RETRY));
   }
 
   private disconnect(): void {

@@ -1,7 +1,7 @@
 // Joins the link to the parts of the page.
 import type { BoardView, DeviceView, ToPage } from '../protocol.js';
 import { Console } from './console.js';
-import { DeviceTiles, KINDS } from './devices.js';
+import { DeviceTiles } from './devices.js';
 import { find, setText } from './dom.js';
 import { Link } from './link.js';
 import { showNotice } from './notice.js';
@@ -74,7 +74,7 @@ function showBoard(nowMs: number, board: BoardView): void {
   document.title = `${board.hostname} · pinlane`;
   setText(find('hostname', HTMLElement), board.hostname);
   find('simulated', HTMLElement).hidden = !board.simulated;
-  devices = [...KINDS.keys()].flatMap((kind) => board.devices.filter((device) => device.kind === kind));
+  devices = board.devices;
   const padKeys = (board.simon?.pads ?? []).map(({ key, button }) => [key, button] as const);
   const buttonKeys = devices.flatMap(({ key, name }) => (key ? [[key, name] as const] : []));
   presses.setShortcuts([...buttonKeys, ...padKeys]);

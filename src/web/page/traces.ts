@@ -1,7 +1,6 @@
 import type { DeviceView } from '../protocol.js';
 import { shade } from './colors.js';
-import { BLURRED, UNKNOWN } from './history.js';
-import type { History } from './history.js';
+import { BLURRED, UNKNOWN, type History } from './history.js';
 
 export const ROW_PX = 24;
 export const AXIS_PX = 20;
@@ -53,7 +52,7 @@ export function drawTraces(canvas: HTMLCanvasElement, picture: Picture): void {
     pen.fillStyle = theme('--muted');
     pen.fillText(shorten(device.name, room), 0, basePx - 2);
     pen.fillStyle = pen.strokeStyle =
-      device.kind === 'led' ? shade(device.color) : theme(device.kind === 'button' ? '--muted' : '--accent');
+      device.look === 'lamp' ? shade(device.color) : theme(device.look === 'key' ? '--muted' : '--accent');
     drawRow(pen, picture.histories.get(device.name)?.between(endMs - spanMs, endMs) ?? [], toX, basePx);
   }
   pen.restore();

@@ -48,11 +48,11 @@ export function useBroker(options = {}) {
           if (!self.connected()) await core.advance(250);
           return false;
         }),
-      connected: () => core.host.parts[0].membership?.session?.connection.open ?? false,
+      connected: () => core.host.parts[0].reconnector?.session?.connection.open ?? false,
       /** Resolves once the board and the broker have each dealt with all that the other has sent. */
       async settle() {
         for (let round = 0; round < 2; round++) {
-          await core.host.parts[0].membership.session.connection.sync();
+          await core.host.parts[0].reconnector.session.connection.sync();
           await core.advance(0);
         }
       },

@@ -1,11 +1,21 @@
 import type { InputDriver, Level } from '../../../../hw/driver.js';
-import type { ButtonConfig } from '../../../config/types.js';
 import { checkDuration } from '../../../sched/diagnostics/misuse.js';
 import type { Operation } from '../../../sched/waits/operation.js';
 import { sleep } from '../../../sched/waits/sleep.js';
-import { Gestures, type GestureTiming } from './gestures.js';
 import { DigitalInput } from '../../digital-input.js';
 import { mustRun } from '../../must-run.js';
+import { Gestures, type GestureTiming } from './gestures.js';
+import type { ButtonConfig } from './kind.js';
+
+declare module '../../device.js' {
+  interface EventMap {
+    press: DeviceEvent;
+    release: DeviceEvent;
+    click: DeviceEvent;
+    double_click: DeviceEvent;
+    hold: DeviceEvent;
+  }
+}
 
 const DOUBLE_CLICK_MS = 300;
 

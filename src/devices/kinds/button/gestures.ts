@@ -1,5 +1,4 @@
-import type { GESTURES } from '../../../config/event-names.js';
-
+export const GESTURES = ['press', 'release', 'click', 'double_click', 'hold'] as const;
 export type Gesture = (typeof GESTURES)[number];
 
 export interface GestureTiming {

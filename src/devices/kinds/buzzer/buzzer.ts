@@ -1,18 +1,18 @@
 import type { ToneDriver } from '../../../../hw/driver.js';
-import type { BuzzerConfig } from '../../../config/types.js';
 import { checkDuration } from '../../../sched/diagnostics/misuse.js';
 import type { Operation } from '../../../sched/waits/operation.js';
 import { sleep } from '../../../sched/waits/sleep.js';
 import { DeviceError } from '../../device-error.js';
 import type { Snapshot } from '../../device.js';
-import { WiredDevice } from '../../wired-device.js';
 import { mustRun } from '../../must-run.js';
+import { WiredDevice } from '../../wired-device.js';
+import type { BuzzerConfig } from './kind.js';
 
 export const HIGHEST_TONE_HZ = 20_000;
 /** TI's PWM chips go no lower. */
 export const LOWEST_TONE_HZ = 1;
 
-/** @internal 0, for silence, is one too. */
+/** 0, for silence, is one too. */
 export function isTone(frequencyHz: number): boolean {
   return frequencyHz === 0 || (frequencyHz >= LOWEST_TONE_HZ && frequencyHz <= HIGHEST_TONE_HZ);
 }
@@ -60,11 +60,6 @@ export class Buzzer extends WiredDevice<BuzzerConfig, ToneDriver> {
 
   override snapshot(): Snapshot {
     return { ...super.snapshot(), frequency: this.frequencyHz };
-  }
-
-  /** @internal */
-  protected connect(): Promise<ToneDriver> {
-    return this.context.hardware.openTone(this.name, this.config.source);
   }
 
   /** @internal */

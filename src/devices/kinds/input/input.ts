@@ -1,8 +1,8 @@
 import type { Edge, Level } from '../../../../hw/driver.js';
-import type { InputConfig } from '../../../config/types.js';
-import type { Snapshot } from '../../device.js';
-import { FrequencyMeter } from './frequency-meter.js';
+import type { Device, Snapshot } from '../../device.js';
 import { DigitalInput } from '../../digital-input.js';
+import { FrequencyMeter } from './frequency-meter.js';
+import type { InputConfig } from './kind.js';
 
 /** A level to watch or pulses to count: a door contact, a meter. */
 export class Input extends DigitalInput<InputConfig> {
@@ -24,8 +24,9 @@ export class Input extends DigitalInput<InputConfig> {
   }
 
   /** @internal If the new wire is at another level than the old, that is a change, once the rules are there to hear it. */
-  takeOverFrom({ value }: Input): void {
-    if (value !== this.value) this.context.feed.queue.at(this.context.scheduler.now(), () => this.emit('change'));
+  override takeOverFrom(predecessor: Device): void {
+    if (!(predecessor instanceof Input) || predecessor.value === this.value) return;
+    this.context.feed.queue.at(this.context.scheduler.now(), () => this.emit('change'));
   }
 
   /** @internal */

@@ -1,18 +1,18 @@
 import type { OutputDriver } from '../../../../hw/driver.js';
-import type { LedConfig } from '../../../config/types.js';
-import type { Operation } from '../../../sched/waits/operation.js';
 import { currentOwner } from '../../../sched/tasks/owner.js';
-import { sleep } from '../../../sched/waits/sleep.js';
 import type { Timer } from '../../../sched/time/timers.js';
+import type { Operation } from '../../../sched/waits/operation.js';
+import { sleep } from '../../../sched/waits/sleep.js';
 import { errorMessage } from '../../../text/error-message.js';
 import { didYouMean } from '../../../text/suggest.js';
-import { deviceTimer } from '../../device-timer.js';
 import { DeviceError } from '../../device-error.js';
-import type { Snapshot } from '../../device.js';
+import type { HardwareState, Snapshot } from '../../device.js';
 import { pattern, type Effect } from '../../effects/effect.js';
-import { PRIORITY, type Layer } from './layer.js';
-import { WiredDevice } from '../../wired-device.js';
+import type { Light } from '../../effects/lights.js';
 import { mustRun } from '../../must-run.js';
+import { WiredDevice } from '../../wired-device.js';
+import type { LedConfig } from './kind.js';
+import { PRIORITY, type Layer } from './layer.js';
 
 const MAX_LAYERS = 64;
 
@@ -35,7 +35,7 @@ function isWatched({ source, initial }: LedConfig): boolean {
 
 /** An LED on a pin, a PWM channel or the LED class. `set` and `play` act on its base layer. */
 export class Led extends WiredDevice<LedConfig, OutputDriver> {
-  private readonly base: Slot = { name: 'base', priority: PRIORITY.base, content: +(this.config.initial === 'on') };
+  private readonly base: Slot = { name: 'base', priority: PRIORITY.base, content: Number(this.config.initial === 'on') };
   /** Topmost first. */
   private readonly slots: Slot[] = [this.base];
   private shown = 0;
@@ -126,6 +126,16 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
     };
   }
 
+  /** @internal */
+  override get lights(): readonly Light[] {
+    return [this];
+  }
+
+  /** @internal */
+  override hardwareState(): HardwareState {
+    return { value: this.value, dimmable: this.dimmable, triggers: this.driver?.triggers?.available() };
+  }
+
   /** @internal Throws unless this LED can show `effect`. */
   check({ name, dims, trigger }: Effect): void {
     if (dims && !this.dimmable) {
@@ -137,11 +147,6 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
     if (known.includes(trigger.name)) return;
     const hint = didYouMean(trigger.name, known) || ` It has: ${known.slice(0, 40).join(', ')}.`;
     throw new DeviceError(`The kernel has no trigger "${trigger.name}" for ${this.name}.${hint}`);
-  }
-
-  /** @internal */
-  protected connect(): Promise<OutputDriver> {
-    return this.context.hardware.openOutput(this.name, this.config.source);
   }
 
   /** @internal */
@@ -208,8 +213,9 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
       return this.render();
     }
     const { value, untilMs } = content.effect.at(elapsedMs);
-    if (untilMs !== Infinity)
-      this.timer = deviceTimer(this.context.scheduler, untilMs - elapsedMs, () => this.render(untilMs));
+    if (untilMs !== Infinity) {
+      this.timer = this.context.scheduler.afterUnowned(untilMs - elapsedMs, () => this.render(untilMs));
+    }
     this.show(value);
   }
 
@@ -223,27 +229,25 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
     this.emit('change');
   }
 
+  /** Says whether the kernel plays it now. */
   private handToKernel(playing: Playing): boolean {
-    const { trigger } = playing.effect;
+    const { name, trigger } = playing.effect;
     if (!trigger || playing.refused) return false;
-    return (
-      this.attempt(({ triggers }) => {
-        if (!triggers?.available().includes(trigger.name)) return void (playing.refused = true);
-        this.inKernel = playing;
-        this.onlyWatching = false;
-        const steps = trigger.steps?.map(([value, durationMs]) => ({ value, durationMs }));
-        (steps ? triggers.startPattern(steps) : triggers.start(trigger.name, trigger.settings)).catch(
-          (error: unknown) => {
-            if (this.inKernel !== playing) return;
-            this.context.log.warn(
-              `${this.name}: the kernel cannot play ${playing.effect.name}: ${errorMessage(error)}`,
-            );
-            playing.refused = true;
-            this.render();
-          },
-        );
-        this.emit('change');
-      }) && !playing.refused
-    );
+    const playItHere = (error: unknown): void => {
+      if (this.inKernel !== playing) return;
+      this.context.log.warn(`${this.name}: the kernel cannot play ${name}: ${errorMessage(error)}`);
+      playing.refused = true;
+      this.render();
+    };
+    const worked = this.attempt(({ triggers }) => {
+      playing.refused = !triggers?.available().includes(trigger.name);
+      if (!triggers || playing.refused) return;
+      this.inKernel = playing;
+      this.onlyWatching = false;
+      const steps = trigger.steps?.map(([value, durationMs]) => ({ value, durationMs }));
+      (steps ? triggers.startPattern(steps) : triggers.start(trigger.name, trigger.settings)).catch(playItHere);
+      this.emit('change');
+    });
+    return worked && !playing.refused;
   }
 }

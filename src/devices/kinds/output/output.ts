@@ -1,34 +1,38 @@
 import type { OutputDriver } from '../../../../hw/driver.js';
-import type { OutputConfig } from '../../../config/types.js';
 import type { Guard } from '../../../safety/guard.js';
 import { OffRequests, type Cause } from '../../../safety/off-requests.js';
 import type { OutputMemory } from '../../../safety/output-memory.js';
-import { safeStateOf, withSafeLevel, type SafeState } from '../../../safety/safe-level.js';
-import { Latch } from '../../../sched/waits/latch.js';
+import type { SafeState } from '../../../safety/safe-level.js';
 import { checkDuration } from '../../../sched/diagnostics/misuse.js';
+import type { Timer } from '../../../sched/time/timers.js';
+import { Latch } from '../../../sched/waits/latch.js';
 import type { Operation } from '../../../sched/waits/operation.js';
 import { sleep } from '../../../sched/waits/sleep.js';
-import type { Timer } from '../../../sched/time/timers.js';
 import { formatDuration } from '../../../text/duration.js';
 import { errorMessage } from '../../../text/error-message.js';
 import { DeviceError } from '../../device-error.js';
-import type { Snapshot, DeviceContext } from '../../device.js';
+import type { DeviceContext, HardwareState, Snapshot } from '../../device.js';
+import { isLoad, type Hold } from '../../load.js';
 import { mustRun } from '../../must-run.js';
 import { WiredDevice } from '../../wired-device.js';
+import type { OutputConfig } from './kind.js';
 
-/** @internal Why being on for `ms` is refused, if it is. It needs no hardware, so rules are checked with it too. */
+declare module '../../device.js' {
+  interface Snapshot {
+  /** What is left of an output's pulse or timed "on". */
+  readonly offInMs?: number;
+  /** What is left of an output's `min_off`. */
+  readonly restMs?: number;
+  /** The same, if it will then take its `initial` level of on. */
+  readonly onInMs?: number;
+  }
+}
+
+/** Why being on for `ms` is refused, if it is. It needs no hardware, so rules are checked with it too. */
 export function whyTooLong({ name, maxOnMs = Infinity }: OutputConfig, ms: number): string | undefined {
   return ms > maxOnMs
     ? `${name} may be on for ${formatDuration(maxOnMs)} at most. Ask for less, or raise its max_on.`
     : undefined;
-}
-
-/** @internal An "on" that is due to end. Any later switching takes over from it. */
-export interface Hold {
-  /** Fires when its time is up, or it is released or taken over. */
-  readonly ended: Latch;
-  /** Switches the output off, unless the hold has ended. */
-  release(): void;
 }
 
 /** A relay or other load: on or off. */
@@ -52,11 +56,12 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   private timer: Timer | undefined;
 
   /** @internal */
-  constructor(config: OutputConfig, context: DeviceContext, memory: OutputMemory, predecessor: Output | undefined) {
+  constructor(config: OutputConfig, context: DeviceContext) {
     super(config, context);
-    this.offRequests = predecessor?.offRequests ?? new OffRequests();
-    this.memory = memory;
-    this.guard = memory.guardOf(config);
+    const predecessor = context.find(config.name);
+    this.offRequests = isLoad(predecessor) ? predecessor.offRequests : new OffRequests();
+    this.memory = context.memory;
+    this.guard = this.memory.guardOf(config);
   }
 
   get value(): number {
@@ -151,8 +156,15 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     if (!this.turnOff(cause)) throw this.unreachable();
   }
 
-  /** @internal For a replay: takes up a rest that began before the recording, and the "on" that waited for it. */
-  resumeRest(restMs: number, thenOn: boolean): void {
+  /** @internal */
+  override hardwareState(): HardwareState {
+    const { value, restMs, onInMs } = this.snapshot();
+    return { value, restMs, thenOn: onInMs === undefined ? undefined : true };
+  }
+
+  /** @internal Takes up a rest that began before the recording, and the "on" that waited for it. */
+  override resume({ restMs, thenOn = false }: HardwareState): void {
+    if (!restMs) return;
     this.guard.turnedOff(this.context.scheduler.now() + restMs - (this.config.minOffMs ?? 0));
     this.waiting = thenOn;
     this.arm();
@@ -192,21 +204,15 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     const closing = super.close();
     // Should a refused reload give its line back, it goes on again, unless it was to end anyway.
     this.waiting ||= guard.on && !this.hold;
-    if (guard.on && this.safeState().level === 'off') guard.turnedOff(this.context.scheduler.now());
+    if (guard.on && this.safeStates()[0].level === 'off') guard.turnedOff(this.context.scheduler.now());
     guard.untilMs = Infinity;
     this.replaceHold(undefined);
     return closing;
   }
 
   /** @internal */
-  protected override safeState(): SafeState {
-    return safeStateOf(this.config, this.timed || this.hold !== undefined)!;
-  }
-
-  /** @internal */
-  protected connect(): Promise<OutputDriver> {
-    const source = withSafeLevel(this.config.source, () => this.safeState().level);
-    return this.context.hardware.openOutput(this.name, source);
+  protected override safeStates(timed = this.timed || this.hold !== undefined): [SafeState] {
+    return super.safeStates(timed) as [SafeState];
   }
 
   /** @internal */
@@ -234,7 +240,7 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
 
   /** @internal */
   protected writeSafeLevel(driver: OutputDriver): void {
-    const { level } = this.safeState();
+    const { level } = this.safeStates()[0];
     if (level !== 'keep') driver.write(level === 'on' ? 1 : 0);
   }
 
@@ -243,7 +249,7 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     const done = this.attempt((driver) => driver.write(0));
     if (this.guard.on) this.guard.turnedOff(this.context.scheduler.now());
     // The "off" is still owed, so the level on the wire is not one to keep.
-    if (!done && this.toPlan()) this.planAs(true);
+    if (!done && this.toPlan().length > 0) this.planAs(true);
     this.fresh = false;
     this.switched(cause, undefined);
     return done;
@@ -287,7 +293,7 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
   /** Says whether the saved plan now fits. If it has missed the end of a timed "on", it errs towards off. */
   private planAs(timed: boolean): boolean {
     try {
-      if (timed !== this.timed) this.context.plan.ensure(safeStateOf(this.config, timed)!);
+      if (timed !== this.timed) this.context.plan.ensure(this.safeStates(timed)[0]);
       this.timed = timed;
       return true;
     } catch (error) {

@@ -1,0 +1,89 @@
+// What a kind of device declares. Everything outside kinds/ works from this, and names no kind.
+import type { GpioBackend } from '../../hw/driver.js';
+import { formatDuration } from '../text/duration.js';
+import type { Section } from '../toml/section.js';
+import type { Reader } from '../toml/values.js';
+import type { Actions } from './actions.js';
+import { Device, type DeviceContext, type EventName, type HardwareState, type Snapshot } from './device.js';
+import type { LineSpec } from './lines.js';
+
+
+/** What every device's table gives. A kind adds its own settings. */
+export interface DeviceConfig {
+  readonly kind: string;
+  readonly name: string;
+  /** Where it stands in the file. */
+  readonly line: number;
+  /** The daemon may start with it at fault. */
+  readonly optional?: boolean | undefined;
+  /** A key of the terminal and the panel that presses it. */
+  readonly key?: string | undefined;
+  /** For the terminal and the panel. */
+  readonly color?: string | undefined;
+}
+
+export interface ReadContext {
+  readonly backend: GpioBackend;
+  /** Reads the name of a device of that kind. It finds only those that have lines. */
+  readonly deviceOf: (kind: string) => Reader<DeviceConfig>;
+}
+
+/** Parts of a description. Those that are no text are left out. */
+export type Phrases = readonly (string | false | undefined)[];
+
+/** Something that a snapshot tells besides the value. */
+export interface Field {
+  /** A counter only ever rises. */
+  readonly type: 'counter' | 'number' | 'text';
+  readonly unit?: string;
+  /** How `get` and `list` word it, if not as its value and unit. They leave out a zero, unless `shownAtZero`. */
+  describe?(value: number | string, snapshot: Snapshot): string;
+  readonly shownAtZero?: boolean;
+  /** It is part of the state on MQTT. */
+  readonly published?: boolean;
+  readonly metric?: { readonly name: string; readonly help: string };
+}
+
+/** One entity in Home Assistant. */
+export interface EntitySpec {
+  readonly component: 'light' | 'switch' | 'binary_sensor' | 'event' | 'sensor';
+  /** The field that it shows, if not the state. */
+  readonly field?: string;
+  /** Further keys of its discovery message. */
+  readonly options?: object;
+}
+
+export interface Kind<C extends DeviceConfig = DeviceConfig, D extends Device<C> = Device<C>> {
+  /** Its table is this name with an s: `[leds.NAME]`. */
+  readonly name: C['kind'];
+  /** With its article: `an LED`. */
+  readonly noun: string;
+  /** The keys of its table. One that has lines takes `optional` too. */
+  readonly keys: readonly string[];
+  /** Explains keys that belong elsewhere. */
+  readonly keyHints?: ReadonlyMap<string, string>;
+  read(section: Section, context: ReadContext): Omit<C, 'kind' | 'name' | 'line'>;
+  /** Its settings as `pinlane check` shows them. */
+  describe(config: C): Phrases;
+  /** Empty for a kind that is made of other devices, and so is read and started after them. */
+  readonly lines: readonly LineSpec<C>[];
+  create(config: C, context: DeviceContext): D;
+  readonly events: readonly EventName[];
+  /** What its values 0 and 1 are called, if not off and on. */
+  readonly states?: readonly [off: string, on: string];
+  /** In the order that `get` shows them. */
+  readonly fields: Readonly<Partial<Record<keyof Snapshot, Field>>>;
+  readonly actions: Actions<C, D>;
+  /** Its tile. `describe` words its state, if that is more than its value. */
+  readonly panel?: { readonly look: TileLook; describe?(snapshot: Snapshot): string };
+  readonly homeAssistant: readonly EntitySpec[];
+  /** The config with which a replay starts it as the recorded run did, if that is another. */
+  forReplay?(config: C, found: HardwareState | undefined): C;
+}
+
+export type TileLook = 'lamp' | 'key' | 'rocker' | 'dot' | 'speaker';
+
+/** For `describe`: a duration that is left out when it is 0 or not set. */
+export function timing(label: string, ms: number | undefined): string | undefined {
+  return ms ? `${label} ${formatDuration(ms)}` : undefined;
+}

@@ -1,0 +1,12 @@
+/** Its message is for the user. `usage`: the line was wrong. `failed`: it was right, and could not be done. */
+export class CommandError extends Error {
+  override name = 'CommandError';
+
+  constructor(
+    message: string,
+    readonly kind: 'usage' | 'failed' = 'usage',
+  ) {
+    super(message);
+  }
+}
+
