@@ -123,7 +123,7 @@ describe('devices in a config', () => {
 
   it('form groups of LEDs only', () => {
     const text = '[leds.green]\n[outputs.o]\n[groups.g]\nleds = ["gren", "o", "green", "green"]';
-    refuses(text, /Did you mean "green"/, /is in \[outputs\]/, /twice/);
+    refuses(text, /Did you mean "green"/, /o is an output, not an LED/, /twice/);
     refuses('[groups.g]\nleds = []', /empty/);
   });
 

@@ -49,7 +49,7 @@ describe('[simon]', () => {
   });
 
   it('needs devices of the right kind', () => {
-    refuses(game(names(2)).replace('led = "l0"', 'led = "b0"'), /"b0" is in \[buttons\]/);
+    refuses(game(names(2)).replace('led = "l0"', 'led = "b0"'), /b0 is a button, not an LED/);
     refuses(game(names(2), { rest: 'buzzer = "beep"\nlevel = 5' }), /Add a table \[buzzers.beep\]/, /from 1 to 4/);
   });
 });

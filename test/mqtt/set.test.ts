@@ -55,7 +55,7 @@ describe('MQTT set topics', () => {
       ['relay', '{"state":"ON","effect":"blink"}', /"effect" is one of: off\./],
       ['lamp', '{"brightness":"full"}', /"brightness" is a number/],
       ['plain', '{"effect":"breathe"}', /off, blink, heartbeat\./],
-      ['bell', 'ON', /Only LEDs, groups and outputs/],
+      ['bell', 'ON', /Only LEDs, outputs and groups/],
       ['realy', 'ON', /Did you mean "relay"/],
     ]) {
       set(device, payload);

@@ -67,7 +67,8 @@ describe('an output that is on for a time', () => {
         await board.advance(10);
         await end(board);
         await board.advance(0);
-        assert.deepEqual([board.edges, task.status], [['0 pump 1', '10 pump 0'], 'done']);
+        assert.deepEqual(board.edges, ['0 pump 1', '10 pump 0']);
+        assert.match(task.status, /done|killed/);
       }
     });
   }

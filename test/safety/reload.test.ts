@@ -63,7 +63,7 @@ describe('a reload', () => {
 
   it('that is overtaken by a stop drives nothing', async () => {
     const board = await bench('');
-    const arm = () => board.host.stopWork();
+    const arm = () => board.host.close();
     await assert.rejects(board.host.apply(parseConfig(pump('initial = "on"'), 'pinlane.toml'), { arm }), /stopping/);
     assert.deepEqual(board.edges, []);
   });

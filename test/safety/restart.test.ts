@@ -37,7 +37,7 @@ describe('across a restart', () => {
     const board = await start(toml);
     await board.run('set pump on');
     await board.advance(0);
-    await board.devices.memory.saving;
+    await board.devices.context.memory.saving;
     assert.equal(JSON.parse(readFileSync(file, 'utf8')).outputs.pump, 1);
     return board;
   }
@@ -58,7 +58,7 @@ describe('across a restart', () => {
         for (const end of ['close', 'kill']) {
           const board = await running(BUTTONS + pump(RESTORE) + rule('start.press', commands));
           await board.tap('start');
-          await board.devices.memory.file.flushed;
+          await board.devices.context.memory.file.flushed;
           assert.equal(board.simulator.value('pump'), 1);
           await board[end]();
           assert.equal(await levelAtStart(), 0);
@@ -75,7 +75,7 @@ describe('across a restart', () => {
       const board = await running(`${pump(RESTORE)}[outputs.fan]\n${RESTORE}`);
       for (let flap = 0; flap < 40; flap++) {
         await board.run('toggle fan');
-        await board.devices.memory.file.flushed;
+        await board.devices.context.memory.file.flushed;
       }
       board.devices.output('pump').set(false);
       board.kill();
@@ -87,7 +87,7 @@ describe('across a restart', () => {
       board.devices.output('pump').set(true);
       board.scheduler.step();
       board.devices.output('pump').set(false);
-      await board.devices.memory.file.flushed;
+      await board.devices.context.memory.file.flushed;
       board.kill();
       assert.equal(await levelAtStart(), 0);
     });
@@ -167,7 +167,7 @@ describe('across a restart', () => {
         board.devices.output(on).set(true);
         board.devices.output(off).set(false);
         await board.advance(1000);
-        await board.devices.memory.file.flushed;
+        await board.devices.context.memory.file.flushed;
       }
       await board.close();
       assert.ok(rename.callCount >= 20 && rename.callCount <= 62, `${rename.callCount} writes`);

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs, { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import sinon from 'sinon';
+import * as v from 'valibot';
 import { VersionedFile } from '../../src/storage/versioned-file.js';
 import { scratchFolder } from '../support/paths.js';
 
@@ -11,8 +12,9 @@ describe('a versioned file', () => {
     folder = scratchFolder();
     name = path.join(folder, 'data.json');
     warnings = [];
-    const decode = ({ n }, version) => ({ n: version === 1 ? n * 10 : n });
-    file = new VersionedFile(name, { version: 2, decode }, (message) => warnings.push(message));
+    const upgrade = v.transform(({ n, version }) => ({ n: version === 1 ? n * 10 : n }));
+    const schema = v.pipe(v.object({ version: v.number(), n: v.number() }), upgrade);
+    file = new VersionedFile(name, { version: 2, schema }, (message) => warnings.push(message));
   });
 
   afterEach(() => sinon.restore());
@@ -43,7 +45,7 @@ describe('a versioned file', () => {
     assert.deepEqual(calls, ['data.json.new', 'folder', 'data.json', 'folder', 'folder']);
   });
 
-  it('tells the decoder an older version', () => {
+  it('upgrades an older version', () => {
     writeFileSync(name, '{"version":1,"n":4}');
     assert.deepEqual(file.load(), { n: 40 });
   });

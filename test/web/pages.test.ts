@@ -23,8 +23,8 @@ describe('an open page', () => {
       [
         ['lamp', 'led', 0, 'red'],
         ['bell', 'button', 0, 'b'],
-        ['meter', 'input', 0, undefined],
         ['relay', 'output', 0, undefined],
+        ['meter', 'input', 0, undefined],
       ],
     );
   });
@@ -54,8 +54,8 @@ describe('an open page', () => {
 
   it('gets a flood of edges as one small update with the right count and level', async () => {
     for (let edge = 1; edge <= 100_001; edge++) panel.devices.input('meter').set(edge % 2);
-    const { steps, blurred, edges, value } = await eventually(() => page.updates('meter')[0]);
-    assert.deepEqual([steps.length, blurred, edges, value], [MAX_STEPS, true, 100_001, 1]);
+    const { steps, blurred, text, value } = await eventually(() => page.updates('meter')[0]);
+    assert.deepEqual([steps.length, blurred, text, value], [MAX_STEPS, true, 'on · 100,001 edges', 1]);
   });
 
   it('gets the newest lines of a flood of logging', async () => {

@@ -90,7 +90,7 @@ for (const kind of ALL_KINDS) {
     it('follows its commands, fires only what it declares, and can set off a rule', async () => {
       board = await rig(toml);
       const events = new Set();
-      board.devices.get('dut').events.connect('*', ({ event }) => events.add(event));
+      board.devices.get('dut').events.connect('*', ({ name }) => events.add(name));
       await command(on);
       assert.ok(value() > 0);
       await command(off);

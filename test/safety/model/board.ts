@@ -115,7 +115,7 @@ export class Run {
   /** Ends it with no further write. A save under way gets through first. */
   async kill() {
     this.#dead = true;
-    await this.core.devices.memory.file.flushed;
+    await this.core.devices.context.memory.file.flushed;
     for (const driver of this.#drivers) driver.close();
   }
 

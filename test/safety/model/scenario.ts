@@ -50,12 +50,15 @@ export class Scenario {
     if (!run) return;
     this.run = undefined;
     if (by === 'stop') {
-      await run.finish(run.core.stopWork());
-      for (const task of run.scheduler.tasks()) task.kill();
-      await run.settle();
-      witness.ended();
-      const closed = run.core.releaseDevices(run.applying);
-      run.letUdevFinish?.();
+      const awaitTasks = async (tasks) => {
+        for (const task of tasks) task.kill();
+        await run.settle();
+        witness.ended();
+        setImmediate(() => run.letUdevFinish?.());
+      };
+      let tasksEnded;
+      const closed = run.core.close({ applying: run.applying, awaitTasks: (tasks) => (tasksEnded = awaitTasks(tasks)) });
+      await tasksEnded;
       await run.finish(closed);
     } else {
       witness.ended();
@@ -189,7 +192,7 @@ export class Scenario {
     if (full === this.#diskIsFull) return;
     this.witness.forgetful = true;
     this.#diskIsFull = full;
-    await this.run?.core.devices.memory.file.flushed;
+    await this.run?.core.devices.context.memory.file.flushed;
     for (const name of DRAFTS) {
       const draft = path.join(this.board.stateDir, name);
       if (full) mkdirSync(draft);
