@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { boardById } from '../../hw/boards/profiles.js';
 import { lookUpPin } from '../../hw/boards/look-up.js';
@@ -7,16 +7,8 @@ import { checkFile } from '../../src/daemon/check-file.js';
 import { formatProblem } from '../../src/toml/config-error.js';
 import { loadConfig } from '../../src/config/load.js';
 import { readConfig } from '../../src/config/parse.js';
+import { blocksOf, PAGES, readPage } from '../support/manual.js';
 import { ROOT, scratchFolder } from '../support/paths.js';
-
-const read = (page) => readFileSync(path.join(ROOT, page), 'utf8');
-
-function blocks(text, language) {
-  return [...text.matchAll(new RegExp(`^ *\`\`\`${language}\\n([^]*?)^ *\`\`\`$`, 'gm'))].map((match) => ({
-    line: text.slice(0, match.index).split('\n').length,
-    code: match[1],
-  }));
-}
 
 async function problemsOf(code) {
   const file = path.join(scratchFolder(), 'pinlane.toml');
@@ -30,24 +22,21 @@ async function problemsOf(code) {
 }
 
 describe('the configs in the manual', () => {
-  const docs = readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`);
-  const pages = ['README.md', ...docs].filter((page) => page.endsWith('.md') && existsSync(path.join(ROOT, page)));
-
-  for (const page of pages) {
-    for (const { line, code } of blocks(read(page), 'toml')) {
+  for (const page of ['README.md', ...PAGES]) {
+    for (const { line, code } of blocksOf(page, 'toml')) {
       it(`${page}:${line} passes the check`, async () => assert.deepEqual(await problemsOf(code), []));
     }
   }
 
   it('give the errors that config.md shows', async () => {
-    const page = read('docs/config.md');
-    const spoilt = blocks(page, 'toml')[0].code.replace('P8_7', 'P8_3').replace('active_low', 'activ_low');
-    assert.deepEqual(await problemsOf(spoilt), blocks(page, 'console')[0].code.trim().split('\n').slice(1));
+    const page = 'docs/reference/config.md';
+    const spoilt = blocksOf(page, 'toml')[0].code.replace('P8_7', 'P8_3').replace('active_low', 'activ_low');
+    assert.deepEqual(await problemsOf(spoilt), blocksOf(page, 'console')[0].code.trim().split('\n').slice(1));
   });
 });
 
 describe('the diagrams in wiring.md', () => {
-  const sections = read('docs/wiring.md').split(/^## /m);
+  const sections = readPage('docs/start/wiring.md').split(/^## /m);
   const titles = {
     beagleboard: 'BeagleBoard C4',
     'beagleboard-xm': 'BeagleBoard-xM',

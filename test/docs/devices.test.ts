@@ -4,12 +4,12 @@ import path from 'node:path';
 import { ROOT } from '../support/paths.js';
 import { rig } from '../support/rig.js';
 
-const page = readFileSync(path.join(ROOT, 'docs/devices.md'), 'utf8');
+const page = readFileSync(path.join(ROOT, 'docs/reference/devices.md'), 'utf8');
 const lines = [...page.matchAll(/`((?:set|blink|pulse|effect|tone) (?:lamp|row|all|horn) [^`]*)`/g)].map(
   (found) => found[1],
 );
 
-describe('docs/devices.md', () => {
+describe('docs/reference/devices.md', () => {
   it('shows commands that work', async () => {
     assert.ok(lines.length >= 12);
     for (const line of lines) {

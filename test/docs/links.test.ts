@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
+import { FENCE, PAGES } from '../support/manual.js';
 import { ROOT } from '../support/paths.js';
 
-const FENCE = /^( *)```.*\n[^]*?^\1```$/gm;
 const CODE_SPAN = /`[^`\n]*`/g;
 const LINK_TARGET = /\]\(([^)\s]+)\)/g;
 const SCHEME = /^[a-z]+:/;
@@ -39,11 +39,7 @@ function resolves({ file, anchor }) {
 }
 
 describe('the links in the manual', () => {
-  const docs = readdirSync(path.join(ROOT, 'docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`);
-
-  for (const page of ['README.md', ...docs, 'test/kernel/lab/README.md']) {
+  for (const page of ['README.md', ...PAGES, 'test/kernel/lab/README.md']) {
     it(`lead from ${page} to files and headings that exist`, () => {
       const broken = linksOf(page).filter((link) => !resolves(link));
       assert.deepEqual(
@@ -56,7 +52,7 @@ describe('the links in the manual', () => {
   it('lead from the README to every page', () => {
     const linked = linksOf('README.md').map(({ file }) => path.relative(ROOT, file));
     assert.deepEqual(
-      docs.filter((page) => !linked.includes(page)),
+      PAGES.filter((page) => !linked.includes(page)),
       [],
     );
   });

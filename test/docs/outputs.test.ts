@@ -4,9 +4,9 @@ import path from 'node:path';
 import { simulate } from '../../src/daemon/scripting/index.js';
 import { ROOT } from '../support/paths.js';
 
-describe('docs/outputs.md', () => {
+describe('docs/reference/outputs.md', () => {
   it('has a pump that runs for five minutes, stops when told, and rests in between', async () => {
-    const [, config] = /^```toml\n([^]*?)^```$/m.exec(readFileSync(path.join(ROOT, 'docs/outputs.md'), 'utf8'));
+    const [, config] = /^```toml\n([^]*?)^```$/m.exec(readFileSync(path.join(ROOT, 'docs/reference/outputs.md'), 'utf8'));
     const board = await simulate({ config });
     for (const [name, minutes] of [
       ['start', 6],

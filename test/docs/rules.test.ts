@@ -4,10 +4,10 @@ import path from 'node:path';
 import { simulate } from '../../src/daemon/scripting/index.js';
 import { ROOT } from '../support/paths.js';
 
-const page = readFileSync(path.join(ROOT, 'docs/rules.md'), 'utf8');
+const page = readFileSync(path.join(ROOT, 'docs/reference/rules.md'), 'utf8');
 const [doorbell, door, stairs] = [...page.matchAll(/^```toml\n([^]*?)^```$/gm)].map((found) => found[1]);
 
-describe('docs/rules.md', () => {
+describe('docs/reference/rules.md', () => {
   let board;
   afterEach(() => board.close());
 

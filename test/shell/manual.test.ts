@@ -8,7 +8,7 @@ import { ROOT } from '../support/paths.js';
 import { shellRig } from './support/shell-rig.js';
 
 const read = (file) => readFileSync(path.join(ROOT, file), 'utf8');
-const page = read('docs/shell.md');
+const page = read('docs/reference/shell.md');
 const transcripts = [...page.matchAll(/^```console\n([^]*?)\n```$/gm)].map(([, text]) => text);
 const config = read('config/sim.toml').replace('mode = "simon"', 'mode = "idle"').replace(':2000', ':0');
 
@@ -17,7 +17,7 @@ function steady(text) {
   return text.replace(/(?<=\[)\d+(?=\])|^\d+(?= {2})|\d+\.\d+|(?<=:)\d+/gm, 'N').replace(/ +/g, ' ');
 }
 
-describe('docs/shell.md', () => {
+describe('docs/reference/shell.md', () => {
   it('lists every command as help does', () => {
     const section = /^## Commands\n[^]*?^## /m.exec(page)[0];
     const listed = [...section.matchAll(/^\| `(.*?)` /gm)].map(([, usage]) => usage.replaceAll('\\|', '|'));

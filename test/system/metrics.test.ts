@@ -9,7 +9,7 @@ import { eventually } from '../support/eventually.js';
 import { DEVICES, WEB } from '../support/panel.js';
 import { ROOT, scratchFolder } from '../support/paths.js';
 
-const MANUAL = readFileSync(path.join(ROOT, 'docs/panel.md'), 'utf8');
+const MANUAL = readFileSync(path.join(ROOT, 'docs/reference/panel.md'), 'utf8');
 const PASSWORD = 'open sesame';
 
 describe("/metrics, read by Debian's Prometheus", function () {

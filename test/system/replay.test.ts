@@ -10,7 +10,7 @@ import { simonConfig } from '../support/simon-bot.js';
 import { fileWith } from '../trace/recording.js';
 
 const LAB_GAME = path.join(ROOT, 'test/trace/lab-game.trace');
-const MANUAL = readFileSync(path.join(ROOT, 'docs/replay.md'), 'utf8');
+const MANUAL = readFileSync(path.join(ROOT, 'docs/reference/replay.md'), 'utf8');
 const [, BELL] = /```toml\n([^`]*)```/.exec(MANUAL);
 
 /** Has sigrok read a dump and write it again. Gives a function from a signal's name to the levels that it took. */

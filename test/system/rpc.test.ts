@@ -11,13 +11,13 @@ import { pinlane, startDaemon } from '../support/daemon.js';
 import { BIN, ROOT, scratchFolder } from '../support/paths.js';
 
 const run = promisify(execFile);
-const page = readFileSync(path.join(ROOT, 'docs/rpc.md'), 'utf8');
+const page = readFileSync(path.join(ROOT, 'docs/reference/rpc.md'), 'utf8');
 const blocks = [...page.matchAll(/^```(\w+)\n([^]*?)^```$/gm)].map(([, language, code]) => ({ language, code }));
 const examples = blocks.flatMap(({ language, code }, i) =>
   language === 'ts' ? [{ code, output: blocks[i + 1].code }] : [],
 );
 
-describe('docs/rpc.md, against a real daemon', () => {
+describe('docs/reference/rpc.md, against a real daemon', () => {
   let daemon;
   let env;
   const shell = (script) =>

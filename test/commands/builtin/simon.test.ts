@@ -64,7 +64,7 @@ describe('the simon and mode commands', () => {
 
   it('answer as the manual shows', async () => {
     const { run } = await table();
-    const [, transcript] = /```console\n([^`]*)```/.exec(readFileSync(path.join(ROOT, 'docs/simon.md'), 'utf8'));
+    const [, transcript] = /```console\n([^`]*)```/.exec(readFileSync(path.join(ROOT, 'docs/start/simon.md'), 'utf8'));
     let session = '';
     for (const [, line] of transcript.matchAll(/^pinlane> (.*)/gm))
       session += `pinlane> ${line}\n${(await run(line)).text}\n`;

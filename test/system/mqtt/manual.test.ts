@@ -6,11 +6,11 @@ import { eventually } from '../../support/eventually.js';
 import { BIN, ROOT } from '../../support/paths.js';
 import { useSite } from './site.js';
 
-const page = readFileSync(path.join(ROOT, 'docs/mqtt.md'), 'utf8');
+const page = readFileSync(path.join(ROOT, 'docs/reference/mqtt.md'), 'utf8');
 const blocks = (language) =>
   [...page.matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, 'g'))].map(([, text]) => text);
 
-describe('docs/mqtt.md', () => {
+describe('docs/reference/mqtt.md', () => {
   const site = useSite();
 
   it('shows what its boards and commands do', async () => {

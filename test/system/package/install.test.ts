@@ -83,7 +83,7 @@ describe('the package', function () {
     before(async () => {
       const folder = scratchFolder();
       copyFileSync(await tarball(), path.join(folder, path.basename(await tarball())));
-      const [recipe] = /^tar xf .*--cpu=arm$/m.exec(text(ROOT, 'docs/service.md'));
+      const [recipe] = /^tar xf .*--cpu=arm$/m.exec(text(ROOT, 'docs/start/service.md'));
       await run(['bash', '-c', recipe], folder);
       project = path.join(folder, 'package');
     });
