@@ -28,8 +28,8 @@ describe('the configs in the manual', () => {
     }
   }
 
-  it('give the errors that config.md shows', async () => {
-    const page = 'docs/reference/config.md';
+  it('give the errors that the recipes show', async () => {
+    const page = 'docs/start/recipes.md';
     const spoilt = blocksOf(page, 'toml')[0].code.replace('P8_7', 'P8_3').replace('active_low', 'activ_low');
     assert.deepEqual(await problemsOf(spoilt), blocksOf(page, 'console')[0].code.trim().split('\n').slice(1));
   });
@@ -38,8 +38,8 @@ describe('the configs in the manual', () => {
 describe('the diagrams in wiring.md', () => {
   const sections = readPage('docs/start/wiring.md').split(/^## /m);
   const titles = {
-    beagleboard: 'BeagleBoard C4',
-    'beagleboard-xm': 'BeagleBoard-xM',
+    beagleboard: 'BeagleBoard C4 and xM',
+    'beagleboard-xm': 'BeagleBoard C4 and xM',
     beaglebone: 'BeagleBone Black',
     'beaglebone-green-wireless': 'BeagleBone Green Wireless',
     pocketbeagle: 'PocketBeagle',

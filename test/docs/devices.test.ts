@@ -11,7 +11,7 @@ const lines = [...page.matchAll(/`((?:set|blink|pulse|effect|tone) (?:lamp|row|a
 
 describe('docs/reference/devices.md', () => {
   it('shows commands that work', async () => {
-    assert.ok(lines.length >= 12);
+    assert.ok(lines.length >= 10);
     for (const line of lines) {
       const board = await rig(
         '[leds.lamp]\ninitial = "on"\n[leds.b]\n[groups.row]\nleds = ["lamp", "b"]\n[buzzers.horn]',

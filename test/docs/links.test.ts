@@ -49,11 +49,13 @@ describe('the links in the manual', () => {
     });
   }
 
-  it('lead from the README to every page', () => {
-    const linked = linksOf('README.md').map(({ file }) => path.relative(ROOT, file));
-    assert.deepEqual(
-      PAGES.filter((page) => !linked.includes(page)),
-      [],
-    );
-  });
+  for (const index of ['README.md', 'docs/README.md']) {
+    it(`lead from ${index} to every page`, () => {
+      const linked = linksOf(index).map(({ file }) => path.relative(ROOT, file));
+      assert.deepEqual(
+        PAGES.filter((page) => page !== index && !linked.includes(page)),
+        [],
+      );
+    });
+  }
 });

@@ -5,13 +5,14 @@ import path from 'node:path';
 import { Trace } from '../../src/trace/trace.js';
 import { pinlane, startDaemon } from '../support/daemon.js';
 import { eventually } from '../support/eventually.js';
+import { blocksOf, readPage } from '../support/manual.js';
 import { ROOT, scratchFolder } from '../support/paths.js';
 import { simonConfig } from '../support/simon-bot.js';
 import { fileWith } from '../trace/recording.js';
 
 const LAB_GAME = path.join(ROOT, 'test/trace/lab-game.trace');
-const MANUAL = readFileSync(path.join(ROOT, 'docs/reference/replay.md'), 'utf8');
-const [, BELL] = /```toml\n([^`]*)```/.exec(MANUAL);
+const MANUAL = readPage('docs/reference/replay.md');
+const BELL = blocksOf('docs/start/recipes.md', 'toml')[0].code;
 
 /** Has sigrok read a dump and write it again. Gives a function from a signal's name to the levels that it took. */
 function readWithSigrok(vcd) {

@@ -1,13 +1,10 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
-import path from 'node:path';
 import { simulate } from '../../src/daemon/scripting/index.js';
-import { ROOT } from '../support/paths.js';
+import { blocksOf } from '../support/manual.js';
 
-const page = readFileSync(path.join(ROOT, 'docs/reference/rules.md'), 'utf8');
-const [doorbell, door, stairs] = [...page.matchAll(/^```toml\n([^]*?)^```$/gm)].map((found) => found[1]);
+const [doorbell, door, stairs, pump] = blocksOf('docs/start/recipes.md', 'toml').map(({ code }) => code);
 
-describe('docs/reference/rules.md', () => {
+describe('docs/start/recipes.md', () => {
   let board;
   afterEach(() => board.close());
 
@@ -31,5 +28,19 @@ describe('docs/reference/rules.md', () => {
     await board.press('landing');
     await board.advance(600_000);
     assert.deepEqual(board.history('stairs').flat(), [0, 1, 121_000, 0]);
+  });
+
+  it('has a pump that runs for five minutes, stops when told, and rests in between', async () => {
+    board = await simulate({ config: pump });
+    for (const [name, minutes] of [
+      ['start', 6],
+      ['start', 3],
+      ['start', 1],
+      ['stop', 10],
+    ]) {
+      await board.press(name, 0);
+      await board.advance(minutes * 60_000);
+    }
+    assert.deepEqual(board.history('pump').flat(), [0, 1, 300_000, 0, 540_000, 1, 600_000, 0]);
   });
 });
