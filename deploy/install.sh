@@ -71,9 +71,9 @@ fetch_dependencies() (
   npm pkg delete devDependencies scripts
   # The install itself would try for minutes, in silence.
   npm view koffi name --fetch-retries 0 --fetch-timeout 15000 --loglevel error >/dev/null ||
-    fail 'The npm registry does not answer. For a board without a network, see docs/service.md. Nothing was changed.'
+    fail 'The npm registry does not answer. For a board without a network, see docs/start/service.md. Nothing was changed.'
   npm install --ignore-scripts --no-audit --no-fund --loglevel error ||
-    fail 'The dependencies could not be fetched. For a board without a network, see docs/service.md.'
+    fail 'The dependencies could not be fetched. For a board without a network, see docs/start/service.md.'
 )
 
 # Without koffi the daemon would start, but could not feed the watchdog, and would be killed every 30 s.
@@ -83,7 +83,7 @@ check_koffi() {
   cpu=$("$node" -p process.arch)
   [ -d "$staging/node_modules/@koromix/koffi-linux-$cpu" ] ||
     fail "The package koffi has no part for this processor. Fetch the dependencies again with --cpu=$cpu," \
-      'as docs/service.md shows. Nothing was changed.'
+      'as docs/start/service.md shows. Nothing was changed.'
   fail "The package koffi does not load on this board ($(uname -m), $(getconf GNU_LIBC_VERSION 2>/dev/null || echo no glibc))." \
     'It needs ARMv7 or later, and glibc 2.34, as in Debian 12. Nothing was changed.'
 }
@@ -180,7 +180,7 @@ install_service() {
   if $remote; then
     password=$("$node" "$command" passwd --generate --state-dir "$state")
     echo "The shell is open to the network. Its password, shown only now: $password"
-    echo 'Telnet is clear text; docs/security.md shows an SSH tunnel.'
+    echo 'Telnet is clear text; docs/reference/security.md shows an SSH tunnel.'
   fi
   systemctl daemon-reload
   systemctl enable --quiet pinlane

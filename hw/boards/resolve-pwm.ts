@@ -20,6 +20,6 @@ export function resolvePwm<C extends PwmChip>(
   }
   throw new HardwareError(
     `The PWM chip of ${name} is not in /sys/class/pwm, which has ${chips.map((chip) => chip.name).join(', ') || 'none'}. ` +
-      'Enable it with a device-tree overlay (see docs/wiring.md), or add --sim to run without hardware.',
+      'Enable it with a device-tree overlay (see docs/start/wiring.md), or add --sim to run without hardware.',
   );
 }

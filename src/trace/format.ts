@@ -1,5 +1,5 @@
-// A trace is JSON, one value a line: a header, then entries in the order that they happened. docs/replay.md describes
-// it. Every `t` is in milliseconds on the daemon's clock.
+// A trace is JSON, one value a line: a header, then entries in the order that they happened.
+// docs/reference/replay.md describes it. Every `t` is in milliseconds on the daemon's clock.
 import type { Level } from '../../hw/driver.js';
 import type { RemoteEvent } from '../context/daemon-context.js';
 import type { Mode } from '../config/types.js';

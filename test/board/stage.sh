@@ -32,9 +32,10 @@ install_for_arm() {
 }
 
 # Packs the source in the folder $1, and follows its manual's recipe for a board without a network, in this folder.
+# The page's path differs between releases.
 pack_for_board() {
   local here=$PWD recipe
-  recipe=$(grep -x 'tar xf .*--cpu=arm' "$1/docs/service.md")
+  recipe=$(grep -rhx 'tar xf .*--cpu=arm' "$1/docs")
   (cd "$1" && npm pack --pack-destination "$here" >/dev/null)
   bash -c "$recipe" >/dev/null
 }

@@ -24,7 +24,7 @@ export async function run(program, ...args) {
   return output.trim();
 }
 
-/** The lab has no network, so the package comes with its dependencies, as docs/service.md describes for such a board. */
+/** The lab has no network, so the package comes with its dependencies, as docs/start/service.md describes. */
 function unpack() {
   const { packages } = JSON.parse(readFileSync(path.join(ROOT, 'package-lock.json'), 'utf8'));
   const needed = Object.keys(packages).filter(
