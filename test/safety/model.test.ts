@@ -7,7 +7,9 @@ import { config, edges, steps, timelessConfig } from './model/sequences.js';
 const numRuns = Number(process.env.SEQUENCES ?? 300);
 const seed = Number(process.env.SEED ?? 1);
 
-describe('outputs, on random configs', () => {
+describe('outputs, on random configs', function () {
+  this.timeout(Math.max(numRuns * 1000, 30_000));
+
   it('keep the seven rules through edges, stalls, commands, reloads, faults, stops, kills and restarts', () =>
     fc.assert(fc.asyncProperty(config, steps, Scenario.play), { seed, numRuns }));
 
