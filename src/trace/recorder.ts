@@ -60,11 +60,12 @@ class Recorder {
   /** The tasks that have run a recorded command. */
   private readonly commandTasks = new WeakSet<Task>();
   private commandCount = 0;
-  /** The task whose turn it is, and the same once it has made an output in this turn. */
   private task: Task | undefined;
-  private lastOutputBy: Task | undefined;
+  /** Whether `task`, whose turn it is, has changed an output in this turn. */
+  private turnHasOutput = false;
   /** The step in progress, while nothing of it has been written. */
   private unwritten: Step | undefined;
+  /** How many steps have gone unwritten since the last one in the trace. */
   private skipped = 0;
   private stepBeganMs = 0;
 
@@ -82,11 +83,12 @@ class Recorder {
       beforeStep: () => this.beginStep(),
       taskResumed: (task) => (this.task = task),
       taskSuspended: (task) => this.endTurn(task),
+      afterEvery: (periodMs, t) => this.write({ type: 'every', t, periodMs }),
     });
     const connections = [
       watchOutputs(devices, (output) => {
-        this.write({ ...output, sameTurn: this.lastOutputBy && true });
-        this.lastOutputBy = this.task;
+        this.write({ ...output, sameTurn: this.turnHasOutput || undefined });
+        this.turnHasOutput = this.task !== undefined;
       }),
       devices.rawEdges.connect(({ name, edge: { timeMs, level, lost } }) =>
         this.write({ type: 'edge', t: timeMs, name, level, lost: lost || undefined }),
@@ -97,19 +99,11 @@ class Recorder {
         if (id !== undefined) this.write({ type: 'cancel', t: now(), id });
       }),
       simon.seeded.connect((seed) => this.write({ type: 'seed', t: now(), seed })),
-      // The game is told of every new config, pads or no pads.
+      // Every reload fires this, even with no game in the config.
       simon.changed.connect(() => this.noteReload()),
       remoteEvents.connect((event) => this.write({ type: 'remote', t: now(), event })),
     ];
-    const every = scheduler.every.bind(scheduler);
-    scheduler.every = (periodMs, callback) => {
-      const t = now();
-      const timer = every(periodMs, callback);
-      this.write({ type: 'every', t, periodMs });
-      return timer;
-    };
     writer.onEnd = () => {
-      scheduler.every = every;
       unwatch();
       for (const connection of connections) connection.disconnect();
     };
@@ -130,14 +124,16 @@ class Recorder {
 
   private endTurn(task: Task): void {
     const t = this.daemon.scheduler.now();
-    this.task = this.lastOutputBy = undefined;
+    this.task = undefined;
+    this.turnHasOutput = false;
     if (t - this.stepBeganMs < SLOW_TURN_MS) return;
     this.write({ type: 'turn', t, task: this.commandTasks.has(task) ? COMMAND_TASK : task.name });
   }
 
   private describeStep(): Step {
     const { scheduler } = this.daemon;
-    return { type: 'step', t: scheduler.now(), due: scheduler.timers.heap.peek()?.deadlineMs, skipped: this.skipped };
+    const due = scheduler.nextTimerMs === Infinity ? undefined : scheduler.nextTimerMs;
+    return { type: 'step', t: scheduler.now(), due, skipped: this.skipped };
   }
 
   private writeStep(step: Step): void {

@@ -16,8 +16,7 @@ export class LoopDelay {
   constructor(scheduler: Scheduler) {
     this.stop = scheduler.watch({
       beforeStep: () => {
-        const first = scheduler.timers.heap.peek();
-        const lateMs = first ? scheduler.now() - first.deadlineMs : -1;
+        const lateMs = scheduler.now() - scheduler.nextTimerMs;
         if (lateMs >= 0) this.observe(lateMs);
       },
     });

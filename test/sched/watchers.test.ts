@@ -42,6 +42,14 @@ describe('looking inside', () => {
     assert.deepEqual([errors.length, beforeStep.callCount, scheduler.watchers], [1, 1, undefined]);
   });
 
+  it('tells of a repeating timer before and after it reads the clock', () => {
+    const { scheduler } = virtualScheduler();
+    const afterEvery = sinon.spy();
+    scheduler.watch({ beforeEvery: () => scheduler.clock.jumpTo(3), afterEvery });
+    scheduler.every(500, () => {});
+    assert.deepEqual([afterEvery.args, scheduler.nextTimerMs], [[[500, 3]], 503]);
+  });
+
   it('times each task, and names one that holds the loop', async () => {
     const { scheduler, warnings } = virtualScheduler();
     const stats = scheduler.install(taskStats({ warnAfterMs: 2 }));

@@ -4,13 +4,13 @@ import { PENDING, suspend } from '../../sched/waits/suspend.js';
 import { TimerHeap } from '../../sched/time/timer-heap.js';
 import type { Timer } from '../../sched/time/timers.js';
 
-/** How many entries that wake no task are handled in one step. */
-const ENTRIES_PER_STEP = 64;
-/** How many steps the tasks that one entry has set off may keep the next waiting. */
-const MAX_CHAIN_STEPS = 16;
-/** How long a backlog may hold up an urgent entry. */
+/** How many events that wake no task are handled in one step. */
+const EVENTS_PER_STEP = 64;
+/** For how many steps the tasks that one event has woken may keep the next event waiting. */
+const MAX_FOLLOW_UP_STEPS = 16;
+/** How long a backlog may hold up an urgent event. */
 const URGENT_MS = 50;
-/** More entries than will ever be added. */
+/** Added to an edge's sequence number, so that it sorts after every timer of the same instant. */
 const AFTER_TIMERS = 2 ** 50;
 
 class QueuedEvent implements Timer {
@@ -19,7 +19,7 @@ class QueuedEvent implements Timer {
   constructor(
     readonly timeMs: number,
     readonly handle: () => void,
-    private readonly remove: (entry: QueuedEvent) => void,
+    private readonly remove: (event: QueuedEvent) => void,
   ) {}
 
   get active(): boolean {
@@ -32,32 +32,33 @@ class QueuedEvent implements Timer {
 }
 
 /**
- * Puts the edges of all inputs, and the timers of devices and rules, in one order of time. After an entry that wakes
- * a task, the next waits for that task's turn. So a loop that is late does the same things as one that is not: with
- * "start" at 10 ms, "stop" at 30 ms and a stall until 500 ms, start's rule has run before stop's is fired.
+ * Puts the edges of all inputs, and the timers of devices and rules, in one order of time, so that a loop that is late
+ * does the same things as one that is not. Say "start" is pressed at 10 ms and "stop" at 30 ms, during a stall:
+ *
+ *     step 1   "start" is handled, with now() at 10. It wakes a task, so "stop" stays queued. That task spawns a child.
+ *     step 2   A follow-up step: the child runs, with now() still at 10, and wakes nobody.
+ *     step 3   "stop" is handled, with now() at 30.
  */
 export class EventQueue {
   private readonly heap = new TimerHeap<QueuedEvent>();
   private readonly urgent = new Set<QueuedEvent>();
   private added = 0;
-  private handling = false;
-  /** The time of the entry last handled, and the last step in which its consequences may run. */
-  private positionMs = 0;
-  private positionStep = -1;
-  private chainGoesOn = false;
-  /** Some task never waits, so "no task is ready" does not tell when an entry's consequences are over. */
+  private inStep = false;
+  /** The event that was handled last: its time, the latest step that belongs to it, and its follow-up steps so far. */
+  private readonly current = { timeMs: 0, step: -1, followUps: 0 };
+  private wantsFollowUp = false;
+  /** Some task never waits, so a ready task is no sign that the current event has more to do. */
   private neverIdle = false;
-  private chainSteps = 0;
   private behindSinceMs = Infinity;
   private alarm: Timer | undefined;
   private alarmAtMs = Infinity;
-  /** Rounding can ring an alarm a hair before its time, which has come all the same. */
-  private rungAtMs = -Infinity;
+  /** Rounding can fire the alarm for 30 ms at 29.999 ms. The event for 30 ms then counts as due. */
+  private alarmFiredMs = -Infinity;
 
   constructor(private readonly scheduler: Scheduler) {
     scheduler.watch({
       taskSuspended: () => {
-        this.chainGoesOn ||= this.isActing && !this.neverIdle && scheduler.lastReady !== undefined;
+        if (this.inEvent && !this.neverIdle && scheduler.hasReadyTask) this.wantsFollowUp = true;
       },
     });
   }
@@ -66,9 +67,9 @@ export class EventQueue {
     return this.heap.size;
   }
 
-  /** How far the events have got: the time of the entry that is being acted on, else `otherwiseMs` or the clock's. */
+  /** The time of the event that this step belongs to, else `otherwiseMs` or the clock's. */
   now(otherwiseMs?: number): number {
-    return this.isActing ? this.positionMs : (otherwiseMs ?? this.scheduler.now());
+    return this.inEvent ? this.current.timeMs : (otherwiseMs ?? this.scheduler.now());
   }
 
   /** Calls `handle` at `timeMs`, which may have passed, once all that is earlier has been handled. */
@@ -83,9 +84,9 @@ export class EventQueue {
 
   /** Like `at`, but it overtakes a backlog that lasts: a flood of edges must not keep a load on. */
   urgentlyAt(timeMs: number, handle: () => void): Timer {
-    const entry = this.add(timeMs, handle);
-    this.urgent.add(entry);
-    return entry;
+    const event = this.add(timeMs, handle);
+    this.urgent.add(event);
+    return event;
   }
 
   /** Like `sleep`, but it ends in its turn among the events. */
@@ -104,80 +105,80 @@ export class EventQueue {
     });
   }
 
-  /** Has the next entry wait for a rule's run that has just been spawned, even beside a task that never waits. */
+  /** Has the next event wait for a rule's run that has just been spawned, even beside a task that never waits. */
   awaitRule(): void {
-    this.chainGoesOn ||= this.isActing;
+    if (this.inEvent) this.wantsFollowUp = true;
   }
 
   /** Handles one step's share of what is due. `collect` adds the edges that have arrived. */
   step(collect: () => void): void {
-    const { scheduler } = this;
-    this.handling = true;
+    this.inStep = true;
     try {
       collect();
-      const waits = this.waitsForTasks();
+      const isFollowUp = this.beginFollowUp();
       if (this.heap.size === 0) return;
-      const nowMs = Math.max(scheduler.now(), this.rungAtMs);
+      const nowMs = Math.max(this.scheduler.now(), this.alarmFiredMs);
       if (nowMs - this.behindSinceMs > URGENT_MS) {
-        for (const entry of this.urgent) if (entry.timeMs <= nowMs) this.take(entry);
+        for (const event of this.urgent) if (event.timeMs <= nowMs) this.take(event);
       }
-      if (!waits) this.takeDue(nowMs);
+      if (!isFollowUp) this.takeDue(nowMs);
     } finally {
-      this.chainGoesOn = false;
-      this.handling = false;
+      this.wantsFollowUp = false;
+      this.inStep = false;
       this.setAlarm();
     }
   }
 
-  /** Whether this step still belongs to the last entry, whose tasks have set off further ones. */
-  private waitsForTasks(): boolean {
-    if (!this.scheduler.lastReady) this.neverIdle = false;
-    if (!this.chainGoesOn) return false;
-    this.neverIdle ||= this.chainSteps === MAX_CHAIN_STEPS;
-    if (this.chainSteps++ >= MAX_CHAIN_STEPS) return false;
-    this.positionStep = this.scheduler.steps;
+  /** Gives this step to the current event if its tasks have woken further ones, and says whether it did. */
+  private beginFollowUp(): boolean {
+    const { current, scheduler } = this;
+    if (!scheduler.hasReadyTask) this.neverIdle = false;
+    if (!this.wantsFollowUp) return false;
+    current.followUps++;
+    if (current.followUps === MAX_FOLLOW_UP_STEPS + 1) this.neverIdle = true;
+    if (current.followUps > MAX_FOLLOW_UP_STEPS) return false;
+    current.step = scheduler.steps;
     return true;
   }
 
-  private get isActing(): boolean {
-    return this.scheduler.stepping && this.scheduler.steps === this.positionStep;
+  private get inEvent(): boolean {
+    return this.scheduler.stepping && this.scheduler.steps === this.current.step;
   }
 
   private takeDue(nowMs: number): void {
-    const { lastReady } = this.scheduler;
-    for (let taken = 0; taken < ENTRIES_PER_STEP && this.scheduler.lastReady === lastReady; taken++) {
-      const entry = this.heap.takeDue(nowMs, Infinity);
-      if (!entry) return;
-      this.take(entry);
+    for (let taken = 0; taken < EVENTS_PER_STEP; taken++) {
+      const event = this.heap.takeDue(nowMs, Infinity);
+      if (!event || this.take(event)) return;
     }
   }
 
-  private take(entry: QueuedEvent): void {
-    this.remove(entry);
-    this.positionMs = entry.timeMs;
-    this.positionStep = this.scheduler.steps;
-    this.chainSteps = 0;
-    entry.handle();
+  /** Handles the event, and says whether that woke a task. */
+  private take(event: QueuedEvent): boolean {
+    this.remove(event);
+    this.current.timeMs = event.timeMs;
+    this.current.step = this.scheduler.steps;
+    this.current.followUps = 0;
+    return this.scheduler.wakesTask(event.handle);
   }
 
   private add(timeMs: number, handle: () => void, rank = 0): QueuedEvent {
-    const entry = new QueuedEvent(timeMs, handle, this.remove);
-    this.heap.add(entry, timeMs, rank + this.added++);
-    if (!this.handling) this.setAlarm();
-    return entry;
+    const event = new QueuedEvent(timeMs, handle, this.remove);
+    this.heap.add(event, timeMs, rank + this.added++);
+    if (!this.inStep) this.setAlarm();
+    return event;
   }
 
-  private readonly remove = (entry: QueuedEvent): void => {
-    this.heap.remove(entry);
-    if (this.urgent.size > 0) this.urgent.delete(entry);
-    if (!this.handling) this.setAlarm();
+  private readonly remove = (event: QueuedEvent): void => {
+    this.heap.remove(event);
+    if (this.urgent.size > 0) this.urgent.delete(event);
+    if (!this.inStep) this.setAlarm();
   };
 
-  /** Makes sure of a step when the first entry is due. */
+  /** Makes sure of a step when the first event is due. */
   private setAlarm(): void {
     const { scheduler } = this;
     const firstMs = this.heap.peek()?.deadlineMs ?? Infinity;
-    const nowMs = firstMs === Infinity ? 0 : Math.max(scheduler.now(), this.rungAtMs);
+    const nowMs = firstMs === Infinity ? 0 : Math.max(scheduler.now(), this.alarmFiredMs);
     const isBehind = firstMs <= nowMs;
     this.behindSinceMs = isBehind ? Math.min(this.behindSinceMs, nowMs) : Infinity;
     if (isBehind) scheduler.wake();
@@ -185,6 +186,6 @@ export class EventQueue {
     if (atMs === this.alarmAtMs) return;
     this.alarm?.cancel();
     this.alarmAtMs = atMs;
-    if (atMs !== Infinity) this.alarm = scheduler.timers.after(atMs - nowMs, () => (this.rungAtMs = atMs));
+    if (atMs !== Infinity) this.alarm = scheduler.afterUnowned(atMs - nowMs, () => (this.alarmFiredMs = atMs));
   }
 }

@@ -171,21 +171,22 @@ export class RunLoop {
       return END;
     }
     const nowMs = clock.now();
-    const timerMs = timers.heap.peek()?.deadlineMs ?? Infinity;
+    const timerMs = this.scheduler.nextTimerMs;
     if (timerMs <= nowMs && timerMs <= untilMs) return GO_ON;
     const nextMs = Math.min(timerMs, untilMs);
     if (!clock.jumpTo || nextMs === Infinity) return nowMs >= untilMs ? END : nextMs - nowMs;
-    const patienceMs = this.patienceLeft(clock.patienceMs ?? 0);
+    const patienceMs = this.patienceLeftMs();
     if (patienceMs > 0) return patienceMs;
     if (nowMs >= untilMs) return END;
     clock.jumpTo(nextMs);
     return GO_ON;
   }
 
-  private patienceLeft(patienceMs: number): number {
+  /** For how much longer the newest awaited promise keeps a virtual clock from jumping. */
+  patienceLeftMs(): number {
     if (this.promises.size === 0) return 0;
     let newestMs = 0;
     for (const { sinceMs } of this.promises) newestMs = sinceMs;
-    return newestMs + patienceMs - realClock.now();
+    return newestMs + (this.scheduler.clock.patienceMs ?? 0) - realClock.now();
   }
 }

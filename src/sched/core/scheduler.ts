@@ -54,7 +54,7 @@ export class Scheduler {
   lastChild: Task | undefined = undefined;
   /** @internal */
   tasksMade = 0;
-  /** @internal */
+  /** @internal Whether a step is in progress. */
   stepping = false;
   private stepCount = 0;
 
@@ -76,9 +76,24 @@ export class Scheduler {
     return this.loop.load.at(realClock.now());
   }
 
-  /** @internal Changes whenever a task becomes ready. Undefined while none is. */
-  get lastReady(): object | undefined {
-    return this.ready.last;
+  /** @internal When the first timer or sleep is due, or Infinity. */
+  get nextTimerMs(): number {
+    return this.timers.heap.peek()?.deadlineMs ?? Infinity;
+  }
+
+  /** @internal Whether a task is ready for the next step. */
+  get hasReadyTask(): boolean {
+    return this.ready.first !== undefined;
+  }
+
+  /** @internal Whether a task is ready, or `wake()` has asked for a step. */
+  get needsStep(): boolean {
+    return this.hasReadyTask || this.loop.stepWanted;
+  }
+
+  /** @internal Whether a virtual clock should stand still, because a task has lately begun to wait for real I/O. */
+  get awaitsRealWork(): boolean {
+    return this.loop.patienceLeftMs() > 0;
   }
 
   /** Milliseconds on the scheduler's monotonic clock. */
@@ -129,7 +144,7 @@ export class Scheduler {
       if (!this.ready.current) this.beginStep();
       for (let fiber = this.ready.shift(); fiber; fiber = this.ready.shift()) this.giveTurn(fiber);
     });
-    return this.ready.first !== undefined;
+    return this.hasReadyTask;
   }
 
   /** Asks for a step as soon as possible. A driver calls this when its auto signal has news. */
@@ -155,6 +170,11 @@ export class Scheduler {
     return ownedTimer(callback, (owned) => this.timers.after(ms, owned));
   }
 
+  /** @internal Like `after`, but it outlives the script that happens to set it, as a relay's time limit must. */
+  afterUnowned(ms: number, callback: () => void): Timer {
+    return this.timers.after(ms, callback);
+  }
+
   /**
    * Calls `callback` at every multiple of `ms` from now, without drift. Late ticks are made up for, one a step.
    * After a stall of over a second they are skipped, and the callback is told how many.
@@ -162,7 +182,11 @@ export class Scheduler {
   every(ms: number, callback: (missed: number) => void): Timer {
     checkPeriod('every()', ms);
     checkCallback('every()', callback);
-    return ownedTimer(callback, (owned) => this.timers.every(ms, owned));
+    this.watchers?.tell('beforeEvery', ms);
+    const startMs = this.now();
+    const timer = ownedTimer(callback, (owned) => this.timers.every(ms, owned));
+    this.watchers?.tell('afterEvery', ms, startMs);
+    return timer;
   }
 
   /**
@@ -191,6 +215,13 @@ export class Scheduler {
   install<T>(plugin: (scheduler: Scheduler) => T): T {
     checkFunction('install()', plugin);
     return plugin(this);
+  }
+
+  /** @internal Calls `work`, and says whether it made a task ready. */
+  wakesTask(work: () => void): boolean {
+    const { last } = this.ready;
+    work();
+    return this.ready.last !== last;
   }
 
   /** @internal Hands an error to `onError`, and never throws. */

@@ -16,6 +16,10 @@ export interface Watcher {
   autoSignalAdded?(signal: Signal<unknown>): void;
   /** A run has ended, for whatever reason. */
   stopped?(): void;
+  /** @internal `scheduler.every` is about to read the clock, which a replay may still move. */
+  beforeEvery?(periodMs: number): void;
+  /** @internal It has started a timer whose ticks count from `startMs`. */
+  afterEvery?(periodMs: number, startMs: number): void;
 }
 
 /** The watchers of a scheduler. It has none of these while nobody watches, which is what makes watching free. */
@@ -31,6 +35,7 @@ export class Watchers {
   tell(event: 'beforeStep' | 'stopped'): void;
   tell(event: 'taskSpawned' | 'taskResumed' | 'taskSuspended' | 'taskEnded', task: Task): void;
   tell(event: 'autoSignalAdded' | 'signalFired', signal: Signal<unknown>, value?: unknown): void;
+  tell(event: 'beforeEvery' | 'afterEvery', periodMs: number, startMs?: number): void;
   tell(event: keyof Watcher, subject?: unknown, value?: unknown): void {
     for (const watcher of this.list) {
       try {

@@ -81,29 +81,29 @@ describe('the input lane', () => {
     await rig.feed.ready();
     send(1000);
     const deadlineMs = performance.now() + 20_000;
-    while (rig.feed.lane.news.size < 1000 && performance.now() < deadlineMs);
+    while (rig.feed.lane.messages.size < 1000 && performance.now() < deadlineMs);
     await eventually(() => seen.edges.length === 1000);
   });
 
   it('sends what several lines have kept for it in order of time', async () => {
     const [filler, late, early] = [line(), line(), line()];
     await rig.feed.ready();
-    const { news } = rig.feed.lane;
+    const { messages } = rig.feed.lane;
     const deadlineMs = performance.now() + 20_000;
     const spinUntil = (check) => {
       while (!check()) assert.ok(performance.now() < deadlineMs);
     };
     // A full ring keeps it from reading, as if it had not been given the processor.
-    for (let sent = 0; !news.full;) {
+    for (let sent = 0; !messages.full;) {
       filler.send(1000);
       sent += 1000;
-      spinUntil(() => news.size >= Math.min(sent, news.capacity));
+      spinUntil(() => messages.size >= Math.min(sent, messages.capacity));
     }
     late.send(1, 30);
     early.send(100, 10);
     const times = [];
     spinUntil(() => {
-      const timeMs = news.tryReceive()?.[2];
+      const timeMs = messages.tryReceive()?.[2];
       return timeMs && times.push(timeMs) === 101;
     });
     assert.deepEqual(times, [...Array(100).fill(10), 30]);
@@ -112,13 +112,13 @@ describe('the input lane', () => {
   it('stops reading while its ring is full, and then goes on in order', async () => {
     const { seen, send } = line();
     await rig.feed.ready();
-    const { news } = rig.feed.lane;
+    const { messages } = rig.feed.lane;
     const deadlineMs = performance.now() + 20_000;
     let sent = 0;
-    while (!news.full) {
+    while (!messages.full) {
       send(1000);
       sent += 1000;
-      while (news.size < Math.min(sent, news.capacity)) assert.ok(performance.now() < deadlineMs);
+      while (messages.size < Math.min(sent, messages.capacity)) assert.ok(performance.now() < deadlineMs);
     }
     send(80);
     await eventually(() => seen.edges.length === sent + 80);
