@@ -112,7 +112,7 @@ export abstract class Actor {
   }
 
   /** @internal Waits, for one step at least, until the stopwatch shows `elapsedMs`. */
-  protected *reach(elapsedMs: number): Operation<void> {
+  protected *sleepUntil(elapsedMs: number): Operation<void> {
     do yield* sleep(elapsedMs - this.stopwatch.elapsedMs);
     while (elapsedMs - this.stopwatch.elapsedMs > RESOLUTION_MS);
   }

@@ -29,7 +29,7 @@ export class Alarm extends Actor {
   }
 
   private *ring(): Operation<void> {
-    yield* this.reach(this.delayMs);
+    yield* this.sleepUntil(this.delayMs);
     this.rang.fire();
   }
 }

@@ -45,7 +45,7 @@ export abstract class PacedActor extends Actor {
   protected *nextTick(): Operation<void> {
     if (this.everyMs === undefined) return yield* yieldNow(this.everySteps);
     const dueMs = ++this.ticks * this.everyMs;
-    yield* this.reach(dueMs);
+    yield* this.sleepUntil(dueMs);
     this.ticks += missedTicks(this.stopwatch.elapsedMs - dueMs, this.everyMs);
   }
 }

@@ -1,5 +1,5 @@
 import type { Host } from '../sched/tasks/host.js';
-import { checkBody, checkCount, checkPeriod } from '../sched/diagnostics/misuse.js';
+import { checkBody, checkChoice, checkCount, checkPeriod } from '../sched/diagnostics/misuse.js';
 import type { Operation } from '../sched/waits/operation.js';
 import type { Signal } from '../sched/signals/signal.js';
 import { spawn } from '../sched/tasks/spawn.js';
@@ -23,7 +23,7 @@ export interface ServiceFailure {
   restartInMs: number | undefined;
 }
 
-const RESTART_RULES = ['on-failure', 'always', 'never'];
+const RESTARTS_AFTER = { 'on-failure': ['failed'], always: ['failed', 'done'], never: [] as string[] };
 
 /** Keeps a generator function running between `start()` and `stop()`, restarting it with back-off. */
 export class Service extends Actor {
@@ -50,9 +50,7 @@ export class Service extends Actor {
       maxBackoffMs = Math.max(30_000, backoffMs),
       maxRestarts = Infinity,
     } = options;
-    if (!RESTART_RULES.includes(restart)) {
-      throw new RangeError(`restart cannot be "${restart}". Use one of ${RESTART_RULES.join(', ')}.`);
-    }
+    checkChoice('restart', restart, Object.keys(RESTARTS_AFTER));
     checkPeriod('backoffMs', backoffMs);
     checkPeriod('maxBackoffMs', maxBackoffMs);
     checkCount('maxRestarts', maxRestarts, 0);
@@ -125,14 +123,14 @@ export class Service extends Actor {
     for (let inARow = 0; ; inARow++) {
       const run = yield* this.runOnce();
       if (this.stopwatch.elapsedMs - this.runStartMs >= maxBackoffMs) inARow = 0;
-      const due = run.status === 'failed' ? restart !== 'never' : run.status === 'done' && restart === 'always';
+      const due = RESTARTS_AFTER[restart].includes(run.status);
       const restartInMs = due && inARow < maxRestarts ? Math.min(backoffMs * 2 ** inARow, maxBackoffMs) : undefined;
       if (run.status === 'failed') {
         if (this.failed.count === 0) this.scheduler.report(run.error, run);
         this.failed.fire({ error: run.error, restartInMs });
       }
       if (restartInMs === undefined) return;
-      yield* this.reach(this.stopwatch.elapsedMs + restartInMs);
+      yield* this.sleepUntil(this.stopwatch.elapsedMs + restartInMs);
       this.restartCount++;
     }
   }

@@ -17,8 +17,8 @@ export class TaskPool extends Actor {
   private readonly size: number;
   private readonly limit: number;
   /** Each job that waits, with the signal that lets it go. */
-  private readonly line = new Map<Task, Signal>();
-  private readonly placed = new Set<Task>();
+  private readonly waiting = new Map<Task, Signal>();
+  private readonly started = new Set<Task>();
 
   constructor(host: Host, size: number, options: TaskPoolOptions = {}) {
     super(host, 'pool', options);
@@ -30,51 +30,51 @@ export class TaskPool extends Actor {
 
   /** How many jobs have a place. */
   get running(): number {
-    return this.placed.size;
+    return this.started.size;
   }
 
   /** How many jobs wait for one. */
   get pending(): number {
-    return this.line.size;
+    return this.waiting.size;
   }
 
   /** Gives the job's task, to join or kill. Throws if too many are waiting. */
   add<T>(job: () => Operation<T>): Task<T> {
     checkBody('add()', job);
-    if (this.placed.size >= this.size && this.line.size >= this.limit) {
+    if (this.started.size >= this.size && this.waiting.size >= this.limit) {
       throw new RangeError(
         `${this.name} is full: ${this.limit} jobs are waiting. Add them more slowly, or raise its limit.`,
       );
     }
     const turn = this.signal('turn');
     const task: Task<T> = this.launch(() => this.serve(task, turn, job));
-    this.line.set(task, turn);
+    this.waiting.set(task, turn);
     task.ended.once(() => {
-      this.line.delete(task);
-      this.placed.delete(task);
-      this.fillPlaces();
-      if (this.placed.size === 0) this.drained.fire();
+      this.waiting.delete(task);
+      this.started.delete(task);
+      this.startWaiting();
+      if (this.started.size === 0) this.drained.fire();
     });
-    this.fillPlaces();
+    this.startWaiting();
     return task;
   }
 
   /** @internal */
   protected override killTasks(): void {
     super.killTasks();
-    this.line.clear();
+    this.waiting.clear();
   }
 
   private *serve<T>(task: Task, turn: Signal, job: () => Operation<T>): Operation<T> {
-    if (!this.placed.has(task)) yield* turn.wait();
+    if (!this.started.has(task)) yield* turn.wait();
     return yield* job();
   }
 
-  private fillPlaces(): void {
-    for (const [task, turn] of this.line) {
-      if (this.placed.size >= this.size) return;
-      this.line.delete(task);
-      this.placed.add(task);
+  private startWaiting(): void {
+    for (const [task, turn] of this.waiting) {
+      if (this.started.size >= this.size) return;
+      this.waiting.delete(task);
+      this.started.add(task);
       turn.fire();
     }
   }

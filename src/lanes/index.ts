@@ -3,8 +3,8 @@ export { findResident, resident, type Remote, type Resident } from './calls/resi
 export { Channel, type ChannelOptions } from './channel/channel.js';
 export { CancelledError, LimitError } from './errors.js';
 export { lane, type LaneBody } from './lane.js';
-export { shutdownLanes, type Lane } from './life/handle.js';
-export type { CancelOptions, LaneOptions } from './life/options.js';
+export { shutdownLanes, type Lane } from './lifecycle/handle.js';
+export type { CancelOptions, LaneOptions } from './lifecycle/options.js';
 export type { LindaKey, Received } from './linda/operations.js';
 export { Linda, type LindaOptions } from './linda/linda.js';
 export type { LindaLock } from './linda/lock.js';

@@ -6,9 +6,9 @@ import { servePool } from './calls/pool-lane.js';
 import { serveResident } from './calls/resident-lane.js';
 import { compileBody, importBody, type AnyFunction, type Code } from './code.js';
 import type { Role } from './lane.js';
-import { finish } from './life/outcome.js';
-import type { Birth } from './life/protocol.js';
-import { runLane } from './life/runtime.js';
+import { finish } from './lifecycle/outcome.js';
+import type { StartData } from './lifecycle/protocol.js';
+import { runLane } from './lifecycle/runtime.js';
 import { createSelf, type Self } from './self.js';
 
 const ROLES: Record<Role, (self: Self, body: AnyFunction, ...args: never[]) => Operation<unknown>> = {
@@ -17,7 +17,7 @@ const ROLES: Record<Role, (self: Self, body: AnyFunction, ...args: never[]) => O
   resident: serveResident,
 };
 
-const { role, code } = (workerData as Birth).given.brief as { role: Role; code: Code };
+const { role, code } = (workerData as StartData).inputs.entryData as { role: Role; code: Code };
 
 void runLane(function* (context, ...args) {
   const body = 'source' in code ? compileBody(code.source, context.name) : yield* awaitPromise(importBody(code.url));

@@ -1,7 +1,7 @@
 import { toCode, type Code } from './code.js';
-import { Lane } from './life/handle.js';
-import { checkLaneOptions, type LaneOptions } from './life/options.js';
-import type { Outcome } from './life/outcome.js';
+import { Lane } from './lifecycle/handle.js';
+import { checkLaneOptions, type LaneOptions } from './lifecycle/options.js';
+import type { Outcome } from './lifecycle/outcome.js';
 import type { Self } from './self.js';
 
 /** A plain, generator or async function. */

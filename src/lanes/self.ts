@@ -15,7 +15,7 @@ import { Lock } from '../sync/lock.js';
 import { ClosedError, Pipe } from '../sync/pipe.js';
 import { Semaphore } from '../sync/semaphore.js';
 import * as lanes from './index.js';
-import type { LaneContext } from './life/context.js';
+import type { LaneContext } from './lifecycle/context.js';
 
 /** What a body may need of the scheduler, since it cannot import it. */
 const scheduling = {

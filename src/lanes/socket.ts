@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { createRequire } from 'node:module';
 import { dup, systemCall } from '../../hw/libc.js';
-import { defineHandle, TICKET, type Ticket } from './values/handles.js';
+import { defineHandle, SERIALIZE, type SerializedHandle } from './values/handles.js';
 
 interface Connection {
   /** One shared word: the descriptor, or -1 once somebody has taken it. */
@@ -49,7 +49,7 @@ export class DetachedSocket {
   }
 
   /** @internal */
-  [TICKET](): Ticket {
+  [SERIALIZE](): SerializedHandle {
     return { kind: 'DetachedSocket', state: this.#connection };
   }
 

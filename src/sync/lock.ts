@@ -1,13 +1,12 @@
 import type { Fiber } from '../sched/tasks/fiber.js';
 import { expectUse } from '../sched/diagnostics/forgotten.js';
 import { Fork } from '../sched/tasks/fork.js';
-import { outsideTask } from '../sched/diagnostics/misuse.js';
+import { currentFiber } from '../sched/tasks/current.js';
 import type { Operation } from '../sched/waits/operation.js';
 import { running } from '../sched/core/running.js';
 import type { Connection } from '../sched/signals/signal.js';
 import type { Task } from '../sched/tasks/task.js';
-import type { Pending } from '../sched/waits/wait.js';
-import { Passage, Turnstile } from './turnstile.js';
+import { FairWait, FairQueue } from './fair-queue.js';
 
 function callerOf(fiber: Fiber): Fiber | undefined {
   return fiber.owner instanceof Fork ? fiber.owner.caller : undefined;
@@ -21,30 +20,18 @@ function isWithin(fiber: Fiber, acquirer: Fiber | undefined): boolean {
   return false;
 }
 
-class Acquisition extends Passage<void> {
-  constructor(
-    turnstile: Turnstile,
-    take: (fiber: Fiber) => void,
-    private readonly check: (fiber: Fiber) => void,
-  ) {
-    super('acquire()', turnstile, take);
-  }
-
-  override begin(fiber: Fiber): void | Pending {
-    this.used = true;
-    this.check(fiber);
-    return super.begin(fiber);
-  }
-}
-
 /** Held by one task at a time, in order of asking. It is released when its owner ends, and is not re-entrant. */
 export class Lock {
   private readonly label: string;
   private holder: Fiber | undefined;
   private releaseAtEnd: Connection | undefined;
-  private readonly turnstile = new Turnstile(
+  private readonly queue = new FairQueue(
     () => (this.holder ? 0 : 1),
     () => (this.holder ? `${this.label} held by ${this.holder.task.label}` : this.label),
+    (fiber) => {
+      if (!isWithin(fiber, this.holder)) return;
+      throw new Error(`Task ${fiber.task.label} already holds ${this.label}, and would wait for itself for ever.`);
+    },
   );
 
   constructor({ name }: { name?: string } = {}) {
@@ -57,22 +44,14 @@ export class Lock {
 
   /** Waits for the lock. `synchronized` pairs this with the release. */
   acquire(): Operation<void> {
-    const acquisition = new Acquisition(
-      this.turnstile,
-      (fiber) => this.take(fiber),
-      (fiber) => {
-        if (!isWithin(fiber, this.holder)) return;
-        throw new Error(`Task ${fiber.task.label} already holds ${this.label}, and would wait for itself for ever.`);
-      },
-    );
-    return expectUse(acquisition);
+    return expectUse(new FairWait('acquire()', this.queue, (fiber) => this.take(fiber)));
   }
 
   /** Takes the lock if it is free and nobody is waiting, and says whether it did. */
   tryAcquire(): boolean {
-    if (!running.fiber) throw outsideTask('tryAcquire()');
-    if (!this.turnstile.open) return false;
-    this.take(running.fiber);
+    const fiber = currentFiber('tryAcquire()');
+    if (!this.queue.open) return false;
+    this.take(fiber);
     return true;
   }
 
@@ -93,6 +72,6 @@ export class Lock {
   private free(): void {
     this.releaseAtEnd?.disconnect();
     this.holder = this.releaseAtEnd = undefined;
-    this.turnstile.notify();
+    this.queue.notify();
   }
 }

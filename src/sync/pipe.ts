@@ -1,11 +1,10 @@
 import { expectUse } from '../sched/diagnostics/forgotten.js';
-import { checkCount } from '../sched/diagnostics/misuse.js';
+import { checkChoice, checkCount } from '../sched/diagnostics/misuse.js';
 import type { Operation } from '../sched/waits/operation.js';
 import { Deque } from './deque.js';
-import { Passage, Turnstile } from './turnstile.js';
+import { FairWait, FairQueue } from './fair-queue.js';
 
 const DEFAULT_LIMIT = 65_536;
-const WHEN_FULL = ['block', 'drop-newest', 'drop-oldest'] as const;
 
 export interface PipeOptions {
   /** Whether a sender waits for room (the default), or an item is dropped and counted in `dropped`. */
@@ -27,15 +26,15 @@ export class Pipe<T = unknown> {
   private readonly items = new Deque<T>();
   private isClosed = false;
   private droppedCount = 0;
-  private readonly receivers = new Turnstile(
+  private readonly receivers = new FairQueue(
     () => (this.isClosed ? Infinity : this.items.size),
     () => `an item from ${this.label}`,
   );
-  private readonly senders = new Turnstile(
+  private readonly senders = new FairQueue(
     () => (this.isClosed || this.whenFull !== 'block' ? Infinity : this.limit - this.items.size),
     () => `room in ${this.label}`,
   );
-  private readonly receiving: Operation<T> = new Passage('receive()', this.receivers, () => {
+  private readonly receiving: Operation<T> = new FairWait('receive()', this.receivers, () => {
     if (this.items.size === 0) throw new ClosedError(`Cannot receive from ${this.label}: it is closed and empty.`);
     return this.tryReceive() as T;
   });
@@ -43,9 +42,7 @@ export class Pipe<T = unknown> {
   /** Holds up to `limit` items: 65,536 by default. */
   constructor(limit = DEFAULT_LIMIT, { whenFull = 'block', name }: PipeOptions = {}) {
     checkCount("A pipe's limit", limit);
-    if (!WHEN_FULL.includes(whenFull)) {
-      throw new RangeError(`whenFull cannot be "${whenFull}". Use one of ${WHEN_FULL.join(', ')}.`);
-    }
+    checkChoice('whenFull', whenFull, ['block', 'drop-newest', 'drop-oldest']);
     this.limit = limit;
     this.whenFull = whenFull;
     this.label = name === undefined ? 'a pipe' : `pipe ${name}`;
@@ -66,7 +63,7 @@ export class Pipe<T = unknown> {
 
   /** Adds an item, waiting for room if need be. Throws a ClosedError if the pipe is closed. */
   send(item: T): Operation<void> {
-    const sending = new Passage('send()', this.senders, () => {
+    const sending = new FairWait('send()', this.senders, () => {
       if (this.isClosed) throw new ClosedError(`Cannot send to ${this.label}: it is closed.`);
       this.add(item);
     });

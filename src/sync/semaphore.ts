@@ -1,17 +1,17 @@
 import { expectUse } from '../sched/diagnostics/forgotten.js';
 import { checkCount } from '../sched/diagnostics/misuse.js';
 import type { Operation } from '../sched/waits/operation.js';
-import { Passage, Turnstile } from './turnstile.js';
+import { FairWait, FairQueue } from './fair-queue.js';
 
 /** Hands out permits in order of asking. A permit has no owner: use `synchronized` so that a kill gives it back. */
 export class Semaphore {
   private permits: number;
-  private readonly turnstile: Turnstile;
+  private readonly queue: FairQueue;
 
   constructor(permits: number, { name }: { name?: string } = {}) {
     checkCount('The number of permits', permits, 0);
     this.permits = permits;
-    this.turnstile = new Turnstile(
+    this.queue = new FairQueue(
       () => this.permits,
       () => (name === undefined ? 'a semaphore' : `semaphore ${name}`),
     );
@@ -19,23 +19,27 @@ export class Semaphore {
 
   /** The permits that are neither taken nor promised to a waiting task. */
   get available(): number {
-    return this.permits - this.turnstile.reserved;
+    return this.permits - this.queue.reserved;
   }
 
   acquire(): Operation<void> {
-    return expectUse(new Passage('acquire()', this.turnstile, () => void this.permits--));
+    return expectUse(new FairWait('acquire()', this.queue, () => this.take()));
   }
 
   /** Takes a permit if one is available, and says whether it did. */
   tryAcquire(): boolean {
-    if (!this.turnstile.open) return false;
-    this.permits--;
+    if (!this.queue.open) return false;
+    this.take();
     return true;
   }
 
   /** Adds a permit. Anyone may, a hook or a timer too. */
   release(): void {
     this.permits++;
-    this.turnstile.notify();
+    this.queue.notify();
+  }
+
+  private take(): void {
+    this.permits--;
   }
 }

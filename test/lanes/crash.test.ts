@@ -5,12 +5,12 @@ import sinon from 'sinon';
 import { lane, Linda, SharedTable } from '../../src/lanes/index.js';
 import { BUCKETS, CELL } from '../../src/lanes/memory/arena.js';
 import { VIEW } from '../../src/lanes/table/view.js';
-import { redeem } from '../../src/lanes/values/handles.js';
+import { deserializeHandle } from '../../src/lanes/values/handles.js';
 import { TIMEOUT, within } from '../../src/sched/waits/within.js';
 import { inTask } from './support.js';
 
 const FREE = 16;
-const CARVED = 17;
+const PEAK = 17;
 const USED = 18;
 
 /** Gives copies of the memory from before each write that `operate` makes, as a kill there would have left it. */
@@ -56,7 +56,7 @@ function assertNoCellIsLost({ memory }) {
     assert.ok(cell > BUCKETS && cell % CELL === 0 && !free.has(cell));
     free.add(cell);
   }
-  assert.equal(free.size + words[USED], words[CARVED]);
+  assert.equal(free.size + words[USED], words[PEAK]);
 }
 
 describe('an operation that is cut short', () => {
@@ -115,7 +115,7 @@ describe('an operation that is cut short', () => {
       collected = words[USED] <= usedBefore;
       const after = SharedTable.dump(table);
       for (const wrecked of n === 0 || collected ? moments.map(wreck) : []) {
-        const survivor = redeem({ kind: 'SharedTable', state: [wrecked, ref] });
+        const survivor = deserializeHandle({ kind: 'SharedTable', state: [wrecked, ref] });
         assert.ok([before, after].some((state) => isDeepStrictEqual(SharedTable.dump(survivor), state)));
         assertNoCellIsLost(wrecked);
         // This fits only if all that the dead lane left can be collected.

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { getPriority } from 'node:os';
 import { transformSync } from 'esbuild';
 import { CancelledError, lane, LimitError, Linda, listLanes, SharedTable } from '../../src/lanes/index.js';
-import { reserveSeat, seatAt, vacateSeat } from '../../src/lanes/threads/roster.js';
+import { reserveRow, rowAt, freeRow } from '../../src/lanes/threads/roster.js';
 import { VirtualClock } from '../../src/sched/time/clock.js';
 import { withOwner } from '../../src/sched/tasks/owner.js';
 import { all } from '../../src/sched/waits/race.js';
@@ -70,14 +70,14 @@ describe('a lane', () => {
   });
 
   it('says so when too many are running', () => {
-    const seats = Array.from({ length: 127 }, () => seatAt(reserveSeat('filler')));
+    const rows = Array.from({ length: 127 }, () => rowAt(reserveRow('filler')));
     try {
       assert.throws(
         () => lane(() => 1)(),
         (error) => error instanceof LimitError && /127 lanes/.test(error.message),
       );
     } finally {
-      seats.forEach(vacateSeat);
+      rows.forEach(freeRow);
     }
   });
 

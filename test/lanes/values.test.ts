@@ -8,7 +8,7 @@ import { Channel, lane, LimitError, Linda, SharedTable } from '../../src/lanes/i
 import { decode } from '../../src/lanes/values/decode.js';
 import { encode } from '../../src/lanes/values/encode.js';
 import { MAX_VALUE_BYTES, Scratch } from '../../src/lanes/values/format.js';
-import { takeBacklog } from '../../src/lanes/values/parcels.js';
+import { takeBacklog } from '../../src/lanes/values/attachments.js';
 import { failure, inTask } from './support.js';
 
 const copy = (value) => decode(encode(value));
@@ -143,7 +143,7 @@ describe('values', () => {
   it(
     'carry handles that are sent while the receiver is still starting, and forget them afterwards',
     inTask(function* () {
-      const before = takeBacklog().parcels.size;
+      const before = takeBacklog().attachmentsById.size;
       const linda = new Linda();
       lane(function* (self, linda) {
         for (;;) yield* (yield* linda.receive('ask')).value.send('answer');
@@ -151,7 +151,7 @@ describe('values', () => {
       const channels = Array.from({ length: 20 }, () => new Channel(1, { maxBytes: 64 }));
       yield* linda.send('ask', ...channels);
       for (const channel of channels) assert.equal(yield* channel.receive(), 'answer');
-      assert.equal(takeBacklog().parcels.size, before);
+      assert.equal(takeBacklog().attachmentsById.size, before);
     }),
   );
 });

@@ -20,6 +20,8 @@ describe('an owner', () => {
         spawn(() => sleep(1000));
       });
       withOwner(undefined, () => scheduler.after(20, () => note('unowned')));
+      scheduler.afterUnowned(10, () => note('device'));
+      scheduler.afterUnowned(-5, () => note('overdue'));
     });
     script.owner = { own: (dispose) => (owned.add(dispose), () => owned.delete(dispose)) };
     await scheduler.runFor(7);
@@ -27,6 +29,6 @@ describe('an owner', () => {
     for (const dispose of owned) dispose();
     signal.fire();
     await scheduler.run();
-    assert.deepEqual([trace, scheduler.now()], [['6 tick', '20 unowned'], 20]);
+    assert.deepEqual([trace, scheduler.now()], [['0 overdue', '6 tick', '10 device', '20 unowned'], 20]);
   });
 });

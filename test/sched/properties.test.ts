@@ -139,7 +139,7 @@ function world() {
   }
 
   w.start = (code) => scheduler.spawn(() => run(code));
-  scheduler.watch({ taskEnded: (task) => task.mailbox.letters.forEach(({ message }) => keep(message)) });
+  scheduler.watch({ taskEnded: (task) => task.mailbox.envelopes.forEach(({ message }) => keep(message)) });
   return w;
 }
 

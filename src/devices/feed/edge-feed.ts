@@ -1,6 +1,7 @@
 import type { DescriptorFeed, Edge, PollFeed } from '../../../hw/driver.js';
 import type { Logger } from '../../log/logger.js';
 import type { Scheduler } from '../../sched/core/scheduler.js';
+import type { AutoSignal } from '../../sched/signals/auto-signal.js';
 import { errorMessage } from '../../text/error-message.js';
 import type { Attachment, EdgeSink } from './edge-sink.js';
 import { EventQueue } from './event-queue.js';
@@ -15,7 +16,7 @@ export class EdgeFeed {
   readonly queue: EventQueue;
   private readonly polled: PolledInputs;
   private readonly attachments = new Set<Attachment>();
-  private readonly stopSignal: () => void;
+  private readonly signal: AutoSignal<void>;
   /** Its code is loaded, like its thread started, only when there is a descriptor to read. */
   private loading: Promise<InputLane> | undefined;
   private lane: InputLane | undefined;
@@ -26,34 +27,28 @@ export class EdgeFeed {
   ) {
     this.queue = new EventQueue(scheduler);
     this.polled = new PolledInputs(scheduler);
-    const signal = scheduler.addAutoSignal(() => this.queue.step(this.collect), { name: 'edges' });
-    this.stopSignal = () => signal.remove();
+    this.signal = scheduler.addAutoSignal(() => this.queue.step(this.collect), { name: 'edges' });
   }
 
   attach(feed: PollFeed | DescriptorFeed, sink: EdgeSink): Attachment {
-    let attached = true;
     let lastMs = -Infinity;
-    const inTurn = <T>(timeMs: number, handle: (news: T) => void, news: T): void => {
-      // One input's news keeps its order, whatever its clock says.
+    const enqueue = <T>(timeMs: number, handle: (value: T) => void, value: T): void => {
+      // One input's edges keep their order, whatever its clock says.
       lastMs = Math.max(lastMs, Math.min(timeMs, this.scheduler.now()));
-      this.queue.edgeAt(lastMs, () => attached && handle(news));
+      this.queue.edgeAt(lastMs, () => attachment.attached && handle(value));
     };
     const edge = this.guard((edge: Edge) => sink.edge(edge));
     const fault = this.guard((error: Error) => sink.fault(error));
     const queuing = {
       edge(found: Edge): void {
-        const news = sink.arrived?.(found) ?? found;
-        inTurn(news.timeMs, edge, news);
+        const value = sink.arrived?.(found) ?? found;
+        enqueue(value.timeMs, edge, value);
       },
-      fault: (error: Error) => inTurn(Infinity, fault, error),
+      fault: (error: Error) => enqueue(Infinity, fault, error),
     };
     const inner = feed.kind === 'poll' ? this.polled.attach(feed, queuing) : this.attachToLane(feed, queuing);
-    return this.track({
-      detach() {
-        attached = false;
-        return inner.detach();
-      },
-    });
+    const attachment = this.track(inner);
+    return attachment;
   }
 
   /** Reads a terminal's keys, named as by `KeyDecoder`. `ended` is told if the terminal goes or cannot be read. */
@@ -70,7 +65,7 @@ export class EdgeFeed {
 
   /** Detaches everything, and ends the input lane. */
   async close(): Promise<void> {
-    this.stopSignal();
+    this.signal.remove();
     await Promise.all([...this.attachments].map((attachment) => attachment.detach()));
     await this.lane?.close();
   }
@@ -80,19 +75,19 @@ export class EdgeFeed {
     for (let more = true; more && this.queue.size < QUEUE_LIMIT;) {
       more = this.lane?.deliver() ?? false;
       this.polled.deliver();
-      more ||= this.polled.hasNews;
+      more ||= this.polled.hasEdges;
     }
   };
 
   private attachToLane(feed: Pick<DescriptorFeed, 'fd' | 'decoder'>, sink: LaneSink): Attachment {
-    this.loading ??= import('./input-lane.js').then(({ InputLane }) => {
-      return (this.lane = new InputLane(this.scheduler, this.log));
-    });
+    this.loading ??= this.loadLane();
     let wanted = true;
     let inner: Attachment | undefined;
     const attaching = this.loading.then(
-      (lane) => void (wanted && (inner = lane.attach(feed, sink))),
-      (error: Error) => void (wanted && sink.fault(error)),
+      (lane) => {
+        if (wanted) inner = lane.attach(feed, sink);
+      },
+      (error: Error) => (wanted ? sink.fault(error) : undefined),
     );
     return {
       detach() {
@@ -102,20 +97,30 @@ export class EdgeFeed {
     };
   }
 
-  private track(inner: Attachment): Attachment {
+  private async loadLane(): Promise<InputLane> {
+    const { InputLane } = await import('./input-lane.js');
+    this.lane = new InputLane(this.scheduler, this.log);
+    return this.lane;
+  }
+
+  private track(inner: Attachment): Attachment & { attached: boolean } {
     let detached: Promise<void> | undefined;
     const attachment = {
-      detach: () => (detached ??= inner.detach().finally(() => this.attachments.delete(attachment))),
+      attached: true,
+      detach: () => {
+        attachment.attached = false;
+        return (detached ??= inner.detach().finally(() => this.attachments.delete(attachment)));
+      },
     };
     this.attachments.add(attachment);
     return attachment;
   }
 
   /** One device's mistake must not cost the others their edges. */
-  private guard<T>(handle: (news: T) => void): (news: T) => void {
-    return (news) => {
+  private guard<T>(handle: (value: T) => void): (value: T) => void {
+    return (value) => {
       try {
-        handle(news);
+        handle(value);
       } catch (error) {
         this.log.error(`A device failed to handle its input: ${errorMessage(error)}`);
       }

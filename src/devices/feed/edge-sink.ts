@@ -1,6 +1,6 @@
 import type { Edge } from '../../../hw/driver.js';
 
-/** Where the news of one driver goes. */
+/** Where one driver's edges and its fault go. */
 export interface EdgeSink {
   /** Each call is one edge, after `edge.lost` missed ones; so the level may be the same as in the call before. */
   edge(edge: Edge): void;

@@ -1,9 +1,7 @@
 // The thread that waits on every descriptor: GPIO lines, evdev keys and the keyboard.
-import { BATCH, readAvailable } from '../../../hw/decoder.js';
-import type { DecoderSettings } from '../../../hw/decoder.js';
+import { BATCH, readAvailable, type DecoderSettings } from '../../../hw/decoder.js';
 import { HardwareError } from '../../../hw/driver.js';
-import { EvdevDecoder } from '../../../hw/evdev/evdev-decoder.js';
-import type { EvdevSettings } from '../../../hw/evdev/evdev-decoder.js';
+import { EvdevDecoder, type EvdevSettings } from '../../../hw/evdev/evdev-decoder.js';
 import { EVENT_BUFFER_MAX } from '../../../hw/gpio/cdev-abi.js';
 import { CdevDecoder } from '../../../hw/gpio/cdev-decoder.js';
 import { KeyDecoder } from '../../../hw/keys.js';
@@ -12,7 +10,7 @@ import { failure } from '../../../hw/system/failure.js';
 import type { Channel } from '../../lanes/channel/channel.js';
 // Loading it is what lets a Channel arrive in this thread.
 import '../../lanes/channel/channel.js';
-import { runLane } from '../../lanes/life/runtime.js';
+import { runLane } from '../../lanes/lifecycle/runtime.js';
 import { watchInLane } from '../../lanes/waiting/descriptor-watch.js';
 import type { Operation } from '../../sched/waits/operation.js';
 import { Signal } from '../../sched/signals/signal.js';

@@ -1,5 +1,4 @@
-import { HardwareError } from '../../../hw/driver.js';
-import type { DescriptorFeed, Edge, Level } from '../../../hw/driver.js';
+import { HardwareError, type DescriptorFeed, type Edge, type Level } from '../../../hw/driver.js';
 import { Channel } from '../../lanes/channel/channel.js';
 import type { Logger } from '../../log/logger.js';
 import type { Scheduler } from '../../sched/core/scheduler.js';
@@ -14,8 +13,7 @@ export interface LaneSink {
   readonly fault: (error: Error) => void;
 }
 
-interface LaneInput {
-  readonly feed: Pick<DescriptorFeed, 'fd' | 'decoder'>;
+interface LaneInput extends Pick<DescriptorFeed, 'fd' | 'decoder'> {
   readonly sink: LaneSink;
   /** What has been delivered, for a new thread to go on from. */
   readonly progress: { count: number; level: Level };
@@ -47,10 +45,9 @@ export class InputLane {
     this.stopWatching = this.messages.watch(() => scheduler.wake());
   }
 
-  attach(feed: LaneInput['feed'], sink: LaneSink): Attachment {
+  attach({ fd, decoder }: Pick<DescriptorFeed, 'fd' | 'decoder'>, sink: LaneSink): Attachment {
     const id = ++this.lastId;
-    const { fd, decoder } = feed;
-    this.inputs.set(id, { feed, sink, progress: { count: 0, level: decoder.level ? 1 : 0 } });
+    this.inputs.set(id, { fd, decoder, sink, progress: { count: 0, level: decoder.level ? 1 : 0 } });
     if (!this.thread && !this.restart) this.start();
     this.lastRequest = this.thread?.request({ type: 'read', id, fd, decoder });
     return {
@@ -123,17 +120,14 @@ export class InputLane {
 
   private resume(): void {
     // Progress is only known once all that the dead thread sent has been delivered.
-    if (this.messages.size > 0) return void this.restart?.refresh();
+    if (this.messages.size > 0) {
+      this.restart?.refresh();
+      return;
+    }
     this.restart = undefined;
     this.start();
-    for (const [id, { feed, progress }] of this.inputs) {
-      this.lastRequest = this.thread?.request({
-        type: 'read',
-        id,
-        fd: feed.fd,
-        decoder: feed.decoder,
-        resumeAt: progress,
-      });
+    for (const [id, { fd, decoder, progress }] of this.inputs) {
+      this.lastRequest = this.thread?.request({ type: 'read', id, fd, decoder, resumeAt: progress });
     }
   }
 }

@@ -1,5 +1,5 @@
 import { Channel } from '../../lanes/channel/channel.js';
-import { Lane } from '../../lanes/life/handle.js';
+import { Lane } from '../../lanes/lifecycle/handle.js';
 import { withOwner } from '../../sched/tasks/owner.js';
 import { errorMessage } from '../../text/error-message.js';
 import type { LaneMessage, LaneRequest } from './lane-messages.js';

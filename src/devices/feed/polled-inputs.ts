@@ -10,8 +10,7 @@ interface PolledInput {
   next: number;
   /** The feed may have more than `edges`. */
   woken: boolean;
-  queued: boolean;
-  attached: boolean;
+  state: 'idle' | 'queued' | 'detached';
 }
 
 /** The inputs that share a polling interval, and so a wake-up. */
@@ -22,21 +21,22 @@ interface PollGroup {
 
 /** How many edges one input delivers before the next has its turn. */
 const EDGES_PER_TURN = 64;
+/** Without it, 0.3 ms / 0.1 ms would round down to tick 2. */
 const ROUNDING_SLACK = 1e-6;
 
-/** The drivers that the main thread reads. Only those with news are visited, however many there are. */
+/** The drivers that the main thread reads. Only those that have been woken are visited, however many there are. */
 export class PolledInputs {
   private readonly groups = new Map<number, PollGroup>();
   private queue: PolledInput[] = [];
 
   constructor(private readonly scheduler: Scheduler) {}
 
-  get hasNews(): boolean {
+  get hasEdges(): boolean {
     return this.queue.length > 0;
   }
 
   attach(feed: PollFeed, sink: EdgeSink): Attachment {
-    const input: PolledInput = { feed, sink, edges: [], next: 0, woken: false, queued: false, attached: true };
+    const input: PolledInput = { feed, sink, edges: [], next: 0, woken: false, state: 'idle' };
     const { everyMs } = feed;
     if (everyMs !== undefined) this.group(everyMs).inputs.add(input);
     feed.listen(() => this.wake(input));
@@ -48,20 +48,20 @@ export class PolledInputs {
     };
   }
 
-  /** Gives each input that has news one turn. */
+  /** Gives each queued input one turn. */
   deliver(): void {
     const { queue } = this;
     if (queue.length === 0) return;
     this.queue = [];
     for (const input of queue) {
       this.serve(input);
-      input.queued = false;
+      if (input.state === 'queued') input.state = 'idle';
       if (input.woken || input.next < input.edges.length) this.enqueue(input);
     }
   }
 
   private serve(input: PolledInput): void {
-    if (input.attached && input.next === input.edges.length) {
+    if (input.state === 'queued' && input.next === input.edges.length) {
       input.woken = false;
       try {
         const edges = input.feed.poll();
@@ -74,7 +74,7 @@ export class PolledInputs {
       }
     }
     const end = Math.min(input.edges.length, input.next + EDGES_PER_TURN);
-    while (input.attached && input.next < end) input.sink.edge(input.edges[input.next++]!);
+    while (input.state === 'queued' && input.next < end) input.sink.edge(input.edges[input.next++]!);
   }
 
   private wake(input: PolledInput): void {
@@ -83,13 +83,13 @@ export class PolledInputs {
   }
 
   private enqueue(input: PolledInput): void {
-    if (input.queued || !input.attached) return;
-    input.queued = true;
+    if (input.state !== 'idle') return;
+    input.state = 'queued';
     if (this.queue.push(input) === 1) this.scheduler.wake();
   }
 
   private remove(input: PolledInput): void {
-    input.attached = false;
+    input.state = 'detached';
     const { everyMs } = input.feed;
     const group = everyMs === undefined ? undefined : this.groups.get(everyMs);
     if (!group?.inputs.delete(input) || group.inputs.size > 0) return;

@@ -11,7 +11,7 @@ import { Receiving, type LindaKey } from '../linda/operations.js';
 import type { Linda } from '../linda/linda.js';
 import { me } from '../threads/roster.js';
 import { sharedWait } from '../waiting/shared-wait.js';
-import { withdraw, withdrawal, type Reply, type Request } from './messages.js';
+import { withdraw, withdrawalKey, type Reply, type Request } from './messages.js';
 
 const BATCH = 256;
 
@@ -21,20 +21,20 @@ class Replies extends Receiving<Reply[] | Error> {
   constructor(
     linda: Linda,
     key: string,
-    private readonly whyOver: () => Error | undefined,
+    private readonly closeReason: () => Error | undefined,
   ) {
     super(linda.store, [key], 1, BATCH, (replies) => replies as Reply[]);
   }
 
   override attempt(): Reply[] | Error | Pending {
     // Asked first, so that the last replies of a lane that has ended are still read.
-    const over = this.whyOver();
+    const stopReason = this.closeReason();
     const replies = super.attempt();
-    return replies === PENDING && over && this.retryMs === Infinity ? over : replies;
+    return replies === PENDING && stopReason && this.retryMs === Infinity ? stopReason : replies;
   }
 }
 
-interface Desk {
+interface Inbox {
   readonly replyKey: string;
   readonly waiting: Map<number, Latch<Reply>>;
   reader?: Task | undefined;
@@ -42,16 +42,16 @@ interface Desk {
 
 export class Caller {
   readonly #replyName: { name: string };
-  readonly #desks = new WeakMap<Scheduler, Desk>();
+  readonly #inboxes = new WeakMap<Scheduler, Inbox>();
 
   /**
-   * `whyOver` gives an error once no reply can come any more. It is asked again whenever a lane has ended.
+   * `closeReason` gives an error once no reply can come any more. It is asked again whenever a lane has ended.
    * Requests that can pile up need a Linda of their own, or they leave no memory for the replies.
    */
   constructor(
     readonly linda: Linda,
     label: string,
-    readonly whyOver: () => Error | undefined,
+    readonly closeReason: () => Error | undefined,
     private readonly requests = linda,
   ) {
     this.#replyName = { name: `reply from ${label}` };
@@ -60,44 +60,47 @@ export class Caller {
   *call(key: LindaKey, what: unknown): Operation<unknown> {
     const { linda } = this;
     const scheduler = currentScheduler();
-    let desk = this.#desks.get(scheduler);
-    if (!desk) this.#desks.set(scheduler, (desk = { replyKey: `${me.id}.${++lastId}`, waiting: new Map() }));
-    const request: Request = { thread: me.id, replyKey: desk.replyKey, id: ++lastId, what };
+    let inbox = this.#inboxes.get(scheduler);
+    if (!inbox) this.#inboxes.set(scheduler, (inbox = { replyKey: `${me.id}.${++lastId}`, waiting: new Map() }));
+    const request: Request = { thread: me.id, replyKey: inbox.replyKey, id: ++lastId, what };
     const answered = new Latch<Reply>(this.#replyName);
-    desk.waiting.set(request.id, answered);
-    desk.reader ??= scheduler.spawn(() => this.#read(desk), this.#replyName);
+    inbox.waiting.set(request.id, answered);
+    inbox.reader ??= scheduler.spawn(() => this.#read(inbox), this.#replyName);
     let sent = false;
     try {
-      try {
-        yield* this.requests.send(key, request);
-      } catch (error) {
-        throw (error instanceof CancelledError && this.whyOver()) || error;
-      }
+      yield* this.requests.send(key, request);
       sent = true;
       const reply = yield* answered.wait();
       if (reply.failed) throw reply.value;
       return reply.value;
+    } catch (error) {
+      // The reader cancels waiting sends once no reply can come, and the caller should hear why.
+      if (!sent && error instanceof CancelledError) throw this.closeReason() ?? error;
+      throw error;
     } finally {
-      if (desk.waiting.delete(request.id) && sent) withdraw(linda, request);
-      if (desk.waiting.size === 0) desk.reader = void desk.reader?.kill();
+      if (inbox.waiting.delete(request.id) && sent) withdraw(linda, request);
+      if (inbox.waiting.size === 0) {
+        inbox.reader?.kill();
+        inbox.reader = undefined;
+      }
     }
   }
 
-  *#read(desk: Desk): Operation<void> {
+  *#read(inbox: Inbox): Operation<void> {
     const { linda } = this;
     const answer = (reply: Reply): void => {
-      const answered = desk.waiting.get(reply.id);
-      if (desk.waiting.delete(reply.id)) answered!.fire(reply);
-      else linda.clear(withdrawal({ replyKey: desk.replyKey, id: reply.id }));
+      const answered = inbox.waiting.get(reply.id);
+      if (inbox.waiting.delete(reply.id)) answered!.fire(reply);
+      else linda.clear(withdrawalKey({ replyKey: inbox.replyKey, id: reply.id }));
     };
-    while (desk.waiting.size > 0) {
-      const replies = yield* sharedWait(() => new Replies(linda, desk.replyKey, this.whyOver));
+    while (inbox.waiting.size > 0) {
+      const replies = yield* sharedWait(() => new Replies(linda, inbox.replyKey, this.closeReason));
       if (Array.isArray(replies)) replies.forEach(answer);
       else {
         this.requests.cancel('send');
-        for (const id of [...desk.waiting.keys()]) answer({ id, failed: true, value: replies });
+        for (const id of [...inbox.waiting.keys()]) answer({ id, failed: true, value: replies });
       }
     }
-    desk.reader = undefined;
+    inbox.reader = undefined;
   }
 }

@@ -1,8 +1,8 @@
 import type { Operation } from '../../sched/waits/operation.js';
 import { spawn } from '../../sched/tasks/spawn.js';
-import { finish, isUnfinished, travelling } from '../life/outcome.js';
+import { finish, isUnfinished, toSendable } from '../lifecycle/outcome.js';
 import type { Linda } from '../linda/linda.js';
-import { isSeated } from '../threads/roster.js';
+import { isInRoster } from '../threads/roster.js';
 
 export interface Request<What = unknown> {
   readonly thread: number;
@@ -21,20 +21,20 @@ export interface Reply {
 const ANY_WITHDRAWN = 'withdrawals';
 
 /** The key that is set when the caller has stopped waiting. */
-export function withdrawal({ replyKey, id }: Pick<Request, 'replyKey' | 'id'>): string {
+export function withdrawalKey({ replyKey, id }: Pick<Request, 'replyKey' | 'id'>): string {
   return `${replyKey}-${id}`;
 }
 
 /** If there is no room to say so, the call runs after all, and its reply is dropped. */
 export function withdraw(linda: Linda, request: Request): void {
-  if (linda.count(ANY_WITHDRAWN) > 0 || linda.trySend(ANY_WITHDRAWN, true)) linda.trySend(withdrawal(request), true);
+  if (linda.count(ANY_WITHDRAWN) > 0 || linda.trySend(ANY_WITHDRAWN, true)) linda.trySend(withdrawalKey(request), true);
 }
 
 /** Does the work of a request, unless it was withdrawn, and replies with the outcome. */
 export function* answer(linda: Linda, request: Request, work: () => unknown): Operation<void> {
   const { id, replyKey } = request;
   const isWithdrawn = (): boolean =>
-    linda.count(ANY_WITHDRAWN) > 0 && linda.tryReceive(withdrawal(request)) !== undefined;
+    linda.count(ANY_WITHDRAWN) > 0 && linda.tryReceive(withdrawalKey(request)) !== undefined;
   if (isWithdrawn()) return;
   let reply: Reply;
   try {
@@ -43,9 +43,9 @@ export function* answer(linda: Linda, request: Request, work: () => unknown): Op
     const value = isUnfinished(returned) ? yield* spawn(() => finish(returned), { name: 'call' }).join() : returned;
     reply = { id, failed: false, value };
   } catch (error) {
-    reply = { id, failed: true, value: travelling(error) };
+    reply = { id, failed: true, value: toSendable(error) };
   }
-  if (isWithdrawn() || !isSeated(request.thread)) return;
+  if (isWithdrawn() || !isInRoster(request.thread)) return;
   try {
     yield* linda.send(replyKey, reply);
   } catch (error) {

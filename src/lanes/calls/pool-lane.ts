@@ -14,13 +14,13 @@ export const JOBS = 'jobs';
  * The key that shows a lane's job, and is empty between jobs. A job moves there as it is taken, so if the lane dies the
  * pool knows which one to fail. Jobs for that lane alone go to the key that is its number.
  */
-export function currentJob(place: number): string {
-  return `current ${place}`;
+export function currentJobKey(index: number): string {
+  return `current ${index}`;
 }
 
 /** The key among the replies that is set until a lane is ready for jobs. */
-export function starting(place: number): string {
-  return `starting ${place}`;
+export function startingKey(index: number): string {
+  return `starting ${index}`;
 }
 
 /** Stores nothing but replies, since queued jobs may have taken all of their Linda's memory. */
@@ -29,17 +29,17 @@ export function* servePool(
   body: AnyFunction,
   jobs: Linda,
   replies: Linda,
-  place: number,
+  index: number,
 ): Operation<never> {
-  const receipt = encodeKey(currentJob(place));
+  const receipt = encodeKey(currentJobKey(index));
   const nextJob = sharedWait(() => {
-    const receiving = new Receiving(jobs.store, [place, JOBS], 1, 1, ([job]) => job as Request<unknown[]>);
+    const receiving = new Receiving(jobs.store, [index, JOBS], 1, 1, ([job]) => job as Request<unknown[]>);
     receiving.receipt = receipt;
     return receiving;
   });
-  replies.clear(starting(place));
+  replies.clear(startingKey(index));
   for (;;) {
-    jobs.clear(currentJob(place));
+    jobs.clear(currentJobKey(index));
     const job = yield* nextJob;
     yield* answer(replies, job, () => body(self, ...job.what));
   }

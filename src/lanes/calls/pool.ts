@@ -10,16 +10,16 @@ import { errorMessage } from '../../text/error-message.js';
 import { toCode, type Code } from '../code.js';
 import { checkDelay, checkInteger } from '../errors.js';
 import { startLane, type LaneBody } from '../lane.js';
-import type { Lane } from '../life/handle.js';
-import { checkLaneOptions, type CancelOptions, type LaneOptions } from '../life/options.js';
-import type { Outcome } from '../life/outcome.js';
+import type { Lane } from '../lifecycle/handle.js';
+import { checkLaneOptions, type CancelOptions, type LaneOptions } from '../lifecycle/options.js';
+import type { Outcome } from '../lifecycle/outcome.js';
 import { Linda } from '../linda/linda.js';
-import { SEATS } from '../threads/roster.js';
-import { TICKET } from '../values/handles.js';
-import { Refusal } from '../values/refusal.js';
+import { MAX_THREADS } from '../threads/roster.js';
+import { SERIALIZE } from '../values/handles.js';
+import { CloneError } from '../values/clone-error.js';
 import { Caller } from './caller.js';
 import type { Request } from './messages.js';
-import { currentJob, JOBS, starting } from './pool-lane.js';
+import { currentJobKey, JOBS, startingKey } from './pool-lane.js';
 
 export interface PoolOptions extends LaneOptions {
   /** How many lanes. By default one for each core. */
@@ -53,11 +53,11 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
   readonly #owner = currentOwner();
   #unfinished = 0;
   #closed = false;
-  #over: Error | undefined;
+  #stopReason: Error | undefined;
 
   constructor(body: LaneBody<Args, R> | URL | string, options: PoolOptions = {}) {
     const { size = Math.min(availableParallelism(), 32), queueLimit = 1024, maxBytes, ...laneOptions } = options;
-    checkInteger("A pool's size", size, 1, SEATS - 1);
+    checkInteger("A pool's size", size, 1, MAX_THREADS - 1);
     checkInteger("A pool's queueLimit", queueLimit, 1, 2 ** 30);
     checkLaneOptions(laneOptions);
     this.#code = toCode(body);
@@ -68,9 +68,9 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
     this.#jobs = new Linda({ maxBytes });
     this.#replies = new Linda({ maxBytes });
     this.#jobs.limit(JOBS, queueLimit);
-    this.#caller = new Caller(this.#replies, `pool ${this.#options.name}`, () => this.#over, this.#jobs);
+    this.#caller = new Caller(this.#replies, `pool ${this.#options.name}`, () => this.#stopReason, this.#jobs);
     try {
-      for (let place = 0; place < size; place++) this.#start(place);
+      for (let index = 0; index < size; index++) this.#start(index);
     } catch (error) {
       this.#stop(error as Error, 0);
       throw error;
@@ -94,7 +94,7 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
 
   /** Runs the body once in every lane, ahead of the queue, and gives the results in the order of `lanes`. */
   *runOnAll(...args: Args): Operation<Outcome<R>[]> {
-    return yield* all(this.#lanes.map((_, place) => this.#submit(place, args)));
+    return yield* all(this.#lanes.map((_, index) => this.#submit(index, args)));
   }
 
   /** Refuses new jobs, waits for the others, and ends the lanes. Jobs unfinished after `graceMs` throw a ClosedError. */
@@ -112,13 +112,13 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
   }
 
   /** @internal */
-  [TICKET](): never {
-    throw new Refusal('a Pool, which stays with the thread that made it');
+  [SERIALIZE](): never {
+    throw new CloneError('a Pool, which stays with the thread that made it');
   }
 
   *#submit(key: string | number, args: Args): Operation<Outcome<R>> {
     if (this.#closed) throw new ClosedError(`Cannot run a job: pool "${this.#options.name}" is closed.`);
-    if (this.#over) throw this.#over;
+    if (this.#stopReason) throw this.#stopReason;
     this.#unfinished++;
     try {
       return (yield* this.#caller.call(key, args)) as Outcome<R>;
@@ -127,28 +127,24 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
     }
   }
 
-  #start(place: number): void {
-    this.#jobs.clear(currentJob(place));
+  #start(index: number): void {
+    this.#jobs.clear(currentJobKey(index));
     // A key with a limit keeps its memory while it is empty, so taking a job needs none.
-    this.#jobs.limit(currentJob(place), 1);
-    this.#replies.set(starting(place), true);
-    const lane = (this.#lanes[place] = startLane(
-      'pool',
-      this.#code,
-      [this.#jobs, this.#replies, place],
-      this.#options,
-    ));
+    this.#jobs.limit(currentJobKey(index), 1);
+    this.#replies.set(startingKey(index), true);
+    const lane = startLane('pool', this.#code, [this.#jobs, this.#replies, index], this.#options);
+    this.#lanes[index] = lane;
     lane.whenEnded(() => {
-      if (!this.#over) withOwner(this.#owner, () => this.#replace(lane, place));
+      if (!this.#stopReason) withOwner(this.#owner, () => this.#replace(lane, index));
     });
   }
 
-  #replace(lane: Lane, place: number): void {
+  #replace(lane: Lane, index: number): void {
     const label = `A lane of pool "${this.#options.name}"`;
-    const job = this.#jobs.get(currentJob(place)) as Request | undefined;
+    const job = this.#jobs.get(currentJobKey(index)) as Request | undefined;
     try {
       // One that never got as far as its first job would only fail again.
-      if (this.#replies.count(starting(place)) > 0 && lane.status === 'error') {
+      if (this.#replies.count(startingKey(index)) > 0 && lane.status === 'error') {
         throw new Error(`${label} could not start: ${errorMessage(lane.error)}`, { cause: lane.error });
       }
       if (lane.cancelAsked) throw new ClosedError(`${label} was cancelled, which closes the pool.`);
@@ -158,14 +154,14 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
           throw new Error(`${label} died while the pool's memory was full. Raise its maxBytes.`, { cause: value });
         }
       }
-      this.#start(place);
+      this.#start(index);
     } catch (error) {
       this.#stop(error as Error, FINALIZER_GRACE_MS);
     }
   }
 
   #stop(reason: Error, graceMs: number): Operation<unknown>[] {
-    this.#over ??= reason;
+    this.#stopReason ??= reason;
     return this.#lanes.map((lane) => lane.cancel({ graceMs }));
   }
 }

@@ -4,15 +4,15 @@ import { Signal, type Connection } from '../../sched/signals/signal.js';
 import { yieldNow } from '../../sched/waits/sleep.js';
 import { spawn } from '../../sched/tasks/spawn.js';
 import type { AnyFunction } from '../code.js';
-import { finish } from '../life/outcome.js';
+import { finish } from '../lifecycle/outcome.js';
 import type { Linda } from '../linda/linda.js';
 import type { Self } from '../self.js';
-import { isSeated } from '../threads/roster.js';
+import { isInRoster } from '../threads/roster.js';
 import { answer, type Request } from './messages.js';
 
 export const CALLS = 'calls';
 /** The keys of listeners that have left. */
-export const LEAVERS = 'leavers';
+export const UNSUBSCRIBED = 'unsubscribed';
 export const MAX_CALLS = 1024;
 const MAX_UNREAD_FIRINGS = 4096;
 
@@ -24,7 +24,7 @@ export interface Firing {
   readonly lost: number;
 }
 
-class Service {
+class ResidentServer {
   readonly #listeners = new Map<string, Connection>();
 
   constructor(
@@ -51,7 +51,7 @@ class Service {
     let lost = 0;
     this.linda.limit(key, MAX_UNREAD_FIRINGS);
     const connection = signal.connect((value) => {
-      if (!isSeated(thread)) this.forget(key);
+      if (!isInRoster(thread)) this.forget(key);
       else lost = this.linda.trySend(key, { value, lost } satisfies Firing) ? 0 : lost + 1;
     });
     this.#listeners.set(key, connection);
@@ -74,23 +74,23 @@ export function* serveResident(self: Self, body: AnyFunction, linda: Linda, ...a
   if (typeof object !== 'object' || object === null) {
     throw new TypeError(`The body of resident "${self.name}" must return an object with its methods and signals.`);
   }
-  const service = new Service(self.name, linda, object as Record<string, unknown>);
+  const server = new ResidentServer(self.name, linda, object as Record<string, unknown>);
   const answered = new Signal({ name: 'end of a call' });
   let running = 0;
   for (;;) {
     while (running >= MAX_CALLS) yield* answered.wait();
-    const { key, value } = yield* linda.receive(CALLS, LEAVERS);
+    const { key, value } = yield* linda.receive(CALLS, UNSUBSCRIBED);
     const request = value as Request<Action>;
     running++;
     // Every request gets its turn two steps from now, so methods begin in the order of the calls, whatever their kind,
     // and a listener leaves after it came.
     spawn(function* () {
-      if (key === LEAVERS) {
+      if (key === UNSUBSCRIBED) {
         yield* yieldNow();
-        service.forget(value as string);
+        server.forget(value as string);
       } else {
         yield* answer(linda, request, function* () {
-          return yield* finish(service.perform(request));
+          return yield* finish(server.perform(request));
         });
       }
       running--;

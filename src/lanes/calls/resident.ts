@@ -8,17 +8,17 @@ import { ClosedError } from '../../sync/pipe.js';
 import { errorMessage } from '../../text/error-message.js';
 import { toCode } from '../code.js';
 import { startLane, type LaneBody } from '../lane.js';
-import type { Lane } from '../life/handle.js';
-import { checkLaneOptions, type LaneOptions } from '../life/options.js';
-import type { Outcome } from '../life/outcome.js';
+import type { Lane } from '../lifecycle/handle.js';
+import { checkLaneOptions, type LaneOptions } from '../lifecycle/options.js';
+import type { Outcome } from '../lifecycle/outcome.js';
 import { Linda } from '../linda/linda.js';
-import { sharedCommons } from '../memory/commons.js';
+import { globalRegions } from '../memory/global-regions.js';
 import { encodeKey } from '../memory/directory.js';
-import { Identities, type Region } from '../memory/identity.js';
-import { isSeated, me } from '../threads/roster.js';
-import { defineHandle, TICKET, type Ticket } from '../values/handles.js';
+import { WeakCache, type Region } from '../memory/region.js';
+import { isInRoster, me } from '../threads/roster.js';
+import { defineHandle, SERIALIZE, type SerializedHandle } from '../values/handles.js';
 import { Caller } from './caller.js';
-import { CALLS, LEAVERS, MAX_CALLS, type Action, type Firing } from './resident-lane.js';
+import { CALLS, UNSUBSCRIBED, MAX_CALLS, type Action, type Firing } from './resident-lane.js';
 
 /** The methods of `T`, as operations that run them in the resident's thread. */
 export type Remote<T> = {
@@ -38,12 +38,12 @@ interface Address {
   readonly region: Region;
 }
 
-const residents = new Identities<number, object>();
+const residents = new WeakCache<number, object>();
 let registry: Linda<Resident> | undefined;
 let listenersMade = 0;
 
 function sharedRegistry(): Linda<Resident> {
-  return (registry ??= new Linda({ region: sharedCommons().residents }));
+  return (registry ??= new Linda({ region: globalRegions().residents }));
 }
 
 /** A named lane that keeps an object, whose methods and signals any thread can reach. */
@@ -67,7 +67,7 @@ export class Resident<T = Record<string, (...args: unknown[]) => unknown>> {
     this.name = address.name;
     this.lane = lane;
     this.#address = address;
-    this.#caller = new Caller(linda, `resident ${this.name}`, () => this.#whyOver());
+    this.#caller = new Caller(linda, `resident ${this.name}`, () => this.#closeReason());
     // Without `then`, so that the proxy can be the result of a promise.
     const get = (_: object, member: string | symbol): unknown =>
       typeof member === 'string' && member !== 'then'
@@ -78,7 +78,7 @@ export class Resident<T = Record<string, (...args: unknown[]) => unknown>> {
   }
 
   get alive(): boolean {
-    return isSeated(this.#address.id);
+    return isInRoster(this.#address.id);
   }
 
   /** Fires one of the resident's signals, in its thread and so for every listener. */
@@ -90,7 +90,7 @@ export class Resident<T = Record<string, (...args: unknown[]) => unknown>> {
   *listen<K extends SignalName<T>>(name: K): Operation<Signal<SignalValue<T[K]>>> {
     const signal = new Signal<SignalValue<T[K]>>({ name: `${name} of resident ${this.name}` });
     const key = `listener ${me.id}.${++listenersMade}`;
-    const leave = (): void => void this.#caller.linda.trySend(LEAVERS, key);
+    const leave = (): boolean => this.#caller.linda.trySend(UNSUBSCRIBED, key);
     let listening = false;
     try {
       yield* this.#ask(['listen', name, key]);
@@ -104,7 +104,7 @@ export class Resident<T = Record<string, (...args: unknown[]) => unknown>> {
   }
 
   /** @internal */
-  [TICKET](): Ticket {
+  [SERIALIZE](): SerializedHandle {
     return { kind: 'Resident', state: this.#address };
   }
 
@@ -122,8 +122,8 @@ export class Resident<T = Record<string, (...args: unknown[]) => unknown>> {
     return this.#caller.call(CALLS, action);
   }
 
-  #whyOver(): Error | undefined {
-    if (this.alive && !this.lane?.ended.kept) return undefined;
+  #closeReason(): Error | undefined {
+    if (this.alive && !this.lane?.ended.latched) return undefined;
     const cause = this.lane?.error;
     if (cause === undefined) return new ClosedError(`Resident "${this.name}" has ended, so it takes no more calls.`);
     return new ClosedError(`Resident "${this.name}" has failed: ${errorMessage(cause)}`, { cause });

@@ -1,11 +1,11 @@
 import { isOperation } from '../../sched/diagnostics/misuse.js';
 import type { Operation } from '../../sched/waits/operation.js';
 import { checkInteger } from '../errors.js';
-import { Identities, newRegion, type Region } from '../memory/identity.js';
+import { WeakCache, newRegion, type Region } from '../memory/region.js';
 import { decoder } from '../values/decode.js';
-import { defineHandle, TICKET, type Ticket } from '../values/handles.js';
-import { unpack } from '../values/parcels.js';
-import { enterLine, leaveLine, type Waiter } from '../waiting/lines.js';
+import { defineHandle, SERIALIZE, type SerializedHandle } from '../values/handles.js';
+import { unpack } from '../values/attachments.js';
+import { joinQueue, leaveQueue, type Waiter } from '../waiting/wait-queues.js';
 import { createRingMemory, Ring } from './ring.js';
 import { Readable, Receive, Send } from './waits.js';
 
@@ -16,7 +16,7 @@ export interface ChannelOptions {
   readonly region?: Region;
 }
 
-const channels = new Identities<number, object>();
+const channels = new WeakCache<number, object>();
 
 /**
  * A lock-free queue from one thread to another.
@@ -33,10 +33,7 @@ export class Channel<T = unknown> {
   readonly #receiving: Operation<T>;
 
   static {
-    defineHandle(
-      'Channel',
-      (region: Region) => channels.find(region.id) ?? channels.add(region.id, new Channel(1, { region })),
-    );
+    defineHandle('Channel', (region: Region) => channels.findOrAdd(region.id, () => new Channel(1, { region })));
   }
 
   /** Holds up to `capacity` messages. */
@@ -99,11 +96,11 @@ export class Channel<T = unknown> {
     for (let count = 0; ; count++) {
       if (!(yield* this.readable())) return count;
       this.#ring.peek();
-      const parcel = decoder.words[0]!;
+      const attachmentsId = decoder.words[0]!;
       const value = unpack(0) as T;
       const delivery = typeof receiver === 'function' ? receiver(value) : receiver.send(value);
       if (isOperation(delivery)) yield* delivery;
-      this.#ring.advance(parcel);
+      this.#ring.advance(attachmentsId);
     }
   }
 
@@ -120,18 +117,18 @@ export class Channel<T = unknown> {
       previous: undefined,
       next: undefined,
       woken: false,
-      hasNews: () => filled.count !== seen,
+      isNotified: () => filled.count !== seen,
       wake() {
         seen = filled.arm();
         wake();
       },
     };
-    enterLine(waiter, waiter);
-    return () => leaveLine(waiter, waiter);
+    joinQueue(waiter, waiter);
+    return () => leaveQueue(waiter, waiter);
   }
 
   /** @internal */
-  [TICKET](): Ticket {
+  [SERIALIZE](): SerializedHandle {
     this.#ring.letGo();
     channels.add(this.#region.id, this);
     return { kind: 'Channel', state: this.#region };

@@ -4,7 +4,7 @@ import { LimitError } from '../errors.js';
 import { hasEnded, MAIN_ID, me } from '../threads/roster.js';
 import { decoder } from '../values/decode.js';
 import type { Packet } from '../values/format.js';
-import { discard, pack, releaseParcels, unpack } from '../values/parcels.js';
+import { discard, pack, releaseAttachments, unpack } from '../values/attachments.js';
 import { Condition } from '../waiting/condition.js';
 
 // The counters are two cache lines from each other and from the rest, since processors fetch lines in pairs.
@@ -71,7 +71,8 @@ export class Ring {
     const packet = pack(value);
     let sent = false;
     try {
-      return (sent = this.put(packet));
+      sent = this.put(packet);
+      return sent;
     } finally {
       if (!sent) {
         this.refusedSmall = packet.length <= SMALL_WORDS && !packet.attachments;
@@ -126,10 +127,10 @@ export class Ring {
   }
 
   /** Removes the packet that `peek` found. */
-  advance(parcel: number): void {
+  advance(attachmentsId: number): void {
     Atomics.store(this.words, RECEIVED, (this.words[RECEIVED]! + 1) | 0);
     this.drained.notify();
-    if (parcel !== 0) releaseParcels([parcel]);
+    if (attachmentsId !== 0) releaseAttachments([attachmentsId]);
   }
 
   /** Removes and decodes the packet that `peek` has just found. */

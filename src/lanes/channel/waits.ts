@@ -1,10 +1,10 @@
 // A Channel's operations that wait.
 import { PENDING, type Pending } from '../../sched/waits/suspend.js';
 import { ClosedError } from '../../sync/pipe.js';
-import { keep } from '../values/encode.js';
+import { copyPacket } from '../values/encode.js';
 import type { Packet } from '../values/format.js';
-import { discard, pack } from '../values/parcels.js';
-import { SharedWait, type Errand } from '../waiting/shared-wait.js';
+import { discard, pack } from '../values/attachments.js';
+import { SharedWait, type SharedSource } from '../waiting/shared-wait.js';
 import type { Ring } from './ring.js';
 
 export class Send extends SharedWait<void> {
@@ -23,23 +23,25 @@ export class Send extends SharedWait<void> {
     return this.ring.refusedSmall;
   }
 
-  protected errand(): Errand<void> {
+  protected source(): SharedSource<void> {
     const { ring } = this;
     let unsent: Packet | undefined;
     return {
       attempt: () => {
         if (ring.closed) throw new ClosedError('Cannot send to the Channel: it is closed.');
-        return ring.put((unsent ??= keep(pack(this.value)))) ? (unsent = undefined) : PENDING;
+        unsent ??= copyPacket(pack(this.value));
+        if (!ring.put(unsent)) return PENDING;
+        unsent = undefined;
       },
       conditions: () => [ring.drained],
-      line: () => ring.drained,
+      queueKey: () => ring.drained,
       describe: () => 'room in a Channel',
       end: () => discard(unsent ? [unsent] : []),
     };
   }
 }
 
-function whenFilled<T>(ring: Ring, filled: () => T, ended: () => T): Errand<T> {
+function whenFilled<T>(ring: Ring, filled: () => T, ended: () => T): SharedSource<T> {
   return {
     attempt() {
       if (ring.peek()) return filled();
@@ -48,7 +50,7 @@ function whenFilled<T>(ring: Ring, filled: () => T, ended: () => T): Errand<T> {
       return ring.peek() ? filled() : ended();
     },
     conditions: () => [ring.filled],
-    line: () => ring.filled,
+    queueKey: () => ring.filled,
     describe: () => 'a message from a Channel',
   };
 }
@@ -66,7 +68,7 @@ export class Receive<T> extends SharedWait<T> {
     return true;
   }
 
-  protected errand(): Errand<T> {
+  protected source(): SharedSource<T> {
     return whenFilled(
       this.ring,
       () => this.ring.take() as T,
@@ -86,7 +88,7 @@ export class Readable extends SharedWait<boolean> {
     return this.ring.peek() || PENDING;
   }
 
-  protected errand(): Errand<boolean> {
+  protected source(): SharedSource<boolean> {
     return whenFilled(
       this.ring,
       () => true,

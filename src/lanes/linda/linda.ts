@@ -2,14 +2,14 @@ import type { Operation } from '../../sched/waits/operation.js';
 import { checkDelay, checkInteger } from '../errors.js';
 import { createArenaMemory, type MemoryUsage } from '../memory/arena.js';
 import { encodeKey } from '../memory/directory.js';
-import { Identities, newRegion, type Region } from '../memory/identity.js';
+import { WeakCache, newRegion, type Region } from '../memory/region.js';
 import { sharedNowMs } from '../threads/roster.js';
-import { defineHandle, TICKET, type Ticket } from '../values/handles.js';
+import { defineHandle, SERIALIZE, type SerializedHandle } from '../values/handles.js';
 import { sharedWait } from '../waiting/shared-wait.js';
 import { Receive, Receiving, Send, type LindaKey, type Received } from './operations.js';
 import { LindaLock } from './lock.js';
 import { MAX_COUNT } from './slots.js';
-import { LindaStore, Side } from './store.js';
+import { isCancelled, LindaStore, Side } from './store.js';
 
 export interface LindaOptions {
   /** Room for all keys and values. The default is 16 MiB. */
@@ -18,7 +18,7 @@ export interface LindaOptions {
   readonly region?: Region;
 }
 
-const lindas = new Identities<number, object>();
+const lindas = new WeakCache<number, object>();
 
 /**
  * Queues by key, for any number of sending and receiving threads.
@@ -32,7 +32,7 @@ export class Linda<T = unknown> {
   readonly #store: LindaStore;
 
   static {
-    defineHandle('Linda', (region: Region) => lindas.find(region.id) ?? lindas.add(region.id, new Linda({ region })));
+    defineHandle('Linda', (region: Region) => lindas.findOrAdd(region.id, () => new Linda({ region })));
   }
 
   constructor(options: LindaOptions = {}) {
@@ -125,7 +125,7 @@ export class Linda<T = unknown> {
 
   /** Whether either side is cancelled. */
   get cancelled(): boolean {
-    return Object.values(Side).some((side) => this.#store.state(side) & 1);
+    return Object.values(Side).some((side) => isCancelled(this.#store.state(side)));
   }
 
   /**
@@ -169,7 +169,7 @@ export class Linda<T = unknown> {
   }
 
   /** @internal */
-  [TICKET](): Ticket {
+  [SERIALIZE](): SerializedHandle {
     lindas.add(this.#store.region.id, this);
     return { kind: 'Linda', state: this.#store.region };
   }

@@ -2,7 +2,7 @@ import type { Operation } from '../../sched/waits/operation.js';
 import { PENDING } from '../../sched/waits/suspend.js';
 import { checkInteger } from '../errors.js';
 import { encodeKey, type Key } from '../memory/directory.js';
-import { isSeated, me } from '../threads/roster.js';
+import { isInRoster, me } from '../threads/roster.js';
 import { sharedWait } from '../waiting/shared-wait.js';
 import { checkOpen, lockPatienceMs, type LindaKey } from './operations.js';
 import { Side, type LindaStore } from './store.js';
@@ -28,19 +28,19 @@ export class LindaLock {
     const store = this.#store;
     return sharedWait(() => {
       const state = store.state(Side.receive);
-      const errand = {
+      const source = {
         retryMs: Infinity,
         attempt: () => {
           checkOpen(store, Side.receive, state);
           const taken = this.#take(count, lockPatienceMs());
-          errand.retryMs = taken === undefined ? 1 : Infinity;
+          source.retryMs = taken === undefined ? 1 : Infinity;
           return taken ? undefined : PENDING;
         },
         conditions: () => [store.drained(this.#key)],
-        line: () => `${store.region.id} lock ${this.#tokens - count} ${this.#key.hash} ${this.#name}`,
+        queueKey: () => `${store.region.id} lock ${this.#tokens - count} ${this.#key.hash} ${this.#name}`,
         describe: () => `Linda lock ${JSON.stringify(this.#name)}`,
       };
-      return errand;
+      return source;
     });
   }
 
@@ -78,7 +78,7 @@ export class LindaLock {
     checkInteger('The number of tokens to acquire', count, 1, this.#tokens);
     let taken: boolean | undefined;
     const take = (value: unknown): unknown => {
-      const holders = this.#holders(value).filter(isSeated);
+      const holders = this.#holders(value).filter(isInRoster);
       taken = holders.length + count <= this.#tokens;
       return taken ? [...holders, ...new Array<number>(count).fill(me.id)] : value;
     };

@@ -3,12 +3,12 @@ import { PENDING, type Pending } from '../../sched/waits/suspend.js';
 import { CancelledError } from '../errors.js';
 import { encodeKey, type Key } from '../memory/directory.js';
 import { MAIN_ID, me } from '../threads/roster.js';
-import { keep } from '../values/encode.js';
+import { copyPacket } from '../values/encode.js';
 import type { Packet } from '../values/format.js';
-import { discard, unpack } from '../values/parcels.js';
+import { discard, unpack } from '../values/attachments.js';
 import type { Condition } from '../waiting/condition.js';
-import { SharedWait, type Errand } from '../waiting/shared-wait.js';
-import { cellsFor, packValues, Side, type Demand, type LindaStore } from './store.js';
+import { SharedWait, type SharedSource } from '../waiting/shared-wait.js';
+import { cellsFor, isCancelled, packValues, Side, type TakeRequest, type LindaStore } from './store.js';
 
 export type LindaKey = string | number | boolean;
 
@@ -21,7 +21,7 @@ export function lockPatienceMs(): number {
 }
 
 export function checkOpen(store: LindaStore, side: number, before: number): void {
-  if (store.state(side) === before && (before & 1) === 0) return;
+  if (store.state(side) === before && !isCancelled(before)) return;
   const verb = side === Side.send ? 'send to' : 'receive from';
   throw new CancelledError(`Cannot ${verb} the Linda: it was cancelled. reopen() makes it usable again.`);
 }
@@ -45,7 +45,7 @@ export class Send extends SharedWait<void> {
     return this.store.offer(encodeKey(this.name), this.values, this.urgent, lockPatienceMs()) ? undefined : PENDING;
   }
 
-  protected errand(): Errand<void> {
+  protected source(): SharedSource<void> {
     return new Sending(this.store, this.name, this.values, this.urgent);
   }
 }
@@ -67,17 +67,17 @@ export class Receive<T> extends SharedWait<Received<T>> {
   }
 
   once(patienceMs: number): Received<T> | undefined {
-    if (this.names.length !== 1) return this.errand().once(patienceMs);
+    if (this.names.length !== 1) return this.source().once(patienceMs);
     const key = this.names[0]!;
     return this.store.takeOne(encodeKey(key), patienceMs) ? { key, value: unpack(0) as T } : undefined;
   }
 
-  protected errand(): Receiving<Received<T>> {
+  protected source(): Receiving<Received<T>> {
     return new Receiving(this.store, this.names, 1, 1, (values, key) => ({ key, value: values[0] as T }));
   }
 }
 
-class Sending implements Errand<void> {
+class Sending implements SharedSource<void> {
   retryMs = Infinity;
   private readonly key: Key;
   private readonly state: number;
@@ -96,11 +96,12 @@ class Sending implements Errand<void> {
 
   attempt(): undefined | Pending {
     checkOpen(this.store, Side.send, this.state);
-    const packets = (this.unsent ??= packValues(this.values).map(keep));
+    const packets = (this.unsent ??= packValues(this.values).map(copyPacket));
     const refused = this.store.put(this.key, packets, this.urgent, lockPatienceMs());
-    if (refused === undefined) return (this.unsent = undefined);
-    this.retryMs = refused === 'memory' ? this.patienceLeftMs(packets) : refused === 'locked' ? 1 : Infinity;
-    return PENDING;
+    if (refused === undefined) this.unsent = undefined;
+    else if (refused === 'memory') this.retryMs = this.patienceLeftMs(packets);
+    else this.retryMs = refused === 'locked' ? 1 : Infinity;
+    return refused === undefined ? undefined : PENDING;
   }
 
   private patienceLeftMs(packets: readonly Packet[]): number {
@@ -119,7 +120,7 @@ class Sending implements Errand<void> {
     return this.full ? [drained, this.store.room] : [drained];
   }
 
-  line(): string {
+  queueKey(): string {
     return `${this.store.region.id} ${this.urgent} ${this.values.length} ${this.key.hash} ${this.name}`;
   }
 
@@ -133,7 +134,7 @@ class Sending implements Errand<void> {
   }
 }
 
-export class Receiving<T> implements Errand<T>, Demand {
+export class Receiving<T> implements SharedSource<T>, TakeRequest {
   retryMs = Infinity;
   receipt: Key | undefined = undefined;
   readonly keys: readonly Key[];
@@ -162,7 +163,7 @@ export class Receiving<T> implements Errand<T>, Demand {
 
   /** The form that does not wait. */
   once(patienceMs: number): T | undefined {
-    const values = this.state & 1 ? undefined : this.store.take(this, patienceMs);
+    const values = isCancelled(this.state) ? undefined : this.store.take(this, patienceMs);
     return values && this.present(values, this.names[this.store.taken]!);
   }
 
@@ -170,10 +171,10 @@ export class Receiving<T> implements Errand<T>, Demand {
     return this.keys.map((key) => this.store.filled(key));
   }
 
-  line(): string {
-    let line = `${this.store.region.id} ${this.min}`;
-    for (let i = 0; i < this.keys.length; i++) line += ` ${this.keys[i]!.hash} ${this.names[i]}`;
-    return line;
+  queueKey(): string {
+    let queueKey = `${this.store.region.id} ${this.min}`;
+    for (let i = 0; i < this.keys.length; i++) queueKey += ` ${this.keys[i]!.hash} ${this.names[i]}`;
+    return queueKey;
   }
 
   describe(): string {

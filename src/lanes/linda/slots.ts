@@ -1,6 +1,6 @@
 // A Linda's keys and their queues, as steps of a transaction. The caller holds the arena's lock.
 import { Blob, blobCells, HEADER, type Arena } from '../memory/arena.js';
-import { addEntry, entriesOf, Entry, findEntry, removeEntry, type Key } from '../memory/directory.js';
+import { addEntry, entriesOf, KeyEntry, findEntry, removeEntry, type Key } from '../memory/directory.js';
 import { sharedNowMs } from '../threads/roster.js';
 import { decoder } from '../values/decode.js';
 import { numberPacket } from '../values/encode.js';
@@ -55,7 +55,7 @@ export class Slots {
   }
 
   private at(entry: number): number {
-    const slot = this.words[entry + Entry.value]!;
+    const slot = this.words[entry + KeyEntry.value]!;
     if (this.words[slot + Slot.timer] !== 0) this.fireIfDue(slot);
     return slot;
   }
@@ -72,7 +72,7 @@ export class Slots {
     const entry = addEntry(this.arena, KEYS, key);
     const slot = this.arena.allocateRecord();
     this.words[slot + Slot.entry] = entry;
-    this.words[entry + Entry.value] = slot;
+    this.words[entry + KeyEntry.value] = slot;
     return slot;
   }
 
@@ -127,7 +127,7 @@ export class Slots {
   }
 
   copyKey(slot: number, start: number): number {
-    return this.arena.load(this.words[this.words[slot + Slot.entry]! + Entry.key]!, decoder, start);
+    return this.arena.load(this.words[this.words[slot + Slot.entry]! + KeyEntry.key]!, decoder, start);
   }
 
   /** Removes the first `count` values. Without `free`, gives the first blob to the caller. */

@@ -2,9 +2,9 @@
 import { LimitError } from '../errors.js';
 import { Arena, blobCells } from '../memory/arena.js';
 import type { Key } from '../memory/directory.js';
-import type { Region } from '../memory/identity.js';
+import type { Region } from '../memory/region.js';
 import type { Packet } from '../values/format.js';
-import { discard, pack, packAll, unpack } from '../values/parcels.js';
+import { discard, pack, packAll, unpack } from '../values/attachments.js';
 import { Condition, CONDITION_WORDS } from '../waiting/condition.js';
 import { Slots, SLOTS_HEADER_END, type Schedule } from './slots.js';
 
@@ -14,9 +14,11 @@ const CONDITIONS = SLOTS_HEADER_END + 2;
 /** Keys share conditions by their hash, so a key needs no slot to be waited for. */
 const GROUPS = 64;
 
+export const isCancelled = (state: number): boolean => (state & 1) !== 0;
+
 export type Refused = 'locked' | 'limit' | 'memory';
 
-export interface Demand {
+export interface TakeRequest {
   readonly keys: readonly Key[];
   readonly min: number;
   readonly max: number;
@@ -61,11 +63,11 @@ export class LindaStore {
   }
 
   isOpen(side: number): boolean {
-    return (this.arena.words[side]! & 1) === 0;
+    return !isCancelled(this.arena.words[side]!);
   }
 
   setCancelled(side: number, cancelled: boolean): void {
-    for (let state; ((state = this.state(side)) & 1) !== Number(cancelled);) {
+    for (let state = this.state(side); isCancelled(state) !== cancelled; state = this.state(side)) {
       Atomics.compareExchange(this.arena.words, side, state, state + 1);
     }
     this.notifyAll();
@@ -103,7 +105,8 @@ export class LindaStore {
     const packets = packValues(values);
     let sent = false;
     try {
-      return (sent = this.isOpen(Side.send) && this.put(key, packets, urgent, patienceMs) === undefined);
+      sent = this.isOpen(Side.send) && this.put(key, packets, urgent, patienceMs) === undefined;
+      return sent;
     } finally {
       if (!sent) discard(packets);
     }
@@ -128,7 +131,7 @@ export class LindaStore {
   }
 
   /** From the first of the keys that has enough. */
-  take({ keys, min, max, receipt }: Demand, patienceMs: number): unknown[] | undefined {
+  take({ keys, min, max, receipt }: TakeRequest, patienceMs: number): unknown[] | undefined {
     const { arena, slots } = this;
     this.retryMs = 1;
     if (!arena.begin(patienceMs)) return undefined;

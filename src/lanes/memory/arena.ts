@@ -6,7 +6,7 @@
 // and pages that were never used cost nothing.
 import { checkInteger, LimitError } from '../errors.js';
 import type { Packet, Scratch } from '../values/format.js';
-import { releaseParcels } from '../values/parcels.js';
+import { releaseAttachments } from '../values/attachments.js';
 import { acquire, release } from './mutex.js';
 
 export interface MemoryUsage {
@@ -20,13 +20,13 @@ export interface MemoryUsage {
 export const CELL = 8;
 const CELL_BYTES = CELL * 4;
 
-/** `link` is for the blob's owner. The packet starts at `parcel`. */
-export const Blob = { link: 1, length: 2, parcel: 3 } as const;
+/** `link` is for the blob's owner. The packet starts at `attachmentsId`. */
+export const Blob = { link: 1, length: 2, attachmentsId: 3 } as const;
 
 const LOCK = 0;
 // The lock has a cache line to itself, so that trying it does not slow its holder.
 const FREE = 16;
-const CARVED = 17;
+const PEAK = 17;
 const USED = 18;
 const JOURNAL_LENGTH = 19;
 const JOURNAL = 20;
@@ -35,8 +35,9 @@ const JOURNAL_END = 128;
 export const HEADER = JOURNAL_END;
 export const BUCKETS = 512;
 
+/** Each cell gives one word to the chain, so after `link` and `length` the first holds 5 words and the others 7. */
 export function blobCells(words: number): number {
-  return ((words + Blob.parcel + CELL - 3) / (CELL - 1)) | 0;
+  return ((words + Blob.attachmentsId + CELL - 3) / (CELL - 1)) | 0;
 }
 
 export function createArenaMemory(what: string, maxBytes = 16 * 1024 * 1024): SharedArrayBuffer {
@@ -48,12 +49,12 @@ export class Arena {
   readonly words: Int32Array;
   /** A power of two. */
   readonly buckets: number;
-  /** Parcels of the blobs that were freed, to be released after unlocking. */
-  readonly freedParcels: number[] = [];
+  /** Attachment ids of the blobs that were freed, to be released after unlocking. */
+  readonly freedAttachments: number[] = [];
   readonly #what: string;
   readonly #firstCell: number;
   readonly #cells: number;
-  #committedParcels = 0;
+  #committedAttachments = 0;
   #allocatorSaved = false;
   /** Cells freed in this transaction. They join the free list at its end, since undoing it needs their contents. */
   #freedFirst = 0;
@@ -77,7 +78,7 @@ export class Arena {
 
   usage(cells = this.usedCells): MemoryUsage {
     const { words } = this;
-    return { usedBytes: cells * CELL_BYTES, peakBytes: words[CARVED]! * CELL_BYTES, maxBytes: words.byteLength };
+    return { usedBytes: cells * CELL_BYTES, peakBytes: words[PEAK]! * CELL_BYTES, maxBytes: words.byteLength };
   }
 
   /** False if the lock was not free within `patienceMs`; else follow with `try { ...; commit() } finally { end() }`. */
@@ -91,9 +92,9 @@ export class Arena {
   end(): void {
     if (this.words[JOURNAL_LENGTH] !== 0) this.rollBack();
     release(this.words, LOCK);
-    if (this.freedParcels.length === 0) return;
-    this.#committedParcels = 0;
-    releaseParcels(this.freedParcels.splice(0));
+    if (this.freedAttachments.length === 0) return;
+    this.#committedAttachments = 0;
+    releaseAttachments(this.freedAttachments.splice(0));
   }
 
   /** `work` calls no user code. */
@@ -117,7 +118,7 @@ export class Arena {
     }
     words[JOURNAL_LENGTH] = 0;
     this.#allocatorSaved = false;
-    this.#committedParcels = this.freedParcels.length;
+    this.#committedAttachments = this.freedAttachments.length;
   }
 
   /** Safe to interrupt and to repeat. */
@@ -127,7 +128,7 @@ export class Arena {
     words[JOURNAL_LENGTH] = 0;
     this.#freedFirst = 0;
     this.#allocatorSaved = false;
-    this.freedParcels.length = this.#committedParcels;
+    this.freedAttachments.length = this.#committedAttachments;
   }
 
   set(address: number, value: number): void {
@@ -160,8 +161,8 @@ export class Arena {
     const at = this.#journalRoom(3);
     words[at] = FREE;
     words[at + 1] = words[FREE]!;
-    words[at + 2] = CARVED;
-    words[at + 3] = words[CARVED]!;
+    words[at + 2] = PEAK;
+    words[at + 3] = words[PEAK]!;
     words[at + 4] = USED;
     words[at + 5] = words[USED]!;
     words[JOURNAL_LENGTH] = at + 6 - JOURNAL;
@@ -181,7 +182,7 @@ export class Arena {
     let cell = words[FREE]!;
     if (cell !== 0) words[FREE] = words[cell]!;
     else {
-      cell = this.#firstCell + CELL * words[CARVED]!++;
+      cell = this.#firstCell + CELL * words[PEAK]!++;
       words[cell] = cell + CELL;
     }
     return cell;
@@ -214,7 +215,7 @@ export class Arena {
     const blob = this.#takeCell();
     words[blob + Blob.link] = 0;
     words[blob + Blob.length] = length;
-    for (let i = 0, cell = blob, offset: number = Blob.parcel; i < length; i++, offset++) {
+    for (let i = 0, cell = blob, offset: number = Blob.attachmentsId; i < length; i++, offset++) {
       if (offset === CELL) {
         const next = this.#takeCell();
         // Only the end of the free list has a link of 0, and undoing must make it the end again.
@@ -234,7 +235,7 @@ export class Arena {
     const end = start + words[blob + Blob.length]!;
     target.reserve(end, start);
     const copy = target.words;
-    for (let i = start, cell = blob, offset: number = Blob.parcel; i < end; i++, offset++) {
+    for (let i = start, cell = blob, offset: number = Blob.attachmentsId; i < end; i++, offset++) {
       if (offset === CELL) {
         cell = words[cell]!;
         offset = 1;
@@ -247,7 +248,7 @@ export class Arena {
   holds(blob: number, { words: other, length }: Packet): boolean {
     const { words } = this;
     if (words[blob + Blob.length] !== length) return false;
-    for (let i = 0, cell = blob, offset: number = Blob.parcel; i < length; i++, offset++) {
+    for (let i = 0, cell = blob, offset: number = Blob.attachmentsId; i < length; i++, offset++) {
       if (offset === CELL) {
         cell = words[cell]!;
         offset = 1;
@@ -266,7 +267,7 @@ export class Arena {
     const { words } = this;
     const cells = this.cellsOf(blob);
     this.#account(-cells);
-    if (words[blob + Blob.parcel] !== 0) this.freedParcels.push(words[blob + Blob.parcel]!);
+    if (words[blob + Blob.attachmentsId] !== 0) this.freedAttachments.push(words[blob + Blob.attachmentsId]!);
     let last = blob;
     for (let i = 1; i < cells; i++) last = words[last]!;
     this.#retire(blob, last);

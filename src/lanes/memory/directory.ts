@@ -1,14 +1,14 @@
 // Keys in an arena. One hash table of fixed size serves all of the arena's owners, so nothing is ever rehashed, and
 // each owner lists its entries in the order they were added.
 import { LimitError } from '../errors.js';
-import { encode, keep } from '../values/encode.js';
+import { encode, copyPacket } from '../values/encode.js';
 import type { Packet } from '../values/format.js';
 import { BUCKETS, type Arena } from './arena.js';
 
 /** Words of a record that owns entries. The others are the owner's own. */
-export const Owner = { first: 1, last: 2, size: 3 } as const;
+export const Directory = { first: 1, last: 2, size: 3 } as const;
 /** `value` and `version` are the owner's. */
-export const Entry = { chain: 0, hash: 1, owner: 2, key: 3, value: 4, previous: 5, next: 6, version: 7 } as const;
+export const KeyEntry = { chain: 0, hash: 1, owner: 2, key: 3, value: 4, previous: 5, next: 6, version: 7 } as const;
 
 const MAX_KEY_LENGTH = 1024;
 const REMEMBERED_KEYS = 512;
@@ -37,7 +37,7 @@ function encodeNewKey(key: unknown): Key {
   if (typeof key === 'string' && key.length > MAX_KEY_LENGTH) {
     throw new LimitError(`A key may have ${MAX_KEY_LENGTH} characters, and this one has ${key.length}. Shorten it.`);
   }
-  const { words, length } = keep(encode(key === 0 ? 0 : key));
+  const { words, length } = copyPacket(encode(key === 0 ? 0 : key));
   let hash = 0;
   for (const word of words) {
     hash = Math.imul(hash ^ word, 0x9e3779b1);
@@ -56,9 +56,9 @@ function bucket(arena: Arena, owner: number, hash: number): number {
 
 export function findEntry(arena: Arena, owner: number, key: Key): number {
   const { words } = arena;
-  for (let entry = words[bucket(arena, owner, key.hash)]!; entry !== 0; entry = words[entry + Entry.chain]!) {
-    if (words[entry + Entry.hash] !== key.hash || words[entry + Entry.owner] !== owner) continue;
-    if (arena.holds(words[entry + Entry.key]!, key)) return entry;
+  for (let entry = words[bucket(arena, owner, key.hash)]!; entry !== 0; entry = words[entry + KeyEntry.chain]!) {
+    if (words[entry + KeyEntry.hash] !== key.hash || words[entry + KeyEntry.owner] !== owner) continue;
+    if (arena.holds(words[entry + KeyEntry.key]!, key)) return entry;
   }
   return 0;
 }
@@ -67,37 +67,38 @@ export function addEntry(arena: Arena, owner: number, key: Key): number {
   const { words } = arena;
   const entry = arena.allocateRecord();
   const head = bucket(arena, owner, key.hash);
-  const last = words[owner + Owner.last]!;
-  words[entry + Entry.chain] = words[head]!;
-  words[entry + Entry.hash] = key.hash;
-  words[entry + Entry.owner] = owner;
-  words[entry + Entry.key] = arena.store(key);
-  words[entry + Entry.previous] = last;
+  const last = words[owner + Directory.last]!;
+  words[entry + KeyEntry.chain] = words[head]!;
+  words[entry + KeyEntry.hash] = key.hash;
+  words[entry + KeyEntry.owner] = owner;
+  words[entry + KeyEntry.key] = arena.store(key);
+  words[entry + KeyEntry.previous] = last;
   arena.set(head, entry);
-  arena.set(last === 0 ? owner + Owner.first : last + Entry.next, entry);
-  arena.set(owner + Owner.last, entry);
-  arena.set(owner + Owner.size, words[owner + Owner.size]! + 1);
+  arena.set(last === 0 ? owner + Directory.first : last + KeyEntry.next, entry);
+  arena.set(owner + Directory.last, entry);
+  arena.set(owner + Directory.size, words[owner + Directory.size]! + 1);
   return entry;
 }
 
 /** The caller frees the value. */
 export function removeEntry(arena: Arena, entry: number): void {
   const { words } = arena;
-  const owner = words[entry + Entry.owner]!;
-  const previous = words[entry + Entry.previous]!;
-  const next = words[entry + Entry.next]!;
-  let link = bucket(arena, owner, words[entry + Entry.hash]!);
-  while (words[link] !== entry) link = words[link]! + Entry.chain;
-  arena.set(link, words[entry + Entry.chain]!);
-  arena.set(previous === 0 ? owner + Owner.first : previous + Entry.next, next);
-  arena.set(next === 0 ? owner + Owner.last : next + Entry.previous, previous);
-  arena.set(owner + Owner.size, words[owner + Owner.size]! - 1);
-  arena.freeBlob(words[entry + Entry.key]!);
+  const owner = words[entry + KeyEntry.owner]!;
+  const previous = words[entry + KeyEntry.previous]!;
+  const next = words[entry + KeyEntry.next]!;
+  let link = bucket(arena, owner, words[entry + KeyEntry.hash]!);
+  while (words[link] !== entry) link = words[link]! + KeyEntry.chain;
+  arena.set(link, words[entry + KeyEntry.chain]!);
+  arena.set(previous === 0 ? owner + Directory.first : previous + KeyEntry.next, next);
+  arena.set(next === 0 ? owner + Directory.last : next + KeyEntry.previous, previous);
+  arena.set(owner + Directory.size, words[owner + Directory.size]! - 1);
+  arena.freeBlob(words[entry + KeyEntry.key]!);
   arena.freeRecord(entry);
 }
 
 export function entriesOf({ words }: Arena, owner: number): number[] {
   const entries: number[] = [];
-  for (let entry = words[owner + Owner.first]!; entry !== 0; entry = words[entry + Entry.next]!) entries.push(entry);
+  for (let entry = words[owner + Directory.first]!; entry !== 0; entry = words[entry + KeyEntry.next]!)
+    entries.push(entry);
   return entries;
 }

@@ -1,6 +1,6 @@
 // How tables lie in an arena. An entry's value is the address of a blob, or minus the address of a nested table.
 import { HEADER } from '../memory/arena.js';
-import { Owner } from '../memory/directory.js';
+import { Directory } from '../memory/directory.js';
 
 export const Header = {
   root: HEADER,
@@ -9,17 +9,17 @@ export const Header = {
   lastStamp: HEADER + 2,
   epoch: HEADER + 3,
   /** Set when some table may have become unreachable. */
-  suspect: HEADER + 4,
+  mayHaveGarbage: HEADER + 4,
   collectAtCells: HEADER + 5,
-  /** A word for each seat: the table that its thread was given last. */
+  /** A word for each thread: the table that it was given last. */
   latest: HEADER + 8,
 } as const;
 
 /**
  * `stamp` is negative, which no other cell's first word is, so a reference can tell that its table is gone.
- * `length` is -1 unless the table is an array. `interest` is TOUCHED, plus HELD for each thread that holds it.
+ * `length` is -1 unless the table is an array. `claims` is TOUCHED, plus HELD for each thread that holds it.
  */
-export const Table = { ...Owner, stamp: 0, nextTable: 4, markedIn: 5, length: 6, interest: 7 } as const;
+export const Table = { ...Directory, stamp: 0, nextTable: 4, markedIn: 5, length: 6, claims: 7 } as const;
 export const TOUCHED = 1;
 export const HELD = 2;
 

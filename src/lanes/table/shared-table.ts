@@ -1,11 +1,11 @@
 import { createArenaMemory, type MemoryUsage } from '../memory/arena.js';
-import { sharedCommons } from '../memory/commons.js';
-import { newRegion, type Region } from '../memory/identity.js';
+import { globalRegions } from '../memory/global-regions.js';
+import { newRegion, type Region } from '../memory/region.js';
 import { defineHandle } from '../values/handles.js';
-import { isPlain } from './blueprint.js';
+import { isPlain } from './write-plan.js';
 import { Table, type TableRef } from './layout.js';
 import { snapshot } from './snapshot.js';
-import { families, Family, VIEW, type View, type Viewed } from './view.js';
+import { trees, TableTree, VIEW, type View, type Viewed } from './view.js';
 
 export interface SharedTableOptions {
   /** For the table and all that is nested in it. The default is 16 MiB. */
@@ -40,11 +40,11 @@ function viewOf(table: object, operation: string): View {
   return view;
 }
 
-function familyOf(region: Region): Family {
-  return families.find(region.id) ?? families.add(region.id, new Family(region));
+function treeOf(region: Region): TableTree {
+  return trees.findOrAdd(region.id, () => new TableTree(region));
 }
 
-defineHandle('SharedTable', ([region, ref]: [Region, TableRef]) => familyOf(region).proxy(ref));
+defineHandle('SharedTable', ([region, ref]: [Region, TableRef]) => treeOf(region).proxy(ref));
 
 let globalTable: object | undefined;
 
@@ -56,7 +56,7 @@ export const SharedTable = class SharedTable {
     if (typeof contents !== 'object' || contents === null || !isPlain(contents) || Array.isArray(contents)) {
       throw new TypeError('A SharedTable starts from a plain object. Put anything else under a key: { items: [] }.');
     }
-    const table = new Family(newRegion(createArenaMemory('SharedTable', maxBytes))).root;
+    const table = new TableTree(newRegion(createArenaMemory('SharedTable', maxBytes))).root;
     viewOf(table, 'constructor').fill(contents instanceof SharedTable ? SharedTable.dump(contents) : contents);
     return table;
   }
@@ -66,7 +66,7 @@ export const SharedTable = class SharedTable {
   }
 
   static get global(): object {
-    return (globalTable ??= familyOf(sharedCommons().globalTable).root);
+    return (globalTable ??= treeOf(globalRegions().globalTable).root);
   }
 
   static size(table: object): number {

@@ -1,6 +1,6 @@
-import { entriesOf, Entry } from '../memory/directory.js';
+import { entriesOf, KeyEntry } from '../memory/directory.js';
 import { decoder, setOwn } from '../values/decode.js';
-import { unpack } from '../values/parcels.js';
+import { unpack } from '../values/attachments.js';
 import { Table, type TableRef } from './layout.js';
 import type { TableStore } from './store.js';
 
@@ -23,9 +23,9 @@ export function snapshot(store: TableStore, ref: TableRef): object {
     let end = 0;
     for (const [table, target] of copies) {
       for (const entry of entriesOf(arena, table)) {
-        const value = words[entry + Entry.value]!;
+        const value = words[entry + KeyEntry.value]!;
         const name = end;
-        end = arena.load(words[entry + Entry.key]!, decoder, end);
+        end = arena.load(words[entry + KeyEntry.key]!, decoder, end);
         fields.push([target, name, value < 0 ? copyOf(-value) : end]);
         if (value > 0) end = arena.load(value, decoder, end);
       }

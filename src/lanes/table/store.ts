@@ -1,10 +1,10 @@
-// The transactions on a family of tables that live in one arena.
+// The transactions on a tree of tables that live in one arena.
 import { Arena, blobCells, type MemoryUsage } from '../memory/arena.js';
-import { addEntry, encodeKey, entriesOf, Entry, findEntry, type Key } from '../memory/directory.js';
+import { addEntry, encodeKey, entriesOf, KeyEntry, findEntry, type Key } from '../memory/directory.js';
 import { me } from '../threads/roster.js';
 import { decoder } from '../values/decode.js';
-import { unpack } from '../values/parcels.js';
-import type { Blueprint, NewTable, Part } from './blueprint.js';
+import { unpack } from '../values/attachments.js';
+import type { WritePlan, NewTable, Part } from './write-plan.js';
 import { dropEntry, dropValue, makeRoom, markReachable } from './collector.js';
 import { Header, HELD, Table, TOUCHED, type TableRef } from './layout.js';
 
@@ -58,8 +58,8 @@ export class TableStore {
     const reading = this.visit(ref, (table): Reading => {
       const entry = findEntry(arena, table, key);
       if (entry === 0) return { version: 0 };
-      const value = arena.words[entry + Entry.value]!;
-      const version = arena.words[entry + Entry.version]!;
+      const value = arena.words[entry + KeyEntry.value]!;
+      const version = arena.words[entry + KeyEntry.version]!;
       if (value < 0) return { version, table: this.#refer(-value) };
       arena.load(value, decoder, 0);
       return { version };
@@ -72,29 +72,29 @@ export class TableStore {
   }
 
   /** With `version`, only if the key still has it. */
-  write(ref: TableRef, name: string, blueprint: Blueprint, version?: number): boolean {
+  write(ref: TableRef, name: string, plan: WritePlan, version?: number): boolean {
     const { arena } = this;
     const { words } = arena;
     const key = encodeKey(name);
     return this.visit(ref, (table) => {
       const entry = findEntry(arena, table, key);
-      if (version !== undefined && version !== (entry && words[entry + Entry.version])) return false;
-      const inUse = [table, ...blueprint.references.map((each) => this.#resolve(each))];
-      makeRoom(this.arena, blueprint.cells + (entry === 0 ? 1 + blobCells(key.length) : 0), inUse);
-      this.#build(blueprint);
-      this.#assign(table, key, entry, blueprint.top);
+      if (version !== undefined && version !== (entry && words[entry + KeyEntry.version])) return false;
+      const inUse = [table, ...plan.references.map((each) => this.#resolve(each))];
+      makeRoom(this.arena, plan.cells + (entry === 0 ? 1 + blobCells(key.length) : 0), inUse);
+      this.#build(plan);
+      this.#assign(table, key, entry, plan.top);
       const length = words[table + Table.length]!;
       if (length >= 0 && arrayIndex(name) >= length) arena.set(table + Table.length, arrayIndex(name) + 1);
       return true;
     });
   }
 
-  /** Makes the entries of a blueprint's top table those of a new, empty table. */
-  fill(ref: TableRef, blueprint: Blueprint): void {
+  /** Makes the entries of a plan's top table those of a new, empty table. */
+  fill(ref: TableRef, plan: WritePlan): void {
     this.visit(ref, (table) => {
-      makeRoom(this.arena, blueprint.cells, [table]);
-      (blueprint.top as NewTable).address = table;
-      this.#build(blueprint);
+      makeRoom(this.arena, plan.cells, [table]);
+      (plan.top as NewTable).address = table;
+      this.#build(plan);
     });
   }
 
@@ -109,8 +109,9 @@ export class TableStore {
   /** Sets the length of an array. A lane killed meanwhile leaves it shorter, with no holes. */
   resize(ref: TableRef, length: number): void {
     const { arena } = this;
-    if (!Number.isInteger(length) || length < 0 || length > MAX_ARRAY_LENGTH)
+    if (!Number.isInteger(length) || length < 0 || length > MAX_ARRAY_LENGTH) {
       throw new RangeError('Invalid array length');
+    }
     this.visit(ref, (table) => {
       const excess = arena.words[table + Table.length]! - length;
       const indexes =
@@ -131,8 +132,8 @@ export class TableStore {
   hold(taken: TableRef, dropped: TableRef | undefined): void {
     const { words } = this.arena;
     this.arena.transact(() => {
-      if (this.#exists(taken)) words[taken.address + Table.interest]! += HELD;
-      if (dropped && this.#exists(dropped)) words[dropped.address + Table.interest]! -= HELD;
+      if (this.#exists(taken)) words[taken.address + Table.claims]! += HELD;
+      if (dropped && this.#exists(dropped)) words[dropped.address + Table.claims]! -= HELD;
     });
   }
 
@@ -145,13 +146,13 @@ export class TableStore {
   }
 
   #name(entry: number): string {
-    this.arena.load(this.arena.words[entry + Entry.key]!, decoder, 0);
+    this.arena.load(this.arena.words[entry + KeyEntry.key]!, decoder, 0);
     return decoder.run(0) as string;
   }
 
   #refer(address: number): TableRef {
     const { words } = this.arena;
-    words[address + Table.interest]! |= TOUCHED;
+    words[address + Table.claims]! |= TOUCHED;
     words[Header.latest + me.index] = address;
     return { address, stamp: words[address + Table.stamp]!, isArray: words[address + Table.length]! >= 0 };
   }
@@ -165,7 +166,7 @@ export class TableStore {
           'Read it from its parent again, or keep a copy made with SharedTable.dump().',
       );
     }
-    words[address + Table.interest]! |= TOUCHED;
+    words[address + Table.claims]! |= TOUCHED;
     return address;
   }
 
@@ -186,11 +187,11 @@ export class TableStore {
   }
 
   /** In many small transactions. Nothing leads to these tables until the last, so a kill only leaves garbage. */
-  #build({ tables }: Blueprint): void {
+  #build({ tables }: WritePlan): void {
     const { arena } = this;
     if (tables.size === 0) return;
-    const suspect = arena.words[Header.suspect]!;
-    arena.words[Header.suspect] = 1;
+    const mayHaveGarbage = arena.words[Header.mayHaveGarbage]!;
+    arena.words[Header.mayHaveGarbage] = 1;
     for (const table of tables.values()) {
       table.address ||= this.#newTable(table.length);
       arena.commit();
@@ -201,15 +202,15 @@ export class TableStore {
         arena.commit();
       }
     }
-    arena.set(Header.suspect, suspect);
+    arena.set(Header.mayHaveGarbage, mayHaveGarbage);
   }
 
   #assign(table: number, key: Key, existing: number, part: Part): void {
     const { arena } = this;
     const entry = existing || addEntry(arena, table, key);
-    const old = arena.words[entry + Entry.value]!;
-    arena.set(entry + Entry.value, 'words' in part ? arena.store(part) : -part.address);
-    arena.set(entry + Entry.version, this.#stamp());
+    const old = arena.words[entry + KeyEntry.value]!;
+    arena.set(entry + KeyEntry.value, 'words' in part ? arena.store(part) : -part.address);
+    arena.set(entry + KeyEntry.version, this.#stamp());
     if (existing !== 0) dropValue(arena, old);
   }
 }

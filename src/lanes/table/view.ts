@@ -1,9 +1,9 @@
 // The proxy through which a thread sees a table.
 import { inspect } from 'node:util';
-import { Identities, type Region } from '../memory/identity.js';
-import { TICKET, type Ticket } from '../values/handles.js';
-import { discard } from '../values/parcels.js';
-import { Blueprint } from './blueprint.js';
+import { WeakCache, type Region } from '../memory/region.js';
+import { SERIALIZE, type SerializedHandle } from '../values/handles.js';
+import { discard } from '../values/attachments.js';
+import { WritePlan } from './write-plan.js';
 import { Table, type TableRef } from './layout.js';
 import { snapshot } from './snapshot.js';
 import { arrayIndex, TableStore, type Reading } from './store.js';
@@ -14,10 +14,10 @@ export const VIEW = Symbol('pinlane.view');
 const HELD_TABLES = 256;
 
 /** By their region's id, once they have travelled. */
-export const families = new Identities<number, Family>();
+export const trees = new WeakCache<number, TableTree>();
 
 /** An outermost table and those nested in it, as this thread knows them. */
-export class Family {
+export class TableTree {
   readonly store: TableStore;
   readonly root: object;
   readonly #rootStamp: number;
@@ -43,8 +43,8 @@ export class Family {
     return proxy;
   }
 
-  ticket(ref: TableRef): Ticket {
-    families.add(this.region.id, this);
+  serialize(ref: TableRef): SerializedHandle {
+    trees.add(this.region.id, this);
     return { kind: 'SharedTable', state: [this.region, ref] };
   }
 
@@ -62,43 +62,44 @@ function showContents(this: object): object {
 export type Viewed = { [VIEW]?: View };
 class Inspectable {}
 class InspectableArray extends Array {}
-for (const { prototype } of [Inspectable, InspectableArray])
-  Object.assign(prototype, { [inspect.custom]: showContents });
+Object.assign(Inspectable.prototype, { [inspect.custom]: showContents });
+Object.assign(InspectableArray.prototype, { [inspect.custom]: showContents });
 
 export class View implements ProxyHandler<object> {
   readonly store: TableStore;
 
   constructor(
-    readonly family: Family,
+    readonly tree: TableTree,
     readonly ref: TableRef,
   ) {
-    this.store = family.store;
+    this.store = tree.store;
   }
 
   present(reading: Reading): unknown {
-    return reading.table ? this.family.proxy(reading.table) : reading.value;
+    return reading.table ? this.tree.proxy(reading.table) : reading.value;
   }
 
   write(name: string, value: unknown, version?: number): boolean {
-    const blueprint = new Blueprint(value, (part) => {
+    const plan = new WritePlan(value, (part) => {
       const view = (part as Viewed)[VIEW];
-      return view?.family === this.family ? view.ref : undefined;
+      return view?.tree === this.tree ? view.ref : undefined;
     });
     let written = false;
     try {
-      return (written = this.store.write(this.ref, name, blueprint, version));
+      written = this.store.write(this.ref, name, plan, version);
+      return written;
     } finally {
-      if (!written) discard(blueprint.packets);
+      if (!written) discard(plan.packets);
     }
   }
 
   /** As one value, so that what `contents` shares or cycles through stays that way. */
   fill(contents: object): void {
-    const blueprint = new Blueprint(contents, () => undefined);
+    const plan = new WritePlan(contents, () => undefined);
     try {
-      this.store.fill(this.ref, blueprint);
+      this.store.fill(this.ref, plan);
     } catch (error) {
-      discard(blueprint.packets);
+      discard(plan.packets);
       throw error;
     }
   }
@@ -113,7 +114,7 @@ export class View implements ProxyHandler<object> {
 
   get(_: object, name: string | symbol, proxy: object): unknown {
     if (name === VIEW) return this;
-    if (name === TICKET) return (): Ticket => this.family.ticket(this.ref);
+    if (name === SERIALIZE) return (): SerializedHandle => this.tree.serialize(this.ref);
     if (this.#isLength(name)) return this.store.field(this.ref, Table.length);
     const reading = typeof name === 'string' && this.store.read(this.ref, name);
     return reading && reading.version !== 0 ? this.present(reading) : Reflect.get(this.getPrototypeOf(), name, proxy);

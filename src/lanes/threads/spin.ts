@@ -11,10 +11,10 @@ const MOST_SKIPPED = 32;
 const LONGEST_PAUSE_US = 25;
 
 /** How many operations this thread has done since one had to wait. */
-const streak = { length: 0 };
+let streak = 0;
 
 export function countOperation(): void {
-  if (streak.length < LONGEST_PAUSE_US) streak.length++;
+  if (streak < LONGEST_PAUSE_US) streak++;
 }
 
 /**
@@ -23,15 +23,16 @@ export function countOperation(): void {
  * question and its answer it is short.
  */
 export function pause(): number {
-  const endMs = performance.now() + (1 + streak.length) / 1000;
+  const endMs = performance.now() + (1 + streak) / 1000;
   while (performance.now() < endMs);
   return endMs;
 }
 
+/** After spins that were in vain, the next 1, 3, 7, ... waits do not spin. */
 let skipped = 0;
 let toSkip = 0;
 
-/** Until when the next wait may spin before it sleeps, or 0. The more often that is in vain, the rarer it gets. */
+/** Until when the next wait may spin before it sleeps, or 0. */
 export function spinDeadlineMs(): number {
   if (toSkip === 0) return MAY_SPIN ? performance.now() + SPIN_MS : 0;
   toSkip--;
@@ -39,6 +40,6 @@ export function spinDeadlineMs(): number {
 }
 
 export function noteSpin(paidOff: boolean): void {
-  streak.length = 0;
+  streak = 0;
   toSkip = skipped = paidOff ? 0 : Math.min(skipped * 2 + 1, MOST_SKIPPED);
 }

@@ -2,7 +2,7 @@ import { KilledError } from '../../sched/tasks/join.js';
 import { ClosedError } from '../../sync/pipe.js';
 import { CancelledError, LimitError } from '../errors.js';
 import { CONSTANTS, float, floatHalves, Scratch, Tag, TAG_BITS, VIEWS, type Packet } from './format.js';
-import { redeem, type Ticket } from './handles.js';
+import { deserializeHandle, type SerializedHandle } from './handles.js';
 
 const SHORT_STRING = 12;
 const shortStrings = new Array<string>(256).fill('');
@@ -23,7 +23,7 @@ export function setOwn(target: object, key: string, value: unknown): void {
 /** Encoded values are copied here from shared memory, and decoded once the lock is released. */
 class Decoder extends Scratch {
   #at = 0;
-  #met: unknown[] | undefined;
+  #seen: unknown[] | undefined;
   #attachments: readonly unknown[] | undefined;
 
   /** Decodes the value that starts at word `start`. */
@@ -34,7 +34,7 @@ class Decoder extends Scratch {
     try {
       return this.#item();
     } finally {
-      this.#met = this.#attachments = undefined;
+      this.#seen = this.#attachments = undefined;
     }
   }
 
@@ -62,9 +62,9 @@ class Decoder extends Scratch {
       case Tag.latin1:
         return this.#latin1(count);
       case Tag.object:
-        return this.#properties(this.#meet({}), count);
+        return this.#properties(this.#remember({}), count);
       case Tag.array:
-        return this.#list(this.#meet([]), count);
+        return this.#list(this.#remember([]), count);
       default:
         return this.#rareItem(tag, count);
     }
@@ -78,44 +78,44 @@ class Decoder extends Scratch {
       }
       case Tag.bigint:
         return BigInt(`0x${this.#item() as string}`) * (count ? -1n : 1n);
-      case Tag.again:
-        return this.#met![count];
+      case Tag.backReference:
+        return this.#seen![count];
       case Tag.sparseArray:
-        return Object.assign(this.#properties(this.#meet([]), count), { length: this.#item() });
+        return Object.assign(this.#properties(this.#remember([]), count), { length: this.#item() });
       case Tag.map: {
-        const map = this.#meet(new Map<unknown, unknown>());
+        const map = this.#remember(new Map<unknown, unknown>());
         for (let i = 0; i < count; i += 2) map.set(this.#item(), this.#item());
         return map;
       }
       case Tag.set: {
-        const set = this.#meet(new Set<unknown>());
+        const set = this.#remember(new Set<unknown>());
         for (let i = 0; i < count; i++) set.add(this.#item());
         return set;
       }
       case Tag.date:
-        return this.#meet(new Date(this.#item() as number));
+        return this.#remember(new Date(this.#item() as number));
       case Tag.regExp:
-        return this.#meet(new RegExp(this.#item() as string, this.#item() as string));
+        return this.#remember(new RegExp(this.#item() as string, this.#item() as string));
       case Tag.boxed:
-        return this.#meet<unknown>(Object(this.#item()));
+        return this.#remember<unknown>(Object(this.#item()));
       case Tag.error:
         return this.#error(count);
       case Tag.arrayBuffer: {
         const start = this.#skipBytes(count);
-        return this.#meet(this.words.buffer.slice(start, start + count));
+        return this.#remember(this.words.buffer.slice(start, start + count));
       }
       case Tag.view:
         return this.#view(VIEWS[count]!);
       case Tag.handle:
-        return this.#meet(redeem(this.#attachments![count] as Ticket));
+        return this.#remember(deserializeHandle(this.#attachments![count] as SerializedHandle));
       default:
         // A stored value may be read many times, and each reader gets a copy.
-        return this.#meet(structuredClone(this.#attachments![count]));
+        return this.#remember(structuredClone(this.#attachments![count]));
     }
   }
 
-  #meet<T>(object: T): T {
-    (this.#met ??= []).push(object);
+  #remember<T>(object: T): T {
+    (this.#seen ??= []).push(object);
     return object;
   }
 
@@ -164,15 +164,15 @@ class Decoder extends Scratch {
   }
 
   #view(type: (typeof VIEWS)[number]): unknown {
-    const position = (this.#met ??= []).push(undefined) - 1;
+    const position = (this.#seen ??= []).push(undefined) - 1;
     const buffer = this.#item() as ArrayBuffer;
     const view = type === Buffer ? Buffer.from(buffer) : new (type as Uint8ArrayConstructor)(buffer);
-    return (this.#met[position] = view);
+    return (this.#seen[position] = view);
   }
 
   #error(count: number): Error {
     const [name, message, stack] = this.#list([], 3) as [string, string, string];
-    const error = this.#meet(new (ERRORS.get(name) ?? Error)(message));
+    const error = this.#remember(new (ERRORS.get(name) ?? Error)(message));
     const hide = (key: string, value: unknown): unknown =>
       Object.defineProperty(error, key, { value, writable: true, configurable: true });
     if (error.name !== name) hide('name', name);

@@ -2,9 +2,9 @@ import { types } from 'node:util';
 import { LimitError } from '../errors.js';
 import { float, floatHalves, MAX_DEPTH, MAX_VALUE_BYTES, Scratch, Tag, TAG_BITS, VIEWS } from './format.js';
 import type { Packet } from './format.js';
-import { TICKET, type Handle } from './handles.js';
-import { Met } from './met.js';
-import { isNative, Refusal } from './refusal.js';
+import { SERIALIZE, type Handle } from './handles.js';
+import { SeenObjects } from './seen-objects.js';
+import { isNative, CloneError } from './clone-error.js';
 
 const SHORT_STRING = 40;
 const BEYOND_LATIN1 = /[\u0100-\uffff]/;
@@ -13,7 +13,7 @@ class Encoder extends Scratch implements Packet {
   length = 0;
   attachments: unknown[] | undefined;
   busy = false;
-  readonly #met = new Met();
+  readonly #seen = new SeenObjects();
 
   run(value: unknown): void {
     this.shrink();
@@ -24,10 +24,10 @@ class Encoder extends Scratch implements Packet {
     try {
       this.#item(value, 0);
     } catch (error) {
-      throw error instanceof Refusal ? error.explain() : error;
+      throw error instanceof CloneError ? error.explain() : error;
     } finally {
       this.busy = false;
-      if (this.#met.size > 0) this.#met.truncate(0);
+      if (this.#seen.size > 0) this.#seen.truncate(0);
     }
   }
 
@@ -56,7 +56,7 @@ class Encoder extends Scratch implements Packet {
     else if (typeof value === 'bigint') {
       this.#open(Tag.bigint, value < 0n ? 1 : 0);
       this.#string((value < 0n ? -value : value).toString(16));
-    } else throw new Refusal(`a ${typeof value}`);
+    } else throw new CloneError(`a ${typeof value}`);
   }
 
   #number(value: number): void {
@@ -83,14 +83,17 @@ class Encoder extends Scratch implements Packet {
   }
 
   #object(value: object, depth: number): void {
-    const position = this.#met.positionOf(value);
-    if (position >= 0) return void this.#open(Tag.again, position);
+    const position = this.#seen.positionOf(value);
+    if (position >= 0) {
+      this.#open(Tag.backReference, position);
+      return;
+    }
     if (depth > MAX_DEPTH) {
       throw new LimitError(`Cannot send a value nested more than ${MAX_DEPTH} deep. Flatten it, into an array say.`);
     }
-    this.#met.add(value);
-    const ticket = (value as Handle)[TICKET]?.();
-    if (ticket) this.#attach(Tag.handle, ticket);
+    this.#seen.add(value);
+    const handle = (value as Handle)[SERIALIZE]?.();
+    if (handle) this.#attach(Tag.handle, handle);
     else if (Array.isArray(value)) this.#array(value, depth);
     else if (Object.getPrototypeOf(value) === Object.prototype || !this.#builtIn(value, depth)) {
       this.#properties(Tag.object, value, depth);
@@ -109,7 +112,7 @@ class Encoder extends Scratch implements Packet {
       try {
         this.#item((value as Record<string, unknown>)[key], depth);
       } catch (error) {
-        throw Refusal.inside(`.${key}`, error);
+        throw CloneError.inside(`.${key}`, error);
       }
     }
   }
@@ -131,7 +134,7 @@ class Encoder extends Scratch implements Packet {
       try {
         this.#item(items[i], depth);
       } catch (error) {
-        throw Refusal.inside(`[${i}]`, error);
+        throw CloneError.inside(`[${i}]`, error);
       }
     }
   }
@@ -146,18 +149,19 @@ class Encoder extends Scratch implements Packet {
     else if (types.isRegExp(value)) this.#list(Tag.regExp, [value.source, value.flags], depth);
     else if (types.isBoxedPrimitive(value)) this.#list(Tag.boxed, [value.valueOf()], depth);
     else if (value instanceof Error || types.isNativeError(value)) this.#error(value, depth);
-    else if (isNative(value)) this.#attach(Tag.native, Refusal.cloneNative(value));
+    else if (isNative(value)) this.#attach(Tag.native, CloneError.cloneNative(value));
     else return false;
     return true;
   }
 
   #view(view: ArrayBufferView): void {
     const kind = VIEWS.findIndex((type) => view instanceof type);
-    if (kind < 0 || types.isSharedArrayBuffer(view.buffer)) return this.#attach(Tag.native, Refusal.cloneNative(view));
+    if (kind < 0 || types.isSharedArrayBuffer(view.buffer))
+      return this.#attach(Tag.native, CloneError.cloneNative(view));
     this.#open(Tag.view, kind);
     if (view.byteLength === view.buffer.byteLength) return this.#object(view.buffer, 0);
     // A small Buffer is a window on a pool full of other people's data.
-    this.#met.add({});
+    this.#seen.add({});
     this.#bytes(Tag.arrayBuffer, new Uint8Array(view.buffer, view.byteOffset, view.byteLength));
   }
 
@@ -168,11 +172,11 @@ class Encoder extends Scratch implements Packet {
 
   /** An error must arrive whatever hangs on it, so properties that cannot travel are left out. */
   #error(error: Error, depth: number): void {
-    const met = this.#met;
+    const seen = this.#seen;
     const header = this.#open(Tag.error, 0) - 1;
     for (const text of [error.name, error.message, error.stack ?? '']) this.#string(String(text));
     for (const key of new Set(['cause', 'errors', ...Object.keys(error)].filter((key) => Object.hasOwn(error, key)))) {
-      const [length, objects, attachments] = [this.length, met.size, this.attachments?.length ?? 0];
+      const [length, objects, attachments] = [this.length, seen.size, this.attachments?.length ?? 0];
       try {
         this.#string(key);
         this.#item(error[key as keyof Error], depth);
@@ -180,21 +184,21 @@ class Encoder extends Scratch implements Packet {
       } catch {
         this.length = length;
         this.attachments?.splice(attachments);
-        met.truncate(objects);
+        seen.truncate(objects);
       }
     }
   }
 }
 
 const encoder = new Encoder();
-const lone = numberPacket(0);
+const reusedNumber = numberPacket(0);
 
 /** A number by itself is the most common message, and needs none of the encoder. */
 function encodeNumber(value: number): Packet {
   float[0] = value;
-  lone.words[2] = floatHalves[0]!;
-  lone.words[3] = floatHalves[1]!;
-  return lone;
+  reusedNumber.words[2] = floatHalves[0]!;
+  reusedNumber.words[3] = floatHalves[1]!;
+  return reusedNumber;
 }
 
 /** Unlike what `encode` gives, this is the caller's to keep. */
@@ -203,7 +207,7 @@ export function numberPacket(value: number): Packet {
   return { words: Int32Array.of(0, Tag.float, ...floatHalves), length: 4, attachments: undefined };
 }
 
-/** The packet is good until the next call: `keep` it for longer. Throws if the value cannot travel. */
+/** The packet is good until the next call: use `copyPacket` to keep it. Throws if the value cannot travel. */
 export function encode(value: unknown): Packet {
   if (typeof value === 'number') return encodeNumber(value);
   // A getter of the value being encoded may itself use a lane's data.
@@ -212,6 +216,6 @@ export function encode(value: unknown): Packet {
   return free;
 }
 
-export function keep({ words, length, attachments }: Packet): Packet {
+export function copyPacket({ words, length, attachments }: Packet): Packet {
   return { words: words.slice(0, length), length, attachments };
 }

@@ -1,4 +1,4 @@
-// A value travels as 32-bit words. Word 0 names the parcel that holds its attachments, or is 0. Each item then starts
+// A value travels as 32-bit words. Word 0 is the id of its attachments, or 0. Each item then starts
 // with a word that has a tag in its low bits and a count or an index above them.
 
 export const TAG_BITS = 5;
@@ -12,8 +12,8 @@ export const Tag = {
   latin1: 3,
   utf16: 4,
   bigint: 5,
-  /** An object met earlier in this value, by its position in the order of meeting. */
-  again: 6,
+  /** An object that came earlier in this value, by its position among the objects. */
+  backReference: 6,
   object: 7,
   array: 8,
   sparseArray: 9,

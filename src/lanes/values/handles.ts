@@ -1,15 +1,15 @@
-// A handle is an object that stands for something shared. It travels as a ticket, from which the receiver makes its own.
+// A handle is an object that stands for something shared. It is sent as plain data, from which the receiver makes its own.
 
-export const TICKET = Symbol('pinlane.ticket');
+export const SERIALIZE = Symbol('pinlane.serialize');
 
-export interface Ticket {
+export interface SerializedHandle {
   readonly kind: string;
   /** Anything that structured clone takes. */
   readonly state: unknown;
 }
 
 export interface Handle {
-  [TICKET]?: () => Ticket;
+  [SERIALIZE]?: () => SerializedHandle;
 }
 
 const makers = new Map<string, (state: never) => object>();
@@ -19,7 +19,7 @@ export function defineHandle<State>(kind: string, make: (state: State) => object
   makers.set(kind, make);
 }
 
-export function redeem({ kind, state }: Ticket): object {
+export function deserializeHandle({ kind, state }: SerializedHandle): object {
   const make = makers.get(kind);
   if (!make) throw new TypeError(`A ${kind} arrived in a thread that does not know that kind: import 'pinlane/lanes'.`);
   return make(state as never);

@@ -1,8 +1,8 @@
-// Something in shared memory that threads wait for. It is two words: a bit for each waiting thread, and a count of
+// A condition variable in shared memory. It is two words: a bit for each waiting thread, and a count of
 // notifications. A waiter arms it, looks at the data once more, and sleeps until the count has moved.
-import { ring } from '../threads/bell.js';
-import { me, seatAt, SEATS } from '../threads/roster.js';
-import { review } from './lines.js';
+import { wakeThread } from '../threads/wakeup.js';
+import { me, rowAt, MAX_THREADS } from '../threads/roster.js';
+import { wakeNotified } from './wait-queues.js';
 
 export const CONDITION_WORDS = 2;
 
@@ -19,7 +19,7 @@ export class Condition {
   /** Gives the count to compare with later. */
   arm(): number {
     const { count } = this;
-    // Seats 32 apart share a bit, which only costs a needless ring.
+    // Threads 32 rows apart share a bit, which only costs a needless wakeup.
     Atomics.or(this.words, this.at, 1 << me.index);
     return count;
   }
@@ -40,9 +40,9 @@ export class Condition {
     while (bits !== 0) {
       const bit = 31 - Math.clz32(bits);
       bits ^= 1 << bit;
-      for (let index = bit; index < SEATS; index += 32) {
-        if (index === me.index) review();
-        else ring(seatAt(index));
+      for (let index = bit; index < MAX_THREADS; index += 32) {
+        if (index === me.index) wakeNotified();
+        else wakeThread(rowAt(index));
       }
     }
   }

@@ -1,7 +1,7 @@
 // How a thread sleeps on descriptors.
 //
 // A lane blocks in poll() on its descriptors and on the one of its own event loop, which holds the eventfd that wakes
-// the thread. So timers, sockets, the bell, a forced end and process.exit() all interrupt the call. The main thread
+// the thread. So timers, sockets, wakeups, a forced end and process.exit() all interrupt the call. The main thread
 // must not block, and has its event loop watch instead; koffi's handles for that do not survive the end of a lane.
 import { closeSync } from 'node:fs';
 import { dup, loadLibc, POLLIN, PollSet, setUp, type PollRequest } from '../../../hw/libc.js';
@@ -53,8 +53,8 @@ function block(): void {
         if (set.happened(i) === 0 || watch === woken || !watches.has(watch)) continue;
         woken = watch;
         const first = owners.indexOf(watch);
-        if (watch.wake((request) => set.happened(first + request) !== 0) === true || !watch.selfContained)
-          needsTurn = true;
+        const startedWork = watch.wake((request) => set.happened(first + request) !== 0) === true;
+        if (startedWork || !watch.selfContained) needsTurn = true;
       }
       if (needsTurn || changed) return;
       if (timeoutMs >= 0 && (timeoutMs = Math.ceil(deadlineMs - performance.now())) <= 0) return;
@@ -81,7 +81,9 @@ export function watchInLane(requests: readonly PollRequest[], wake: Wake, selfCo
   return () => {
     watches.delete(watch);
     changed = true;
-    if (watches.size === 0) turn = void clearImmediate(turn);
+    if (watches.size > 0) return;
+    clearImmediate(turn);
+    turn = undefined;
   };
 }
 

@@ -5,12 +5,12 @@ import { PENDING, suspend } from '../../sched/waits/suspend.js';
 import { checkInteger } from '../errors.js';
 import { MAIN_ID, me } from '../threads/roster.js';
 import { watchInEventLoop, watchInLane } from './descriptor-watch.js';
-import { checkOrders } from './lines.js';
+import { checkControl } from './wait-queues.js';
 
 function waitForDescriptors(fds: readonly number[], events: number): Operation<number[]> {
   if (fds.length === 0) throw new TypeError('There is no descriptor to wait for. Pass at least one.');
   const requests: PollRequest[] = fds.map((fd) => ({ fd: checkInteger('A descriptor', fd, 0, 2 ** 31 - 1), events }));
-  checkOrders();
+  checkControl();
   return suspend({
     waitingFor: () => `descriptor ${fds.join(' or ')} to be ${events === POLLIN ? 'readable' : 'writable'}`,
     attempt() {

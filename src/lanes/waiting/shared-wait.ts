@@ -1,6 +1,7 @@
 import { currentScheduler } from '../../sched/tasks/current.js';
 import type { Fiber } from '../../sched/tasks/fiber.js';
 import type { Operation, Suspension } from '../../sched/waits/operation.js';
+import { LONGEST_TIMEOUT_MS } from '../../sched/core/poller.js';
 import { running } from '../../sched/core/running.js';
 import { yieldNow } from '../../sched/waits/sleep.js';
 import { PENDING, suspend, type Pending, type WaitSource } from '../../sched/waits/suspend.js';
@@ -8,20 +9,18 @@ import { finished, Wait } from '../../sched/waits/wait.js';
 import { isAlone } from '../threads/roster.js';
 import { countOperation, noteSpin, pause, spinDeadlineMs } from '../threads/spin.js';
 import type { Condition } from './condition.js';
-import { checkOrders, enterLine, leaveLine, type Waiter } from './lines.js';
-import { stayFor } from './stay.js';
+import { checkControl, joinQueue, leaveQueue, type Waiter } from './wait-queues.js';
 
 /** A spin takes time, so it counts as this many of the waits that a task may do in one turn. */
 const SPIN_COST = 8;
-const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
-/** One run of an operation on shared memory. */
-export interface Errand<T> {
+/** Like a `WaitSource`, for one wait on shared memory. */
+export interface SharedSource<T> {
   attempt(): T | Pending;
   /** Asked after a failed attempt: what to sleep on. Any lane's end wakes it too. */
   conditions(): readonly Condition[];
-  /** Equal for errands of which the second cannot succeed if the first cannot. */
-  line(): unknown;
+  /** Waits with equal keys share a queue, so of two such the second must be unable to succeed if the first is. */
+  queueKey(): unknown;
   describe(): string;
   /** Set by a failed attempt: real time after which to try again in any case. */
   readonly retryMs?: number;
@@ -29,7 +28,7 @@ export interface Errand<T> {
   end?(): void;
 }
 
-class Run<T> implements WaitSource<T>, Waiter {
+class SharedWaiter<T> implements WaitSource<T>, Waiter {
   previous: Waiter | undefined = undefined;
   next: Waiter | undefined = undefined;
   woken = true;
@@ -39,59 +38,61 @@ class Run<T> implements WaitSource<T>, Waiter {
   private release: (() => void) | undefined = undefined;
   private timeout: NodeJS.Timeout | undefined = undefined;
 
-  constructor(private readonly errand: Errand<T>) {}
+  constructor(private readonly source: SharedSource<T>) {}
 
   get waitingFor(): string {
-    return this.errand.describe();
+    return this.source.describe();
   }
 
   attempt(): T | Pending {
     try {
       // The first time, `tryAtOnce` has just failed.
-      const result = this.wakeTask ? this.errand.attempt() : PENDING;
+      const result = this.wakeTask ? this.source.attempt() : PENDING;
       return result === PENDING ? this.armAndRetry() : result;
     } catch (error) {
-      if (!this.wakeTask) this.errand.end?.();
+      if (!this.wakeTask) this.source.end?.();
       throw error;
     }
   }
 
   private armAndRetry(): T | Pending {
-    this.conditions = this.errand.conditions();
+    this.conditions = this.source.conditions();
     this.counts = this.conditions.map((condition) => condition.arm());
-    const result = this.errand.attempt();
+    const result = this.source.attempt();
     if (result !== PENDING) return result;
     this.woken = false;
     if (!this.wakeTask) return PENDING;
-    this.settleDown();
-    // The attempt itself may have made news, by finding a timer due.
-    if (this.hasNews()) this.wake();
+    this.prepareSleep();
+    // The attempt itself may have notified a condition, by finding a timer due.
+    if (this.isNotified()) this.wake();
     return PENDING;
   }
 
-  private settleDown(): void {
-    const { retryMs = Infinity } = this.errand;
+  private prepareSleep(): void {
+    const { retryMs = Infinity } = this.source;
     clearTimeout(this.timeout);
     if (retryMs < Infinity) this.timeout = setTimeout(() => this.wake(), Math.min(retryMs, LONGEST_TIMEOUT_MS));
     // With no lane left nothing can arrive, and `run()` should end and say who is stuck.
-    if (retryMs < Infinity || !isAlone()) this.release ??= stayFor(currentScheduler());
-    else this.release = void this.release?.();
+    if (retryMs === Infinity && isAlone()) {
+      this.release?.();
+      this.release = undefined;
+    } else this.release ??= currentScheduler().holdForRealWork();
   }
 
   subscribe(wake: () => void): () => void {
-    const line = this.errand.line();
+    const queueKey = this.source.queueKey();
     this.wakeTask = wake;
-    if (!this.woken) this.settleDown();
-    enterLine(line, this);
+    if (!this.woken) this.prepareSleep();
+    joinQueue(queueKey, this);
     return () => {
       clearTimeout(this.timeout);
       this.release?.();
-      leaveLine(line, this);
-      this.errand.end?.();
+      leaveQueue(queueKey, this);
+      this.source.end?.();
     };
   }
 
-  hasNews(): boolean {
+  isNotified(): boolean {
     return this.conditions!.some((condition, i) => condition.count !== this.counts![i]);
   }
 
@@ -107,10 +108,10 @@ const AT_ONCE = { next: () => FINISHED };
 
 /** A wait on shared memory. It takes things only in the task's own turn, so a killed wait consumes nothing. */
 export abstract class SharedWait<T> implements Operation<T> {
-  /** Most operations end here, at a fraction of the cost of an errand. */
+  /** Most operations end here, at a fraction of the cost of a `SharedSource`. */
   protected abstract tryAtOnce(): T | Pending;
 
-  protected abstract errand(): Errand<T>;
+  protected abstract source(): SharedSource<T>;
 
   /** Whether `tryAtOnce`, which has just failed, costs little to repeat. */
   protected isCheap(): boolean {
@@ -130,14 +131,16 @@ export abstract class SharedWait<T> implements Operation<T> {
   }
 
   [Symbol.iterator](): Iterator<Suspension, T, unknown> {
-    checkOrders();
+    checkControl();
     const { fiber } = running;
-    if (fiber === undefined || fiber.doomed || !fiber.task.scheduler.budget.allows(fiber.task)) return this.nextTurn();
+    if (fiber === undefined || fiber.interrupted || !fiber.task.scheduler.budget.allows(fiber.task))
+      return this.nextTurn();
     let value = this.tryAtOnce();
-    // The type test spares V8 a generic comparison.
-    if (typeof value === 'symbol' && (value = this.spin(fiber)) === PENDING) return this.wait();
+    // The only symbol here is PENDING, and the type test spares V8 a generic comparison.
+    if (typeof value === 'symbol') value = this.spin(fiber);
+    if (typeof value === 'symbol') return this.wait();
     fiber.task.scheduler.budget.spend();
-    fiber.noteTaking();
+    fiber.markConsumed();
     countOperation();
     finished(value);
     return AT_ONCE as Iterator<Suspension, T, unknown>;
@@ -149,7 +152,7 @@ export abstract class SharedWait<T> implements Operation<T> {
   }
 
   private wait(): Iterator<Suspension, T, unknown> {
-    return suspend(new Run(this.errand()))[Symbol.iterator]();
+    return suspend(new SharedWaiter(this.source()))[Symbol.iterator]();
   }
 
   /** As with the scheduler's own operations, `await` is a mistake that should not pass unnoticed. */
@@ -158,8 +161,8 @@ export abstract class SharedWait<T> implements Operation<T> {
   }
 }
 
-class ErrandWait<T> extends SharedWait<T> {
-  constructor(private readonly start: () => Errand<T>) {
+class SimpleSharedWait<T> extends SharedWait<T> {
+  constructor(private readonly start: () => SharedSource<T>) {
     super();
   }
 
@@ -171,12 +174,12 @@ class ErrandWait<T> extends SharedWait<T> {
     return true;
   }
 
-  protected errand(): Errand<T> {
+  protected source(): SharedSource<T> {
     return this.start();
   }
 }
 
-/** For an errand with nothing to `end`, and no need for a fast path of its own. */
-export function sharedWait<T>(start: () => Errand<T>): Operation<T> {
-  return new ErrandWait(start);
+/** For a source with nothing to `end`, and no need for a fast path of its own. */
+export function sharedWait<T>(start: () => SharedSource<T>): Operation<T> {
+  return new SimpleSharedWait(start);
 }

@@ -12,7 +12,8 @@ export interface Poller {
   wake(): void;
 }
 
-const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+/** @internal Node.js treats a longer one as 1 ms. */
+export const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 /** Well below what Node's timers can tell apart. */
 const SAME_DEADLINE_MS = 0.25;
 
@@ -26,9 +27,8 @@ export class EventLoopPoller implements Poller {
   wait(timeoutMs: number): Promise<void> {
     return new Promise((resolve) => {
       // No wake may cut this one short: it is the event loop's turn.
-      if (timeoutMs <= 0) return void setImmediate(resolve);
-      this.resolve = resolve;
-      this.arm(timeoutMs);
+      if (timeoutMs <= 0) setImmediate(resolve);
+      else this.arm(timeoutMs, resolve);
     });
   }
 
@@ -38,10 +38,14 @@ export class EventLoopPoller implements Poller {
     this.resolve?.();
   }
 
-  private arm(timeoutMs: number): void {
+  private arm(timeoutMs: number, resolve: () => void): void {
+    this.resolve = resolve;
     const deadlineMs = timeoutMs === Infinity ? Infinity : performance.now() + timeoutMs;
     const same = deadlineMs === this.deadlineMs || Math.abs(deadlineMs - this.deadlineMs) < SAME_DEADLINE_MS;
-    if (same) return void this.timeout!.ref();
+    if (same) {
+      this.timeout!.ref();
+      return;
+    }
     clearTimeout(this.timeout);
     this.deadlineMs = deadlineMs;
     // An endless wait has a timeout too, which is what keeps the process alive.

@@ -1,5 +1,5 @@
 import type { Operation } from '../waits/operation.js';
-import { Restraint } from './restraint.js';
+import { PauseState } from './pause-state.js';
 import { running } from './running.js';
 import type { Scheduler } from './scheduler.js';
 import { descendants } from '../tasks/task-tree.js';
@@ -42,7 +42,7 @@ export class Processor {
     return this.state;
   }
 
-  /** @internal */
+  /** @internal Whether its tasks may run. When that becomes true, they have to be requeued. */
   get open(): boolean {
     return this.pumping || (this.state === 'running' && (this.parent?.open ?? true));
   }
@@ -50,7 +50,7 @@ export class Processor {
   /** Starts a top-level task that belongs to the group, as its children will. */
   spawn<T>(body: () => Operation<T>, options?: SpawnOptions): Task<T> {
     const task = this.scheduler.spawn(body, options);
-    task.restraint = new Restraint(this);
+    task.pauseState = new PauseState(this);
     this.roots.add(task);
     task.ended.once(() => this.roots.delete(task));
     return task;

@@ -1,5 +1,6 @@
 import type { Fiber } from '../tasks/fiber.js';
 import type { Policy } from './priority.js';
+import type { Scheduler } from './scheduler.js';
 import type { Task } from '../tasks/task.js';
 
 /** The fibers that wait for a turn: those of the step in progress, and those of the next. */
@@ -32,7 +33,7 @@ export class ReadyQueue {
   }
 
   /** Keeps in this step what the policy chooses, and moves the rest to the next. A policy that throws chooses all. */
-  arrange(policy: Policy, report: (error: unknown) => void): void {
+  arrange(policy: Policy, scheduler: Scheduler): void {
     const fibersOf = new Map<Task, Fiber[]>();
     for (let fiber = this.shift(); fiber; fiber = this.shift()) {
       if (!fiber.ready) continue;
@@ -44,7 +45,7 @@ export class ReadyQueue {
     try {
       if (chosen.length > 0) chosen = [...policy(chosen)];
     } catch (error) {
-      report(error);
+      scheduler.report(error);
     }
     const pushAll = (fibers: Fiber[] = []): void => {
       for (const fiber of fibers) fiber.wake();

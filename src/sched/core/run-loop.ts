@@ -11,11 +11,12 @@ const SLICE_MS = 1;
 const SHORT_STRIDE_MS = 0.05;
 const LONGEST_STRIDE = 32;
 
+// In place of a time to wait: the run is over, or there is more to do at once.
 const END = -1;
 const GO_ON = -2;
 
 export interface RunLimit {
-  /** Stay even when nothing can happen any more. */
+  /** Go on even when nothing can happen any more. */
   forever: boolean;
   /** On the scheduler's clock. */
   untilMs: number;
@@ -33,7 +34,7 @@ export class RunLoop {
   private stopping = false;
   private lastStep: number | undefined = undefined;
   private asleep = false;
-  /** Busy time since the poller's last sure turn. A wait that was woken may have been none: promises can do that. */
+  /** Busy time since the last wait of 0 ms. Other waits do not count: a promise can end one before any I/O is served. */
   private sliceMs = 0;
 
   constructor(
@@ -42,7 +43,7 @@ export class RunLoop {
   ) {}
 
   /** Ends the poller's wait, so that the loop looks again at what there is to do. */
-  rouse(): void {
+  wakePoller(): void {
     if (this.asleep === false) return;
     this.asleep = false;
     this.poller.wake();
@@ -50,7 +51,7 @@ export class RunLoop {
 
   stop(): void {
     this.stopping = true;
-    this.rouse();
+    this.wakePoller();
   }
 
   async run(limit: RunLimit): Promise<void> {
@@ -116,7 +117,8 @@ export class RunLoop {
     if (timeoutMs === END) return END;
     if (timeoutMs === 0 || this.sliceMs >= SLICE_MS) {
       if (limit.untilMs !== Infinity) this.stopIfOutOfTime(limit.untilMs);
-      return (this.sliceMs = 0);
+      this.sliceMs = 0;
+      return 0;
     }
     this.asleep = true;
     return timeoutMs;
@@ -160,6 +162,7 @@ export class RunLoop {
   /** No task is ready: gives how long to wait, END or GO_ON. */
   private idle({ forever, untilMs }: RunLimit): number {
     const { clock, timers, autoSignals } = this.scheduler;
+    // The timer of an auto signal that nobody listens to is no reason to go on.
     let unheardTimers = 0;
     for (const signal of autoSignals) {
       if (signal.count === 0) unheardTimers += signal.timer ? 1 : 0;

@@ -7,7 +7,7 @@ import { ownedTimer } from '../tasks/owner.js';
 import { EventLoopPoller, type Poller } from './poller.js';
 import type { Policy } from './priority.js';
 import { ReadyQueue } from './ready-queue.js';
-import { printError, printWarning } from '../diagnostics/report.js';
+import { printError } from '../diagnostics/report.js';
 import { RunLoop } from './run-loop.js';
 import { running } from './running.js';
 import { descendants } from '../tasks/task-tree.js';
@@ -61,7 +61,7 @@ export class Scheduler {
   constructor(options: SchedulerOptions = {}) {
     this.clock = options.clock ?? realClock;
     this.onError = options.onError ?? printError;
-    this.onWarning = options.onWarning ?? printWarning;
+    this.onWarning = options.onWarning ?? ((message) => console.warn(message));
     this.policy = options.policy;
     this.loop = new RunLoop(this, options.poller ?? new EventLoopPoller());
   }
@@ -147,10 +147,10 @@ export class Scheduler {
     return this.hasReadyTask;
   }
 
-  /** Asks for a step as soon as possible. A driver calls this when its auto signal has news. */
+  /** Asks for a step as soon as possible. A driver calls this when its auto signal has a value. */
   wake(): void {
     this.loop.stepWanted = true;
-    this.loop.rouse();
+    this.loop.wakePoller();
   }
 
   /** Keeps `run()` from ending, because something outside may still wake a task. Gives the function that lets go. */
@@ -158,8 +158,21 @@ export class Scheduler {
     let held = true;
     this.loop.holds++;
     return () => {
-      if (held && --this.loop.holds === 0) this.loop.rouse();
+      if (held && --this.loop.holds === 0) this.loop.wakePoller();
       held = false;
+    };
+  }
+
+  /** @internal `hold()`, for another thread's work. As for an awaited promise, a virtual clock stands still a while. */
+  holdForRealWork(): () => void {
+    const release = this.hold();
+    if (!this.clock.jumpTo) return release;
+    const pending = { sinceMs: realClock.now() };
+    this.loop.promises.add(pending);
+    return () => {
+      this.loop.promises.delete(pending);
+      release();
+      this.wake();
     };
   }
 
@@ -255,14 +268,14 @@ export class Scheduler {
     } finally {
       this.stepping = stepping;
       Object.assign(running, outer);
-      this.loop.rouse();
+      this.loop.wakePoller();
     }
   }
 
   /** @internal */
   enqueue(fiber: Fiber): void {
     this.ready.push(fiber);
-    if (this.stepping === false) this.loop.rouse();
+    if (this.stepping === false) this.loop.wakePoller();
   }
 
   /** @internal */
@@ -274,23 +287,19 @@ export class Scheduler {
     const { autoSignals } = this;
     for (let i = 0; i < autoSignals.length; i++) autoSignals[i]!.poll();
     this.ready.beginStep();
-    if (this.policy !== undefined) this.applyPolicy(this.policy);
+    if (this.policy !== undefined) this.ready.arrange(this.policy, this);
   }
 
   /** @internal */
   giveTurn(fiber: Fiber): void {
     const { task } = fiber;
     if (!fiber.ready) return;
-    if (task.restraint !== undefined && !task.restraint.admit(fiber)) return;
+    if (task.pauseState !== undefined && !task.pauseState.admit(fiber)) return;
     const { watchers } = this;
     task.turns++;
     if (watchers === undefined) return fiber.run();
     watchers.tell('taskResumed', task);
     fiber.run();
     watchers.tell('taskSuspended', task);
-  }
-
-  private applyPolicy(policy: Policy): void {
-    this.ready.arrange(policy, (error) => this.report(error));
   }
 }

@@ -3,7 +3,7 @@ import { running } from '../core/running.js';
 import type { Task } from '../tasks/task.js';
 
 /** An operation that is made anew by each call, and knows whether it has been run or handed on. */
-export interface Fresh {
+export interface Tracked {
   used: boolean;
   readonly madeBy: string;
 }
@@ -11,19 +11,19 @@ export interface Fresh {
 /** More operations than a task makes in one turn, unless it is a loop that never waits. */
 const RUNAWAY_COUNT = 5_000_000;
 
-let suspect: Fresh | undefined;
+let suspect: Tracked | undefined;
 let suspectTurn = 0;
 let madeSince = 0;
 
 /** Notes that the running task has made `operation`, and gives it back. */
-export function expectUse<O extends Fresh>(operation: O): O {
+export function expectUse<O extends Tracked>(operation: O): O {
   const task = running.fiber?.task;
   if (task === undefined) return operation;
-  const { fresh } = task;
-  if (fresh === undefined || fresh.used) {
-    task.fresh = operation;
-  } else if (suspect !== fresh || suspectTurn !== task.turns) {
-    suspect = fresh;
+  const { lastMade } = task;
+  if (lastMade === undefined || lastMade.used) {
+    task.lastMade = operation;
+  } else if (suspect !== lastMade || suspectTurn !== task.turns) {
+    suspect = lastMade;
     suspectTurn = task.turns;
     madeSince = 0;
   } else if (++madeSince > RUNAWAY_COUNT) {
@@ -36,8 +36,8 @@ export function expectUse<O extends Fresh>(operation: O): O {
 }
 
 export function warnIfForgotten(task: Task): void {
-  if (task.fresh === undefined || task.fresh.used) return;
+  if (task.lastMade === undefined || task.lastMade.used) return;
   task.scheduler.warn(
-    `Task ${task.label} called ${task.fresh.madeBy} but never waited for it, so it did nothing. Write yield* in front of it.`,
+    `Task ${task.label} called ${task.lastMade.madeBy} but never waited for it, so it did nothing. Write yield* in front of it.`,
   );
 }

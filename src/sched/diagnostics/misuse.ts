@@ -2,7 +2,7 @@ import type { Operation } from '../waits/operation.js';
 
 const USE_A_GENERATOR = 'Write function* () { ... }, and wait for a promise with yield* awaitPromise(promise).';
 
-function tagOf(value: unknown): string | undefined {
+export function tagOf(value: unknown): string | undefined {
   return (value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
 }
 
@@ -84,6 +84,10 @@ export function checkCount(what: string, count: number, least = 1): void {
   if (!(Number.isInteger(count) || count === Infinity) || count < least) {
     throw new RangeError(`${what} must be a whole number from ${least} up, but is ${show(count)}.`);
   }
+}
+
+export function checkChoice(what: string, value: string, choices: readonly string[]): void {
+  if (!choices.includes(value)) throw new RangeError(`${what} cannot be "${value}". Use one of ${choices.join(', ')}.`);
 }
 
 export function notAGenerator(returned: unknown): TypeError {

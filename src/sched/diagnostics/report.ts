@@ -5,11 +5,6 @@ export function printError(error: unknown, task?: Task): void {
   console.error(task ? `Task ${task.label} failed:` : 'A hook, timer or poll failed:', error);
 }
 
-/** The default `onWarning`. */
-export function printWarning(message: string): void {
-  console.warn(message);
-}
-
 const STUCK_TASKS_SHOWN = 20;
 
 /** Who waits on whom, or `undefined` if no task is waiting. */

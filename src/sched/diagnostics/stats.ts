@@ -50,7 +50,7 @@ export function taskStats(options: TaskStatsOptions = {}): (scheduler: Scheduler
     // Turns nest when a task pumps a processor.
     const startsMs: number[] = [];
     const remove = scheduler.watch({
-      taskResumed: () => void startsMs.push(realClock.now()),
+      taskResumed: () => startsMs.push(realClock.now()),
       taskSuspended(task) {
         const turnMs = realClock.now() - startsMs.pop()!;
         let time = times.get(task);

@@ -8,7 +8,7 @@ import { Signal, type Connection } from './signal.js';
 type Signals = readonly Signal<unknown>[] | [];
 type ValueOf<S> = S extends Signal<infer T> ? T : never;
 
-/** `listen` is called afresh for each spell of having listeners, and gives the hook for every source. */
+/** Each time that the new signal gets its first listener, `listen` is called, and gives the hook for every source. */
 function derive<T>(
   name: string,
   sources: Signals,
@@ -23,7 +23,7 @@ function derive<T>(
     } else if (!connections) {
       const hook = listen(signal);
       const made: Connection[] = (connections = []);
-      // A source that has fired for good calls the hook at once, which may already end this spell.
+      // A source that has fired for good calls the hook at once, which may already remove that listener.
       for (const [index, source] of sources.entries()) {
         if (connections === made) made.push(withOwner(undefined, () => source.connect((value) => hook(value, index))));
       }

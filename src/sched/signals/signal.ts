@@ -100,7 +100,7 @@ class SignalWait<T> extends Wait<T> {
       return finished(value);
     }
     const { signal } = this;
-    if (fiber.doomed || signal.kept !== undefined || signal.listenersChanged !== undefined) return super.next();
+    if (fiber.interrupted || signal.latched !== undefined || signal.listenersChanged !== undefined) return super.next();
     signal.waiters.push(fiber);
     fiber.wait = this;
     return SUSPENDED;
@@ -108,7 +108,7 @@ class SignalWait<T> extends Wait<T> {
 
   begin(fiber: Fiber): T | Pending {
     const { signal } = this;
-    if (signal.kept !== undefined) return signal.kept.value;
+    if (signal.latched !== undefined) return signal.latched.value;
     signal.waiters.push(fiber);
     signal.listenersChanged?.();
     return PENDING;
@@ -136,7 +136,7 @@ export class Signal<T = void> {
   /** @internal */
   hooks: Set<Hook> | undefined = undefined;
   /** @internal The value of a signal that fires once and for all. */
-  kept: { value: T } | undefined = undefined;
+  latched: { value: T } | undefined = undefined;
   /** @internal */
   listenersChanged: (() => void) | undefined = undefined;
   /** @internal Takes the errors of hooks when no other scheduler is at hand. */
@@ -211,9 +211,9 @@ export class Signal<T = void> {
 
   private addHook(callback: (value: T) => void, once: boolean, name: string | undefined): Connection {
     checkCallback(once ? 'once()' : 'connect()', callback);
-    const hook = new Hook(this, callback as (value: unknown) => void, once || this.kept !== undefined, name);
-    if (this.kept) {
-      hook.call(this.kept.value);
+    const hook = new Hook(this, callback as (value: unknown) => void, once || this.latched !== undefined, name);
+    if (this.latched) {
+      hook.call(this.latched.value);
       return hook;
     }
     const replaced = name === undefined ? undefined : this.connection(name);

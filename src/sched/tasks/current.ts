@@ -1,12 +1,18 @@
 import { outsideTask } from '../diagnostics/misuse.js';
 import { running } from '../core/running.js';
 import type { Scheduler } from '../core/scheduler.js';
+import type { Fiber } from './fiber.js';
 import type { Task } from './task.js';
+
+/** @internal Throws outside a task, naming `caller`. */
+export function currentFiber(caller: string): Fiber {
+  if (!running.fiber) throw outsideTask(caller);
+  return running.fiber;
+}
 
 /** The task that is running. Throws outside one. */
 export function currentTask(): Task {
-  if (!running.fiber) throw outsideTask('currentTask()');
-  return running.fiber.task;
+  return currentFiber('currentTask()').task;
 }
 
 /** The task that is running, or `undefined` in a hook, a timer's callback or outside the scheduler. */

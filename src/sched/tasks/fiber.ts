@@ -22,10 +22,10 @@ export interface FiberOwner {
 const enum Flag {
   Ready = 1,
   Queued = 2,
-  Doomed = 4,
+  Interrupted = 4,
   Closing = 8,
   Completed = 16,
-  Took = 32,
+  Consumed = 32,
   InGenerator = 64,
 }
 
@@ -60,9 +60,9 @@ export class Fiber {
     return (this.flags & Flag.Ready) !== 0;
   }
 
-  /** Interrupted, and yet to unwind. */
-  get doomed(): boolean {
-    return (this.flags & Flag.Doomed) !== 0;
+  /** Killed or stopped, and yet to unwind. */
+  get interrupted(): boolean {
+    return (this.flags & Flag.Interrupted) !== 0;
   }
 
   /** Past its body: what runs now is cleanup, which nothing interrupts. */
@@ -76,8 +76,8 @@ export class Fiber {
   }
 
   /** It has taken something that nobody else can get any more, such as an item of a pipe. */
-  get took(): boolean {
-    return (this.flags & Flag.Took) !== 0;
+  get consumed(): boolean {
+    return (this.flags & Flag.Consumed) !== 0;
   }
 
   get ended(): boolean {
@@ -100,23 +100,23 @@ export class Fiber {
     this.flags &= ~Flag.Queued;
   }
 
-  noteTaking(): void {
-    this.flags |= Flag.Took;
+  markConsumed(): void {
+    this.flags |= Flag.Consumed;
   }
 
   /** Cancels the wait now; the fiber unwinds in its next turn. */
   interrupt(): void {
-    if (this.doomed || this.closing) return;
-    this.flags |= Flag.Doomed;
+    if (this.interrupted || this.closing) return;
+    this.flags |= Flag.Interrupted;
     if (this.wait) this.wait.abandon(this);
     else this.wake();
   }
 
   /** Gives an interrupted fiber its turn at once. */
-  hurry(): void {
-    if (!this.doomed) return;
+  unwindNow(): void {
+    if (!this.interrupted) return;
     if (!this.wait) this.runNested();
-    else for (const branch of this.wait.branches?.(this) ?? []) branch.hurry();
+    else for (const branch of this.wait.branches?.(this) ?? []) branch.unwindNow();
   }
 
   /** The first error is the fiber's outcome; later ones are reported, so that none is lost. */
@@ -145,13 +145,16 @@ export class Fiber {
     this.flags = flags & ~Flag.Ready;
     let suspended = false;
     try {
-      if ((flags & Flag.Doomed) !== 0 && this.wait === undefined) {
+      if ((flags & Flag.Interrupted) !== 0 && this.wait === undefined) {
         this.beginUnwinding();
       } else {
         const step =
           (flags & Flag.InGenerator) !== 0 ? generatorNext.call(this.frame) : (this.frame ?? this.start()).next();
-        if (step === SUSPENDED) return (running.fiber = undefined);
-        suspended = this.absorb(step);
+        if (step === SUSPENDED) {
+          running.fiber = undefined;
+          return;
+        }
+        suspended = this.handleResult(step);
       }
     } catch (error) {
       this.fail(error);
@@ -172,7 +175,7 @@ export class Fiber {
   }
 
   /** Deals with what the current frame gave, and says whether it is suspended. */
-  private absorb(first: IteratorResult<Suspension, unknown>): boolean {
+  private handleResult(first: IteratorResult<Suspension, unknown>): boolean {
     let step = first;
     while (!step.done) {
       if (step.value === SUSPENDED.value) return true;
@@ -195,18 +198,19 @@ export class Fiber {
   /** Ends the callers one by one, then runs the owner's cleanup. Says whether any of that waits. */
   private cleanUp(): boolean {
     // A fiber that interrupted itself is marked ready, which would cut its cleanup's first wait short.
-    this.flags = (this.flags | Flag.Closing) & ~(Flag.Ready | Flag.Doomed | Flag.InGenerator);
+    this.flags = (this.flags | Flag.Closing) & ~(Flag.Ready | Flag.Interrupted | Flag.InGenerator);
     for (;;) {
       try {
         let step;
-        if ((this.frame = this.callers?.pop())) {
+        this.frame = this.callers?.pop();
+        if (this.frame) {
           step = this.frame.return?.();
         } else {
           this.frame = this.owner.nextCleanup(this)?.[Symbol.iterator]();
           if (!this.frame) break;
           step = this.frame.next();
         }
-        if (step && this.absorb(step)) return true;
+        if (step && this.handleResult(step)) return true;
       } catch (error) {
         this.fail(error);
       }

@@ -41,7 +41,8 @@ export class Fork implements FiberOwner {
     if (this.live > 0) return PENDING;
     this.caller.value = undefined;
     if (this.failure) throw this.failure.error;
-    if (this.winner ? this.winner.took : this.branches.some((branch) => branch.took)) this.caller.noteTaking();
+    if (this.winner ? this.winner.consumed : this.branches.some((branch) => branch.consumed))
+      this.caller.markConsumed();
     return this.needsAll ? this.branches.map((branch) => branch.result) : this.winner?.result;
   }
 
@@ -71,7 +72,7 @@ export class Fork implements FiberOwner {
     if (branch.failure) {
       if (this.failure) branch.task.scheduler.report(branch.failure.error, branch.task);
       else this.failure = branch.failure;
-    } else if (branch.completed && !this.needsAll && (!this.winner || (branch.took && !this.winner.took))) {
+    } else if (branch.completed && !this.needsAll && (!this.winner || (branch.consumed && !this.winner.consumed))) {
       this.winner = branch;
     }
     if (!this.decided && (this.failure || this.winner)) this.stopLosers();
@@ -82,7 +83,7 @@ export class Fork implements FiberOwner {
     const { busy } = this;
     this.busy = true;
     this.interrupt();
-    for (const branch of this.branches) branch.hurry();
+    for (const branch of this.branches) branch.unwindNow();
     this.busy = busy;
   }
 
@@ -90,7 +91,7 @@ export class Fork implements FiberOwner {
     const { caller } = this;
     // A caller that was interrupted while the losers cleaned up still gets what the winner took, and is
     // interrupted at its next wait. Otherwise it unwinds from here.
-    if (caller.doomed && (this.failure || !this.winner?.took)) {
+    if (caller.interrupted && (this.failure || !this.winner?.consumed)) {
       caller.wait = undefined;
       if (this.failure) caller.fail(this.failure.error);
     }

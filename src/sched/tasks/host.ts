@@ -38,7 +38,7 @@ export function spawnOnSignal<T>(
   schedulerOf(host);
   checkBody('spawnOnSignal()', body);
   const spawnOptions = { ...options, name: options.name ?? (body.name || signal.name) };
-  const hook = (value: T): void => void spawnIn(host, () => body(value), spawnOptions);
+  const hook = (value: T): unknown => spawnIn(host, () => body(value), spawnOptions);
   const connection = options.once ? signal.once(hook) : signal.connect(hook);
   if (host instanceof Task) host.ended.once(() => connection.disconnect());
   return connection;

@@ -19,7 +19,7 @@ export function resultOf<T>(task: Task<T>): T {
 export class Join<T> extends Wait<T> {
   readonly waiters = new WaitList();
   /** How many have set out to get the result and not given up. While there are any, an error is theirs. */
-  takers = 0;
+  joiners = 0;
 
   constructor(private readonly task: Task<T>) {
     super();
@@ -27,7 +27,7 @@ export class Join<T> extends Wait<T> {
 
   begin(fiber: Fiber): T | Pending {
     if (fiber.task === this.task) throw new Error(`Task ${this.task.label} cannot join itself: it would never end.`);
-    this.takers++;
+    this.joiners++;
     if (this.task.outcome) return resultOf(this.task);
     this.waiters.push(fiber);
     return PENDING;
@@ -39,7 +39,7 @@ export class Join<T> extends Wait<T> {
 
   cancel(fiber: Fiber): void {
     this.waiters.remove(fiber);
-    if (--this.takers === 0 && this.task.outcome === 'failed') this.task.escalate();
+    if (--this.joiners === 0 && this.task.outcome === 'failed') this.task.escalate();
   }
 
   describe(): string {

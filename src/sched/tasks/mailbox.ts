@@ -2,14 +2,14 @@ import type { Task } from './task.js';
 
 const DEFAULT_MAILBOX_LIMIT = 1024;
 
-export interface Letter {
+export interface Envelope {
   readonly message: unknown;
   readonly sender: Task | undefined;
 }
 
 /** The messages that a task has not received yet. */
 export class Mailbox {
-  readonly letters: Letter[] = [];
+  readonly envelopes: Envelope[] = [];
   /** Who sent the message that was received last. */
   lastSender: Task | undefined;
   readonly receivers = new Set<() => void>();
@@ -19,14 +19,14 @@ export class Mailbox {
     private readonly limit = DEFAULT_MAILBOX_LIMIT,
   ) {}
 
-  deliver(letter: Letter, urgent: boolean): void {
-    if (this.letters.length >= this.limit) {
+  deliver(envelope: Envelope, urgent: boolean): void {
+    if (this.envelopes.length >= this.limit) {
       throw new RangeError(
         `The mailbox of task ${this.owner.label} is full (${this.limit} messages). Have it receive them, raise its mailboxLimit, or use a Pipe, which makes the sender wait.`,
       );
     }
-    if (urgent) this.letters.unshift(letter);
-    else this.letters.push(letter);
+    if (urgent) this.envelopes.unshift(envelope);
+    else this.envelopes.push(envelope);
     for (const wake of this.receivers) wake();
   }
 }

@@ -1,7 +1,5 @@
-import { outsideTask } from '../diagnostics/misuse.js';
-import type { Mailbox } from './mailbox.js';
+import { currentFiber } from './current.js';
 import type { Operation } from '../waits/operation.js';
-import { running } from '../core/running.js';
 import { PENDING, suspend } from '../waits/suspend.js';
 import type { Task } from './task.js';
 
@@ -37,11 +35,6 @@ function matches(pattern: unknown, value: unknown): boolean {
   return Object.entries(pattern).every(([key, part]) => matches(part, (value as Record<string, unknown>)[key]));
 }
 
-function ownMailbox(caller: string): Mailbox {
-  if (!running.fiber) throw outsideTask(caller);
-  return running.fiber.task.mailbox;
-}
-
 /**
  * Takes the first message in the running task's mailbox that matches, waiting for one if need be. The others stay.
  *
@@ -54,15 +47,15 @@ export function receive<T = unknown>(pattern?: NoInfer<Pattern<T>>): Operation<T
   return suspend<T>({
     waitingFor: pattern === undefined ? 'a message' : 'a matching message',
     attempt() {
-      const mailbox = ownMailbox('receive()');
-      const index = mailbox.letters.findIndex(({ message }) => pattern === undefined || matches(pattern, message));
+      const { mailbox } = currentFiber('receive()').task;
+      const index = mailbox.envelopes.findIndex(({ message }) => pattern === undefined || matches(pattern, message));
       if (index < 0) return PENDING;
-      const letter = index === 0 ? mailbox.letters.shift()! : mailbox.letters.splice(index, 1)[0]!;
-      mailbox.lastSender = letter.sender;
-      return letter.message as T;
+      const envelope = index === 0 ? mailbox.envelopes.shift()! : mailbox.envelopes.splice(index, 1)[0]!;
+      mailbox.lastSender = envelope.sender;
+      return envelope.message as T;
     },
     subscribe(wake) {
-      const { receivers } = ownMailbox('receive()');
+      const { receivers } = currentFiber('receive()').task.mailbox;
       receivers.add(wake);
       return () => receivers.delete(wake);
     },
@@ -71,5 +64,5 @@ export function receive<T = unknown>(pattern?: NoInfer<Pattern<T>>): Operation<T
 
 /** The task that sent the message received last, or `undefined` if that came from outside any task. */
 export function sender(): Task | undefined {
-  return ownMailbox('sender()').lastSender;
+  return currentFiber('sender()').task.mailbox.lastSender;
 }

@@ -1,3 +1,4 @@
+import { currentFiber } from './current.js';
 import { Fork } from './fork.js';
 import { checkBody, outsideTask } from '../diagnostics/misuse.js';
 import type { Operation } from '../waits/operation.js';
@@ -24,12 +25,10 @@ export function spawn<T>(body: () => Operation<T>, options?: SpawnOptions): Task
  */
 export function defer(cleanup: () => unknown): void {
   checkBody('defer()', cleanup);
-  if (!running.fiber) throw outsideTask('defer()');
-  running.fiber.task.defer(cleanup);
+  currentFiber('defer()').task.defer(cleanup);
 }
 
 /** Fires the running task's `progress` signal. */
 export function reportProgress(value: unknown): void {
-  if (!running.fiber) throw outsideTask('reportProgress()');
-  running.fiber.task.progress.fire(value);
+  currentFiber('reportProgress()').task.progress.fire(value);
 }

@@ -1,5 +1,5 @@
 import { Fiber } from './fiber.js';
-import { warnIfForgotten, type Fresh } from '../diagnostics/forgotten.js';
+import { warnIfForgotten, type Tracked } from '../diagnostics/forgotten.js';
 import { Join, resultOf } from './join.js';
 import { Latch } from '../waits/latch.js';
 import { Mailbox } from './mailbox.js';
@@ -7,7 +7,7 @@ import { checkBody, checkCount, isOperation } from '../diagnostics/misuse.js';
 import type { Operation } from '../waits/operation.js';
 import type { Owner } from './owner.js';
 import { checkPriority, weightedPolicy, type Priority } from '../core/priority.js';
-import { Restraint } from '../core/restraint.js';
+import { PauseState } from '../core/pause-state.js';
 import { running } from '../core/running.js';
 import type { Scheduler } from '../core/scheduler.js';
 import { Signal } from '../signals/signal.js';
@@ -47,7 +47,7 @@ export class Task<T = unknown> {
   /** @internal */
   outcome: 'done' | 'failed' | 'killed' | undefined = undefined;
   /** @internal */
-  restraint: Restraint | undefined = undefined;
+  pauseState: PauseState | undefined = undefined;
   /** @internal */
   turns = 0;
   /** @internal */
@@ -56,10 +56,10 @@ export class Task<T = unknown> {
   older: Task | undefined = undefined;
   /** @internal */
   younger: Task | undefined = undefined;
-  /** @internal An operation that it has made and may have forgotten to run. */
-  fresh: Fresh | undefined = undefined;
+  /** @internal The operation that it made last, and may have forgotten to run. */
+  lastMade: Tracked | undefined = undefined;
   private killed = false;
-  private rare: Extras<T> | undefined = undefined;
+  private madeExtras: Extras<T> | undefined = undefined;
 
   /** @internal */
   constructor(scheduler: Scheduler, parent: Task | undefined, body: () => Operation<T>, options?: SpawnOptions) {
@@ -69,14 +69,14 @@ export class Task<T = unknown> {
     this.scheduler = scheduler;
     this.parent = parent;
     this.fiber = new Fiber(this, this, body);
-    const priority = options?.priority ?? parent?.rare?.priority;
+    const priority = options?.priority ?? parent?.madeExtras?.priority;
     if (priority !== undefined) this.priority = priority;
     if (options?.mailboxLimit !== undefined) {
       checkCount('mailboxLimit', options.mailboxLimit);
       this.extras.mailbox = new Mailbox(this, options.mailboxLimit);
     }
     if (parent?.owner) this.owner = parent.owner;
-    if (parent?.restraint?.gate) this.restraint = new Restraint(parent.restraint.gate);
+    if (parent?.pauseState?.processor) this.pauseState = new PauseState(parent.pauseState.processor);
     attach(parent ?? scheduler, this);
     this.fiber.wake();
     scheduler.watchers?.tell('taskSpawned', this);
@@ -86,7 +86,7 @@ export class Task<T = unknown> {
   get status(): TaskStatus {
     if (this.outcome) return this.outcome;
     if (running.fiber?.task === this) return 'running';
-    if (this.restraint?.holding) return 'paused';
+    if (this.pauseState?.holding) return 'paused';
     return this.fiber.leaves().some((fiber) => fiber.ready) ? 'ready' : 'waiting';
   }
 
@@ -116,7 +116,7 @@ export class Task<T = unknown> {
   }
 
   get priority(): Priority {
-    return this.rare?.priority ?? 'normal';
+    return this.madeExtras?.priority ?? 'normal';
   }
 
   set priority(priority: Priority) {
@@ -131,7 +131,7 @@ export class Task<T = unknown> {
     const { extras } = this;
     if (!extras.ended) {
       extras.ended = new Latch({ name: `end of ${this.label}` });
-      if (this.outcome) extras.ended.kept = { value: this };
+      if (this.outcome) extras.ended.latched = { value: this };
     }
     return extras.ended;
   }
@@ -148,7 +148,7 @@ export class Task<T = unknown> {
 
   /** @internal Children inherit it. */
   get owner(): Owner | undefined {
-    return this.rare?.owner;
+    return this.madeExtras?.owner;
   }
 
   /** @internal */
@@ -168,20 +168,20 @@ export class Task<T = unknown> {
   kill(): void {
     if (!this.killable) return;
     if (this.lastChild && !this.fiber.closing) {
-      for (const task of descendants(this, (child) => !child.killed && !child.fiber.closing).reverse())
-        task.interrupt();
+      const live = descendants(this, (child) => !child.killed && !child.fiber.closing);
+      for (const task of live.reverse()) task.interrupt();
     }
     this.interrupt();
   }
 
   /** Gives the task no turn until `resume()`. Its children and timers go on, and a wake-up is kept for it. */
   pause(): void {
-    if (this.killable) (this.restraint ??= new Restraint()).paused = true;
+    if (this.killable) (this.pauseState ??= new PauseState()).paused = true;
   }
 
   resume(): void {
-    if (!this.restraint?.paused) return;
-    this.restraint.paused = false;
+    if (!this.pauseState?.paused) return;
+    this.pauseState.paused = false;
     this.requeue();
   }
 
@@ -192,7 +192,7 @@ export class Task<T = unknown> {
 
   /** `join()` for async code. The scheduler must be running for it to settle. */
   async toPromise(): Promise<T> {
-    this.joining.takers++;
+    this.joining.joiners++;
     await new Promise<void>((resolve) => this.ended.once(() => resolve()));
     return resultOf(this);
   }
@@ -216,7 +216,7 @@ export class Task<T = unknown> {
   nextCleanup(): Operation<unknown> | undefined {
     for (;;) {
       if (this.lastChild) return endTasks(this.children);
-      const cleanup = this.rare?.deferred?.pop();
+      const cleanup = this.madeExtras?.deferred?.pop();
       if (!cleanup) return undefined;
       const returned = cleanup();
       if (isOperation(returned)) return returned;
@@ -227,16 +227,16 @@ export class Task<T = unknown> {
   fiberEnded(): void {
     this.outcome = this.fiber.failure ? 'failed' : this.killed ? 'killed' : 'done';
     if (this.outcome === 'done') warnIfForgotten(this);
-    this.fresh = undefined;
+    this.lastMade = undefined;
     detach(this.parent ?? this.scheduler, this);
     this.scheduler.watchers?.tell('taskEnded', this);
-    const { rare } = this;
-    rare?.join?.waiters.wakeAll(undefined);
-    if (this.outcome === 'failed' && !rare?.join?.takers) this.escalate();
-    if (!rare) return;
-    rare.mailbox = undefined;
-    rare.ended?.fire(this);
-    rare.progress?.disconnectAll();
+    const { madeExtras } = this;
+    madeExtras?.join?.waiters.wakeAll(undefined);
+    if (this.outcome === 'failed' && !madeExtras?.join?.joiners) this.escalate();
+    if (!madeExtras) return;
+    madeExtras.mailbox = undefined;
+    madeExtras.ended?.fire(this);
+    madeExtras.progress?.disconnectAll();
   }
 
   /** @internal Nobody joins this failed task, so its parent fails with the same error. */
@@ -249,7 +249,7 @@ export class Task<T = unknown> {
 
   /** @internal */
   private get extras(): Extras<T> {
-    return (this.rare ??= new Extras());
+    return (this.madeExtras ??= new Extras());
   }
 
   /** @internal */
@@ -265,8 +265,8 @@ export class Task<T = unknown> {
     // A task whose function has already returned keeps its result.
     if (!this.fiber.closing) this.killed = true;
     this.fiber.interrupt();
-    if (!this.restraint) return;
-    this.restraint = undefined;
+    if (!this.pauseState) return;
+    this.pauseState = undefined;
     this.requeue();
   }
 

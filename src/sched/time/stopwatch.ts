@@ -2,13 +2,11 @@ import { realClock, type Clock } from './clock.js';
 
 /** Measures time that can be paused. It runs from the moment it is made. */
 export class Stopwatch {
-  private readonly clock: Clock;
   private startMs: number;
   private pausedAtMs: number | undefined;
 
   /** Pass `scheduler.clock` to follow virtual time. */
-  constructor(clock: Clock = realClock) {
-    this.clock = clock;
+  constructor(private readonly clock: Clock = realClock) {
     this.startMs = clock.now();
   }
 

@@ -35,7 +35,7 @@ export class Timers {
   }
 
   remove(sleeper: Sleeper): void {
-    if (sleeper.slot === 0) this.scheduler.loop.rouse();
+    if (sleeper.slot === 0) this.scheduler.loop.wakePoller();
     this.heap.remove(sleeper);
   }
 
@@ -80,7 +80,7 @@ export class Timers {
 
   private addAt(sleeper: Sleeper, deadlineMs: number): void {
     this.heap.add(sleeper, deadlineMs, this.created++);
-    if (sleeper.slot === 0) this.scheduler.loop.rouse();
+    if (sleeper.slot === 0) this.scheduler.loop.wakePoller();
   }
 }
 

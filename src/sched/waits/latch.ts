@@ -3,8 +3,8 @@ import { Signal } from '../signals/signal.js';
 /** A signal that fires once. Whoever waits or connects later gets that firing at once. */
 export class Latch<T = void> extends Signal<T> {
   override fire(value: T): void {
-    if (this.kept || this.locked) return;
-    this.kept = { value };
+    if (this.latched || this.locked) return;
+    this.latched = { value };
     super.fire(value);
     this.disconnectAll();
   }

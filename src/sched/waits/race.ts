@@ -13,7 +13,7 @@ function check(caller: string, operations: Operations): void {
 }
 
 /** A race in a race is one race: only then can there be no second winner while the first one's rivals clean up. */
-function contestants(operation: Operation<unknown>): readonly Operation<unknown>[] {
+function flattenRace(operation: Operation<unknown>): readonly Operation<unknown>[] {
   return operation instanceof ForkWait && operation.madeBy !== 'all()' ? operation.operations : [operation];
 }
 
@@ -24,7 +24,7 @@ function contestants(operation: Operation<unknown>): readonly Operation<unknown>
 export function race<O extends Operations>(operations: O): Operation<ResultOf<O[number]>> {
   check('race()', operations);
   if (operations.length === 0) throw new RangeError('race() of no operations would never end. Pass at least one.');
-  return expectUse(new ForkWait<never>('race()', operations.flatMap(contestants)));
+  return expectUse(new ForkWait<never>('race()', operations.flatMap(flattenRace)));
 }
 
 /** Runs the operations side by side and gives their results in order. The first error stops the rest. */

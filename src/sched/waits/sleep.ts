@@ -43,8 +43,8 @@ class Steps extends Wait<void> {
 
   override resume(fiber: Fiber): undefined | Pending {
     const left = (fiber.value as number) - 1;
-    if (left === 0) return (fiber.value = undefined);
-    fiber.value = left;
+    fiber.value = left === 0 ? undefined : left;
+    if (left === 0) return undefined;
     fiber.wake();
     return PENDING;
   }

@@ -27,11 +27,11 @@ class Suspend<T> extends Wait<T> {
 
   begin(fiber: Fiber): T | Pending {
     const { budget } = fiber.task.scheduler;
-    const overdrawn = !budget.allows(fiber.task);
-    const value = overdrawn ? PENDING : this.source.attempt();
+    const overBudget = !budget.allows(fiber.task);
+    const value = overBudget ? PENDING : this.source.attempt();
     if (value !== PENDING) {
       budget.spend();
-      fiber.noteTaking();
+      fiber.markConsumed();
       return value;
     }
     let subscribed = true;
@@ -42,7 +42,7 @@ class Suspend<T> extends Wait<T> {
       subscribed = false;
       unsubscribe();
     };
-    if (overdrawn) fiber.wake();
+    if (overBudget) fiber.wake();
     return PENDING;
   }
 
@@ -50,7 +50,7 @@ class Suspend<T> extends Wait<T> {
     let value: T | Pending | undefined;
     try {
       value = this.source.attempt();
-      if (value !== PENDING) fiber.noteTaking();
+      if (value !== PENDING) fiber.markConsumed();
       return value;
     } finally {
       if (value !== PENDING) {

@@ -47,7 +47,7 @@ export abstract class Wait<T> implements Operation<T> {
   }
 
   /** The fiber was woken, but its task is paused. */
-  parked?(fiber: Fiber): void;
+  taskPaused?(fiber: Fiber): void;
 
   /** The fibers that do the waiting for this one. */
   branches?(fiber: Fiber): readonly Fiber[];
@@ -63,7 +63,7 @@ export abstract class Wait<T> implements Operation<T> {
     if (fiber.wait !== undefined) {
       fiber.wait = undefined;
       value = this.resume(fiber);
-    } else if (fiber.doomed) {
+    } else if (fiber.interrupted) {
       fiber.wake();
       return SUSPENDED;
     } else {
@@ -72,7 +72,7 @@ export abstract class Wait<T> implements Operation<T> {
     // The type test spares V8 a generic comparison.
     if (typeof value !== 'symbol' || value !== PENDING) return finished(value);
     fiber.wait = this;
-    if (fiber.doomed) this.abandon(fiber);
+    if (fiber.interrupted) this.abandon(fiber);
     return SUSPENDED;
   }
 

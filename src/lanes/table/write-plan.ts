@@ -1,10 +1,10 @@
 // Takes a value apart before the lock is taken: getters run here, and whatever cannot travel throws here.
 import { blobCells } from '../memory/arena.js';
 import { encodeKey, type Key } from '../memory/directory.js';
-import { keep } from '../values/encode.js';
+import { copyPacket } from '../values/encode.js';
 import type { Packet } from '../values/format.js';
-import { TICKET, type Handle } from '../values/handles.js';
-import { discard, pack } from '../values/parcels.js';
+import { SERIALIZE, type Handle } from '../values/handles.js';
+import { discard, pack } from '../values/attachments.js';
 import type { TableRef } from './layout.js';
 
 export interface NewTable {
@@ -16,7 +16,7 @@ export interface NewTable {
 export type Part = Packet | NewTable | TableRef;
 
 /** What storing a value takes. Plain objects and arrays become new tables, once each however often they occur. */
-export class Blueprint {
+export class WritePlan {
   readonly top: Part;
   readonly tables = new Map<object, NewTable>();
   /** Tables of the same arena that the value refers to. */
@@ -50,9 +50,9 @@ export class Blueprint {
         this.references.push(reference);
         return reference;
       }
-      if (isPlain(value) && !(value as Handle)[TICKET]) return this.tables.get(value) ?? this.#table(value);
+      if (isPlain(value) && !(value as Handle)[SERIALIZE]) return this.tables.get(value) ?? this.#table(value);
     }
-    const packet = keep(pack(value));
+    const packet = copyPacket(pack(value));
     this.packets.push(packet);
     this.cells += blobCells(packet.length);
     return packet;

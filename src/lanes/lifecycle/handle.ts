@@ -8,12 +8,11 @@ import { Signal, type Connection } from '../../sched/signals/signal.js';
 import { PENDING, suspend } from '../../sched/waits/suspend.js';
 import { errorCode } from '../../text/error-message.js';
 import { CancelledError, checkDelay } from '../errors.js';
-import { activityAt, Order, me, Seat, type LaneStatus } from '../threads/roster.js';
+import { activityAt, Control, me, Row, type LaneStatus } from '../threads/roster.js';
 import { decode } from '../values/decode.js';
-import { encode, keep } from '../values/encode.js';
-import { TICKET } from '../values/handles.js';
-import { Refusal } from '../values/refusal.js';
-import { stayFor } from '../waiting/stay.js';
+import { encode, copyPacket } from '../values/encode.js';
+import { SERIALIZE } from '../values/handles.js';
+import { CloneError } from '../values/clone-error.js';
 import type { CancelOptions, LaneOptions } from './options.js';
 import { Thread } from './thread.js';
 import { expectJoin, markSeen } from './unseen-errors.js';
@@ -39,22 +38,21 @@ export class Lane<T = unknown> {
   /** @internal */
   cancelAsked = false;
   readonly #thread: Thread;
-  #told: Ending | undefined;
+  #reported: Ending | undefined;
   #ending: Ending | undefined;
-  #forced = false;
+  #killAsked = false;
 
-  /** @internal `entry` is a file that calls `runLane`, and `brief` is plain data for that file. */
-  constructor(entry: URL, args: readonly unknown[], options: LaneOptions & { name: string }, brief?: unknown) {
+  /** @internal `entry` is a file that calls `runLane`, and `entryData` is plain data for that file. */
+  constructor(entry: URL, args: readonly unknown[], options: LaneOptions & { name: string }, entryData?: unknown) {
     this.name = options.name;
-    const given = { globals: keep(encode(options.globals)), args: keep(encode(args)), brief };
-    this.#thread = new Thread(entry, this.name, options, given, {
+    const inputs = { globals: copyPacket(encode(options.globals)), args: copyPacket(encode(args)), entryData };
+    this.#thread = new Thread(entry, this.name, options, inputs, {
       message: (message) => {
         const value = 'packet' in message ? decode(message.packet) : undefined;
-        if (message.type !== 'progress') return void (this.#told = { status: message.type, value });
-        Atomics.sub(me.roster, this.#thread.seat + Seat.unreadReports, 1);
-        this.progress.fire(value);
+        if (message.type === 'progress') this.#reportProgress(value);
+        else this.#reported = { status: message.type, value };
       },
-      ended: (exitCode, crash) => this.#end(this.#told ?? this.#explain(exitCode, crash, options)),
+      ended: (exitCode, crash) => this.#end(this.#reported ?? this.#explain(exitCode, crash, options)),
     });
     this.id = this.#thread.id;
     this.progress = new Signal({ name: `progress of lane ${this.name}` });
@@ -66,7 +64,7 @@ export class Lane<T = unknown> {
 
   /** `done`, `error`, `cancelled` and `killed` are final, and show only once the thread is gone. */
   get status(): LaneStatus {
-    return this.#ending?.status ?? activityAt(this.#thread.seat);
+    return this.#ending?.status ?? activityAt(this.#thread.row);
   }
 
   /** What the body returned. */
@@ -98,7 +96,7 @@ export class Lane<T = unknown> {
   cancel({ graceMs = Infinity }: CancelOptions = {}): Operation<LaneStatus> {
     checkDelay('graceMs', graceMs);
     this.cancelAsked = true;
-    this.#thread.order(() => Order.cancel);
+    this.#thread.setControl(() => Control.cancel);
     if (graceMs < 2 ** 31) {
       const timeout = setTimeout(() => this.kill(), graceMs);
       this.whenEnded(() => clearTimeout(timeout));
@@ -108,18 +106,18 @@ export class Lane<T = unknown> {
 
   /** Ends the thread wherever it is, with no cleanup. Lindas, channels and tables stay whole. */
   kill(): Operation<LaneStatus> {
-    this.#forced = true;
+    this.#killAsked = true;
     this.#thread.terminate();
     return this.#atEnd(() => this.status);
   }
 
   /** Freezes the whole lane at its next wait or check for cancellation, until `resume()` or `cancel()`. */
   pause(): void {
-    this.#thread.order((orders) => orders || Order.pause);
+    this.#thread.setControl((control) => control || Control.pause);
   }
 
   resume(): void {
-    this.#thread.order((orders) => orders & ~Order.pause);
+    this.#thread.setControl((control) => control & ~Control.pause);
   }
 
   /** @internal Unlike a user's hook, this one outlives the script that causes it. */
@@ -128,12 +126,17 @@ export class Lane<T = unknown> {
   }
 
   /** @internal */
-  [TICKET](): never {
-    throw new Refusal("a lane's handle, which stays with the thread that started it");
+  [SERIALIZE](): never {
+    throw new CloneError("a lane's handle, which stays with the thread that started it");
   }
 
   get #label(): string {
     return `Lane "${this.name}" (#${this.id})`;
+  }
+
+  #reportProgress(value: unknown): void {
+    Atomics.sub(me.roster, this.#thread.row + Row.unreadReports, 1);
+    this.progress.fire(value);
   }
 
   #atEnd<R>(result: () => R): Operation<R> {
@@ -141,7 +144,7 @@ export class Lane<T = unknown> {
       waitingFor: `lane ${this.name}`,
       attempt: () => (this.#ending ? result() : PENDING),
       subscribe: (wake) => {
-        const release = stayFor(currentScheduler());
+        const release = currentScheduler().holdForRealWork();
         const connection = this.whenEnded(wake);
         return () => {
           connection.disconnect();
@@ -159,7 +162,7 @@ export class Lane<T = unknown> {
     throw status === 'killed' ? new KilledError(message) : new CancelledError(message);
   }
 
-  /** For a lane that ended without a word. */
+  /** For a lane that ended without reporting how. */
   #explain(exitCode: number, crash: Error | undefined, { memoryLimitMb }: LaneOptions): Ending {
     if (errorCode(crash) === 'ERR_WORKER_OUT_OF_MEMORY') {
       const limit = memoryLimitMb === undefined ? '' : ` at its limit of ${memoryLimitMb} MB`;
@@ -168,7 +171,7 @@ export class Lane<T = unknown> {
       );
       return { status: 'error', value: Object.assign(error, { code: errorCode(crash) }) };
     }
-    if (!crash && this.#forced) return { status: 'killed' };
+    if (!crash && this.#killAsked) return { status: 'killed' };
     const exited = `${this.#label} called process.exit(${exitCode}), which ends only its own thread. Return or throw.`;
     return { status: 'error', value: crash ?? new Error(exited) };
   }

@@ -1,11 +1,11 @@
 // Which objects only Node.js can copy, and the error for what nobody can.
 
 /** Gathers the path to the culprit on its way out of the encoder. */
-export class Refusal extends Error {
+export class CloneError extends Error {
   #path = '';
 
   static inside(step: string, error: unknown): unknown {
-    if (error instanceof Refusal) error.#path = step + error.#path;
+    if (error instanceof CloneError) error.#path = step + error.#path;
     return error;
   }
 
@@ -13,7 +13,7 @@ export class Refusal extends Error {
     try {
       return structuredClone(value);
     } catch {
-      throw new Refusal(`a ${value.constructor?.name || Object.prototype.toString.call(value).slice(8, -1)}`);
+      throw new CloneError(`a ${value.constructor?.name || Object.prototype.toString.call(value).slice(8, -1)}`);
     }
   }
 

@@ -1,7 +1,7 @@
 const FEW = 16;
 
-/** The objects of one value in the order of meeting. Most values have few, and a Map costs more than encoding them. */
-export class Met {
+/** The objects encoded so far in one value. Most values have few, and a Map costs more than encoding them. */
+export class SeenObjects {
   #objects: object[] = [];
   #positions: Map<object, number> | undefined;
 

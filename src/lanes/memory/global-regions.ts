@@ -1,20 +1,20 @@
 // The regions that every thread of the process has from its start. Their pages cost nothing until they are used.
-import type { Region } from './identity.js';
+import type { Region } from './region.js';
 
-export interface Commons {
+export interface GlobalRegions {
   readonly globalTable: Region;
   readonly residents: Region;
 }
 
-let commons: Commons | undefined;
+let regions: GlobalRegions | undefined;
 
-export function sharedCommons(): Commons {
-  return (commons ??= {
+export function globalRegions(): GlobalRegions {
+  return (regions ??= {
     globalTable: { id: -1, memory: new SharedArrayBuffer(16 * 1024 * 1024) },
     residents: { id: -2, memory: new SharedArrayBuffer(1024 * 1024) },
   });
 }
 
-export function adoptCommons(parents: Commons): void {
-  commons = parents;
+export function adoptGlobalRegions(parents: GlobalRegions): void {
+  regions = parents;
 }

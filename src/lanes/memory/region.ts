@@ -14,7 +14,7 @@ export function newRegion(memory: SharedArrayBuffer): Region {
  * Remembers objects for as long as something else does, so that a handle that arrives twice is one object.
  * Add only what has travelled: a weak reference keeps its object until the next turn of the event loop.
  */
-export class Identities<Key, Value extends object> {
+export class WeakCache<Key, Value extends object> {
   readonly #known = new Map<Key, WeakRef<Value>>();
   readonly #registry = new FinalizationRegistry<Key>((key) => {
     if (!this.find(key)) this.#known.delete(key);
@@ -22,6 +22,10 @@ export class Identities<Key, Value extends object> {
 
   find(key: Key): Value | undefined {
     return this.#known.get(key)?.deref();
+  }
+
+  findOrAdd(key: Key, make: () => Value): Value {
+    return this.find(key) ?? this.add(key, make());
   }
 
   add(key: Key, value: Value): Value {

@@ -1,28 +1,18 @@
 // A lane's worker thread, seen from the thread that starts it.
 import { Worker } from 'node:worker_threads';
 import { systemCall } from '../../../hw/libc.js';
-import { sharedCommons } from '../memory/commons.js';
-import { ring, ringEveryone } from '../threads/bell.js';
-import {
-  descendants,
-  hasEnded,
-  MAIN_ID,
-  me,
-  ownLanes,
-  reserveSeat,
-  Seat,
-  seatAt,
-  vacateSeat,
-} from '../threads/roster.js';
-import { doom } from '../threads/shield.js';
-import { takeBacklog } from '../values/parcels.js';
-import { review, wakeAll } from '../waiting/lines.js';
+import { globalRegions } from '../memory/global-regions.js';
+import { wakeThread, wakeAllThreads } from '../threads/wakeup.js';
+import { descendants, hasEnded, MAIN_ID, me, ownLanes, reserveRow, Row, rowAt, freeRow } from '../threads/roster.js';
+import { prepareKill } from '../threads/kill-guard.js';
+import { takeBacklog } from '../values/attachments.js';
+import { wakeNotified, wakeAll } from '../waiting/wait-queues.js';
 import type { LaneOptions } from './options.js';
-import type { Birth, FromLane } from './protocol.js';
+import type { StartData, FromLane } from './protocol.js';
 
 /** How long a forced end may take before the thread is given up as stuck in a system call. */
 const STUCK_AFTER_MS = 2000;
-const SHIELD_PATIENCE_MS = 5000;
+const KILL_GUARD_PATIENCE_MS = 5000;
 
 const exitAtOnce = systemCall('void _exit(int status)');
 
@@ -33,59 +23,51 @@ export interface ThreadEvents {
 }
 
 /** Node.js is about to end every lane under this thread. */
-function doomAll(): void {
-  doom(descendants(me.id), SHIELD_PATIENCE_MS);
+function prepareKillAll(): void {
+  prepareKill(descendants(me.id), KILL_GUARD_PATIENCE_MS);
 }
 
-function startWorker(entry: URL, birth: Birth, { memoryLimitMb }: LaneOptions): Worker {
+function startWorker(entry: URL, startData: StartData, { memoryLimitMb }: LaneOptions): Worker {
   const resourceLimits = memoryLimitMb === undefined ? {} : { maxOldGenerationSizeMb: memoryLimitMb };
   // A worker inherits --input-type, with which Node.js refuses to start from a file.
   const evaluate = process.execArgv.some((flag) => flag.startsWith('--input-type'));
   const code = evaluate ? `import(${JSON.stringify(entry.href)})` : entry;
-  return new Worker(code, { eval: evaluate, workerData: birth, resourceLimits, argv: process.argv.slice(2) });
+  return new Worker(code, { eval: evaluate, workerData: startData, resourceLimits, argv: process.argv.slice(2) });
 }
 
 export class Thread {
   readonly id: number;
-  readonly seat: number;
+  readonly row: number;
   readonly #worker: Worker;
   readonly #events: ThreadEvents;
   #timeout: NodeJS.Timeout | undefined;
   #ended = false;
-  #leaveStuck: ((status: number) => void) | undefined;
+  /** Each thread has its own, so that it can remove it again. */
+  readonly #exitAtOnce = (status: number): unknown => exitAtOnce(status);
 
-  constructor(entry: URL, name: string, options: LaneOptions, given: Birth['given'], events: ThreadEvents) {
-    const index = reserveSeat(name);
-    this.seat = seatAt(index);
-    this.id = me.roster[this.seat + Seat.id]!;
+  constructor(entry: URL, name: string, options: LaneOptions, inputs: StartData['inputs'], events: ThreadEvents) {
+    const index = reserveRow(name);
+    this.row = rowAt(index);
+    this.id = me.roster[this.row + Row.id]!;
     this.#events = events;
-    const { priority } = options;
     try {
-      const birth = {
-        roster: me.roster,
-        index,
-        name,
-        priority,
-        given,
-        commons: sharedCommons(),
-        backlog: takeBacklog(),
-      };
-      this.#worker = startWorker(entry, birth, options);
+      const shared = { roster: me.roster, regions: globalRegions(), backlog: takeBacklog() };
+      this.#worker = startWorker(entry, { ...shared, index, name, priority: options.priority, inputs }, options);
     } catch (error) {
-      vacateSeat(this.seat);
+      freeRow(this.row);
       throw error;
     }
     if (ownLanes.count++ === 0) {
-      process.on('exit', doomAll);
-      // Waits that nothing could end now have a reason to keep the scheduler running.
+      process.on('exit', prepareKillAll);
+      // With no lane, waits on shared memory did not hold the scheduler. From now on they must.
       wakeAll();
     }
     let crash: Error | undefined;
     this.#worker.on('error', (error) => (crash = error));
     this.#worker.on('exit', (exitCode) => {
-      if (this.#leaveStuck) process.off('exit', this.#leaveStuck);
-      vacateSeat(this.seat);
-      ringEveryone();
+      process.off('exit', this.#exitAtOnce);
+      freeRow(this.row);
+      wakeAllThreads();
       this.#end(exitCode, crash);
     });
     this.#worker.on('message', (message: FromLane) => {
@@ -94,19 +76,19 @@ export class Thread {
     });
   }
 
-  order(change: (orders: number) => number): void {
+  setControl(change: (control: number) => number): void {
     if (this.#ended) return;
-    const word = this.seat + Seat.orders;
+    const word = this.row + Row.control;
     Atomics.store(me.roster, word, change(Atomics.load(me.roster, word)));
     Atomics.notify(me.roster, word);
-    ring(this.seat);
+    wakeThread(this.row);
   }
 
   /** Ends the thread wherever it is. */
   terminate(): void {
     if (this.#ended || this.#timeout) return;
     const attempt = (): void => {
-      if (!doom([...descendants(this.id), this.seat], 0)) {
+      if (!prepareKill([...descendants(this.id), this.row], 0)) {
         this.#timeout = setTimeout(attempt, 1);
         return;
       }
@@ -124,7 +106,7 @@ export class Thread {
       `Lane #${this.id} is stuck in a system call and was left behind. Wait with readable() before a read that may block.`,
     );
     // Node.js would wait for the thread for ever.
-    if (me.id === MAIN_ID) process.on('exit', (this.#leaveStuck = (status) => exitAtOnce(status)));
+    if (me.id === MAIN_ID) process.on('exit', this.#exitAtOnce);
     this.#end(1, undefined);
   }
 
@@ -132,8 +114,8 @@ export class Thread {
     clearTimeout(this.#timeout);
     if (this.#ended) return;
     this.#ended = true;
-    if (--ownLanes.count === 0) process.off('exit', doomAll);
+    if (--ownLanes.count === 0) process.off('exit', prepareKillAll);
     this.#events.ended(exitCode, crash);
-    if (!review()) wakeAll();
+    if (!wakeNotified()) wakeAll();
   }
 }

@@ -1,10 +1,10 @@
 // Shared memory cannot hold a handle, since only Node's messages carry a SharedArrayBuffer. So a value's attachments
-// are broadcast as a parcel before the value is stored. Whichever thread reads the value finds the parcel in its own
-// queue, without waiting and even if the sender has died. A second notice lets everybody forget it.
+// are broadcast under an id before the value is stored. Whichever thread reads the value finds them in its own message
+// queue, without waiting and even if the sender has died. A second notice lets everybody forget them.
 import { BroadcastChannel, receiveMessageOnPort, threadId, type MessagePort } from 'node:worker_threads';
 import { me, Shared } from '../threads/roster.js';
 import { decoder } from './decode.js';
-import { encode, keep } from './encode.js';
+import { encode, copyPacket } from './encode.js';
 import type { Packet } from './format.js';
 
 type Notice = readonly [id: number, attachments?: readonly unknown[]];
@@ -12,14 +12,14 @@ type Notice = readonly [id: number, attachments?: readonly unknown[]];
 /** What a new lane must be told, having missed the notices so far. */
 export interface Backlog {
   readonly channelName: string;
-  readonly parcels: Map<number, readonly unknown[]>;
+  readonly attachmentsById: Map<number, readonly unknown[]>;
   readonly noticesDone: number;
 }
 
 let channelName = `pinlane-${threadId}-${Math.random()}`;
 let channel: BroadcastChannel | undefined;
-let parcels = new Map<number, readonly unknown[]>();
-let spent: number[] = [];
+let attachmentsById = new Map<number, readonly unknown[]>();
+let released: number[] = [];
 let forgetting = false;
 
 function subscribe(): BroadcastChannel {
@@ -27,16 +27,16 @@ function subscribe(): BroadcastChannel {
   channel = new BroadcastChannel(channelName);
   channel.onmessage = (event) => {
     note((event as { data: Notice }).data);
-    forgetSpent();
+    forgetReleased();
   };
   channel.unref();
   return channel;
 }
 
 function note([id, attachments]: Notice): void {
-  if (attachments) parcels.set(id, attachments);
+  if (attachments) attachmentsById.set(id, attachments);
   // Not at once: this thread may be decoding a copy that it took just before the value was replaced.
-  else spent.push(id);
+  else released.push(id);
 }
 
 function readNotices(): void {
@@ -44,9 +44,9 @@ function readNotices(): void {
   for (let next; (next = receiveMessageOnPort(port));) note(next.message as Notice);
 }
 
-function forgetSpent(): void {
-  for (const id of spent) parcels.delete(id);
-  spent = [];
+function forgetReleased(): void {
+  for (const id of released) attachmentsById.delete(id);
+  released = [];
 }
 
 function forgetSoon(): void {
@@ -54,7 +54,7 @@ function forgetSoon(): void {
   forgetting = true;
   queueMicrotask(() => {
     forgetting = false;
-    forgetSpent();
+    forgetReleased();
   });
 }
 
@@ -69,11 +69,11 @@ export function pack(value: unknown): Packet {
   const packet = encode(value);
   if (packet.attachments) {
     readNotices();
-    forgetSpent();
+    forgetReleased();
     let id = 0;
-    while (id === 0) id = (Atomics.add(me.roster, Shared.lastParcelId, 1) + 1) | 0;
+    while (id === 0) id = (Atomics.add(me.roster, Shared.lastAttachmentsId, 1) + 1) | 0;
     announce([id, packet.attachments]);
-    parcels.set(id, packet.attachments);
+    attachmentsById.set(id, packet.attachments);
     packet.words[0] = id;
   }
   return packet;
@@ -83,7 +83,7 @@ export function pack(value: unknown): Packet {
 export function packAll(values: readonly unknown[]): Packet[] {
   const packets: Packet[] = [];
   try {
-    for (const value of values) packets.push(keep(pack(value)));
+    for (const value of values) packets.push(copyPacket(pack(value)));
   } catch (error) {
     discard(packets);
     throw error;
@@ -93,15 +93,15 @@ export function packAll(values: readonly unknown[]): Packet[] {
 
 export function discard(packets: readonly Packet[]): void {
   const ids = packets.map(({ words }) => words[0]!).filter((id) => id !== 0);
-  if (ids.length > 0) releaseParcels(ids);
+  if (ids.length > 0) releaseAttachments(ids);
 }
 
-/** Once the values that name these parcels have left shared memory. Copies just taken can still be unpacked. */
-export function releaseParcels(ids: readonly number[]): void {
-  forgetSpent();
+/** Once the values that name these ids have left shared memory. Copies just taken can still be unpacked. */
+export function releaseAttachments(ids: readonly number[]): void {
+  forgetReleased();
   readNotices();
   for (const id of ids) {
-    spent.push(id);
+    released.push(id);
     announce([id]);
   }
   forgetSoon();
@@ -111,18 +111,18 @@ export function releaseParcels(ids: readonly number[]): void {
 export function unpack(start: number): unknown {
   const id = decoder.words[start]!;
   if (id === 0) return decoder.run(start);
-  if (!parcels.has(id)) {
+  if (!attachmentsById.has(id)) {
     readNotices();
     forgetSoon();
   }
-  return decoder.run(start, parcels.get(id));
+  return decoder.run(start, attachmentsById.get(id));
 }
 
 export function takeBacklog(): Backlog {
   const noticesDone = Atomics.load(me.roster, Shared.noticesDone);
   readNotices();
-  forgetSpent();
-  return { channelName, parcels, noticesDone };
+  forgetReleased();
+  return { channelName, attachmentsById, noticesDone };
 }
 
 /** In a new lane. Notices sent while it was starting reached only its parent, which is then asked again. */
@@ -132,10 +132,10 @@ export async function catchUp(backlog: Backlog, askParent: () => Promise<Backlog
   const { onmessage } = subscribe();
   subscribe().onmessage = (event) => early.push((event as { data: Notice }).data);
   const complete = Atomics.load(me.roster, Shared.noticesBegun) === backlog.noticesDone;
-  parcels = new Map((complete ? backlog : await askParent()).parcels);
-  backlog.parcels.clear();
+  attachmentsById = new Map((complete ? backlog : await askParent()).attachmentsById);
+  backlog.attachmentsById.clear();
   subscribe().onmessage = onmessage;
   subscribe().unref();
   early.forEach(note);
-  forgetSpent();
+  forgetReleased();
 }

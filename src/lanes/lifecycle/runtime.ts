@@ -1,4 +1,4 @@
-// The inside of a lane: from taking its seat to ending its thread.
+// The inside of a lane: from joining the roster to ending its thread.
 import { setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { setUp } from '../../../hw/libc.js';
@@ -7,19 +7,19 @@ import type { Operation } from '../../sched/waits/operation.js';
 import { Scheduler } from '../../sched/core/scheduler.js';
 import type { Task } from '../../sched/tasks/task.js';
 import { CancelledError } from '../errors.js';
-import { adoptCommons } from '../memory/commons.js';
-import { Activity, me, Order, Seat, takeSeat } from '../threads/roster.js';
-import { doom, shielded } from '../threads/shield.js';
+import { adoptGlobalRegions } from '../memory/global-regions.js';
+import { Activity, me, Control, Row, joinRoster } from '../threads/roster.js';
+import { prepareKill, withoutKill } from '../threads/kill-guard.js';
 import { decode } from '../values/decode.js';
-import { encode, keep } from '../values/encode.js';
+import { encode, copyPacket } from '../values/encode.js';
 import type { Packet } from '../values/format.js';
-import { catchUp, type Backlog } from '../values/parcels.js';
-import { checkOrders, followOrders } from '../waiting/lines.js';
+import { catchUp, type Backlog } from '../values/attachments.js';
+import { checkControl, watchControl } from '../waiting/wait-queues.js';
 import type { LaneContext } from './context.js';
 import { shutdownLanes } from './handle.js';
 import { finish, packError } from './outcome.js';
 import { LanePoller } from './poller.js';
-import { MAX_UNREAD_REPORTS, type Birth, type FromLane } from './protocol.js';
+import { MAX_UNREAD_REPORTS, type StartData, type FromLane } from './protocol.js';
 import { logUnseenErrors } from './unseen-errors.js';
 
 type Body = (self: LaneContext, ...args: never[]) => unknown;
@@ -33,7 +33,7 @@ function askForBacklog(): Promise<Backlog> {
   return new Promise((resolve) => parentPort!.once('message', resolve));
 }
 
-function applyPriority({ name, priority }: Birth): void {
+function applyPriority({ name, priority }: StartData): void {
   try {
     // On Linux this is the calling thread's.
     if (priority !== undefined) setPriority(priority);
@@ -46,7 +46,7 @@ function applyPriority({ name, priority }: Birth): void {
   }
 }
 
-class Life {
+class LaneRunner {
   readonly #scheduler = new Scheduler({ poller: new LanePoller() });
   readonly #finalizers: ((error: unknown) => unknown)[] = [];
   #abort: AbortController | undefined;
@@ -55,9 +55,9 @@ class Life {
   #failure: { error: unknown } | undefined;
   #heldReport: Packet | undefined;
 
-  constructor(readonly birth: Birth) {}
+  constructor(readonly startData: StartData) {}
 
-  async live(body: Body): Promise<void> {
+  async start(body: Body): Promise<void> {
     const scheduler = this.#scheduler;
     const supervisor = scheduler.spawn(() => this.#supervise(body), { name: 'lane' });
     supervisor.ended.once(() => scheduler.stop());
@@ -65,17 +65,18 @@ class Life {
   }
 
   *#supervise(body: Body): Operation<void> {
-    const task = (this.#task = this.#scheduler.spawn(() => this.#run(body), { name: this.birth.name }));
+    const task = (this.#task = this.#scheduler.spawn(() => this.#run(body), { name: this.startData.name }));
     // This takes the task's error, which would otherwise be printed.
     task.toPromise().catch(() => {});
     process.on('uncaughtException', (error) => this.#fail(error));
-    followOrders((orders) => this.#obey(orders));
+    watchControl((control) => this.#applyControl(control));
     yield* task.ended.wait();
     if (task.status === 'failed' && task.error !== this.#cancellation) this.#fail(task.error);
     const cancelled = task.status !== 'done';
-    for (let finalizer; (finalizer = this.#finalizers.pop());) {
+    const cancellation = cancelled ? this.#cancellation : undefined;
+    for (let finalizer = this.#finalizers.pop(); finalizer; finalizer = this.#finalizers.pop()) {
       try {
-        yield* finish(finalizer(this.#failure ? this.#failure.error : cancelled ? this.#cancellation : undefined));
+        yield* finish(finalizer(this.#failure ? this.#failure.error : cancellation));
       } catch (error) {
         this.#fail(error);
       }
@@ -87,47 +88,47 @@ class Life {
   }
 
   *#run(body: Body): Operation<Packet> {
-    applyPriority(this.birth);
-    Object.assign(globalThis, decode(this.birth.given.globals));
-    const args = decode(this.birth.given.args) as never[];
-    return keep(encode(yield* finish(body(this.#context(), ...args))));
+    applyPriority(this.startData);
+    Object.assign(globalThis, decode(this.startData.inputs.globals));
+    const args = decode(this.startData.inputs.args) as never[];
+    return copyPacket(encode(yield* finish(body(this.#context(), ...args))));
   }
 
   #fail(error: unknown): void {
-    if (this.#failure) console.error(`Lane "${this.birth.name}" failed again while ending:`, error);
+    if (this.#failure) console.error(`Lane "${this.startData.name}" failed again while ending:`, error);
     this.#failure ??= { error };
     this.#task!.kill();
   }
 
-  #obey(orders: number): void {
-    let now = orders;
-    if (now === Order.pause) {
-      const activity = Atomics.exchange(me.roster, me.seat + Seat.activity, Activity.paused);
-      while ((now = Atomics.load(me.roster, me.seat + Seat.orders)) === Order.pause) {
-        Atomics.wait(me.roster, me.seat + Seat.orders, Order.pause);
+  #applyControl(control: number): void {
+    let now = control;
+    if (now === Control.pause) {
+      const activity = Atomics.exchange(me.roster, me.row + Row.activity, Activity.paused);
+      while ((now = Atomics.load(me.roster, me.row + Row.control)) === Control.pause) {
+        Atomics.wait(me.roster, me.row + Row.control, Control.pause);
       }
-      Atomics.store(me.roster, me.seat + Seat.activity, activity);
+      Atomics.store(me.roster, me.row + Row.activity, activity);
     }
-    if (!(now & Order.cancel) || this.#cancellation) return;
-    this.#cancellation = new CancelledError(`Lane "${this.birth.name}" was cancelled.`);
+    if (!(now & Control.cancel) || this.#cancellation) return;
+    this.#cancellation = new CancelledError(`Lane "${this.startData.name}" was cancelled.`);
     this.#task!.kill();
     this.#abort?.abort(this.#cancellation);
   }
 
   #report(value: unknown): void {
-    const packet = keep(encode(value));
+    const packet = copyPacket(encode(value));
     // A parent that does not keep up misses reports, but never the last.
-    const behind = Atomics.load(me.roster, me.seat + Seat.unreadReports) >= MAX_UNREAD_REPORTS;
+    const behind = Atomics.load(me.roster, me.row + Row.unreadReports) >= MAX_UNREAD_REPORTS;
     this.#heldReport = behind ? packet : undefined;
     if (behind) return;
-    Atomics.add(me.roster, me.seat + Seat.unreadReports, 1);
+    Atomics.add(me.roster, me.row + Row.unreadReports, 1);
     tell({ type: 'progress', packet });
   }
 
   #context(): LaneContext {
     const cancellation = (): CancelledError | undefined => {
       // An atomic read, which the compiler cannot move out of the caller's loop.
-      if (Atomics.load(me.roster, me.seat + Seat.orders) !== 0) checkOrders();
+      if (Atomics.load(me.roster, me.row + Row.control) !== 0) checkControl();
       return this.#cancellation;
     };
     const signal = (): AbortSignal => {
@@ -137,7 +138,7 @@ class Life {
     };
     return {
       id: me.id,
-      name: this.birth.name,
+      name: this.startData.name,
       scheduler: this.#scheduler,
       get cancelled() {
         return cancellation() !== undefined;
@@ -165,16 +166,16 @@ async function flush(stream: NodeJS.WriteStream): Promise<void> {
 
 /** The whole of a lane's entry file: runs `body` with the arguments that the lane was started with. */
 export async function runLane(body: Body): Promise<never> {
-  const birth = workerData as Birth;
-  takeSeat(birth.roster, birth.index);
-  adoptCommons(birth.commons);
-  setUp.guard = shielded;
-  await catchUp(birth.backlog, askForBacklog);
-  Atomics.store(me.roster, me.seat + Seat.activity, Activity.running);
-  await new Life(birth).live(body);
+  const startData = workerData as StartData;
+  joinRoster(startData.roster, startData.index);
+  adoptGlobalRegions(startData.regions);
+  setUp.guard = withoutKill;
+  await catchUp(startData.backlog, askForBacklog);
+  Atomics.store(me.roster, me.row + Row.activity, Activity.running);
+  await new LaneRunner(startData).start(body);
   logUnseenErrors();
   await flush(process.stdout);
   await flush(process.stderr);
-  doom([me.seat], 0);
+  prepareKill([me.row], 0);
   return process.exit(0);
 }

@@ -1,19 +1,18 @@
 // What a lane and the thread that started it tell each other.
-import type { Commons } from '../memory/commons.js';
+import type { GlobalRegions } from '../memory/global-regions.js';
 import type { Packet } from '../values/format.js';
-import type { Backlog } from '../values/parcels.js';
+import type { Backlog } from '../values/attachments.js';
 
 export const MAX_UNREAD_REPORTS = 1024;
 
-export interface Birth {
+export interface StartData {
   readonly roster: Int32Array<SharedArrayBuffer>;
   readonly index: number;
   readonly name: string;
   readonly priority: number | undefined;
-  readonly commons: Commons;
+  readonly regions: GlobalRegions;
   readonly backlog: Backlog;
-
-  readonly given: { readonly globals: Packet; readonly args: Packet; readonly brief: unknown };
+  readonly inputs: { readonly globals: Packet; readonly args: Packet; readonly entryData: unknown };
 }
 
 export type FromLane =

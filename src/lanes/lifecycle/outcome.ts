@@ -1,9 +1,10 @@
 import { inspect } from 'node:util';
+import { tagOf } from '../../sched/diagnostics/misuse.js';
 import type { Operation } from '../../sched/waits/operation.js';
 import { awaitPromise } from '../../sched/waits/promise.js';
 import { Wait } from '../../sched/waits/wait.js';
 import { explainOuterVariable } from '../code.js';
-import { encode, keep } from '../values/encode.js';
+import { encode, copyPacket } from '../values/encode.js';
 import type { Packet } from '../values/format.js';
 import { SharedWait } from '../waiting/shared-wait.js';
 
@@ -23,18 +24,14 @@ function isWait(returned: unknown): returned is Operation<unknown> {
   return returned instanceof Wait || returned instanceof SharedWait || tagOf(returned) === 'Generator';
 }
 
-function tagOf(value: unknown): unknown {
-  return (value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
-}
-
 /** Sees a call to its end, whether the function was plain, a generator or async. */
 export function* finish(returned: unknown): Operation<unknown> {
   if (isWait(returned)) return yield* returned;
   return returned instanceof Promise ? yield* awaitPromise<unknown>(returned) : returned;
 }
 
-/** Something that was thrown must arrive, if only as text. */
-export function travelling(thrown: unknown): unknown {
+/** What was thrown, or an error that describes it if it cannot be sent to another thread. */
+export function toSendable(thrown: unknown): unknown {
   try {
     encode(thrown);
     return explainOuterVariable(thrown);
@@ -44,5 +41,5 @@ export function travelling(thrown: unknown): unknown {
 }
 
 export function packError(thrown: unknown): Packet {
-  return keep(encode(travelling(thrown)));
+  return copyPacket(encode(toSendable(thrown)));
 }
