@@ -8,16 +8,15 @@ import { Actor, type ActorOptions } from './actor.js';
 /** Fires `met` once, as soon as the predicate gives something truthy. `reset()` arms it again. */
 export class ConditionEvent<T = unknown> extends Actor {
   readonly met: Signal<T> = this.signal('met');
-  private readonly predicate: () => T;
-  private readonly intervalMs: number | undefined;
+  private readonly wait: () => Operation<T>;
 
   /** `intervalMs` is that of `waitUntil`. */
   constructor(host: Host, predicate: () => T, options: ActorOptions & { intervalMs?: number } = {}) {
     super(host, 'condition', options);
     checkCallback('A condition event', predicate);
-    if (options.intervalMs !== undefined) checkPeriod('intervalMs', options.intervalMs);
-    this.predicate = predicate;
-    this.intervalMs = options.intervalMs;
+    const { intervalMs } = options;
+    if (intervalMs !== undefined) checkPeriod('intervalMs', intervalMs);
+    this.wait = () => waitUntil(predicate, { intervalMs });
     this.begin();
   }
 
@@ -27,6 +26,6 @@ export class ConditionEvent<T = unknown> extends Actor {
   }
 
   private *watch(): Operation<void> {
-    this.met.fire(yield* waitUntil(this.predicate, { intervalMs: this.intervalMs }));
+    this.met.fire(yield* this.wait());
   }
 }

@@ -16,12 +16,9 @@ function compile(source: string, name: string): () => unknown {
 }
 
 function shorten(name: string): string {
-  return (
-    Buffer.from(name)
-      .subarray(0, MAX_NAME_BYTES)
-      .toString()
-      .replace(/\uFFFD$/, '') || 'lane'
-  );
+  const cut = Buffer.from(name).subarray(0, MAX_NAME_BYTES).toString();
+  // The cut may have split a character.
+  return cut.replace(/\uFFFD$/, '') || 'lane';
 }
 
 function sourceOf(body: AnyFunction): string {

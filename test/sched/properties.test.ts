@@ -171,8 +171,8 @@ describe('whatever is killed, paused or timed out, whenever', () => {
         assert.deepEqual(w.received.sort(), w.sent.sort());
         assert.deepEqual([w.signal.count, scheduler.timers.heap.size, scheduler.autoSignals.length], [0, 0, 0]);
         assert.deepEqual([w.lock.owner, w.semaphore.available], [undefined, 2]);
-        for (const { line, reserved } of [w.pipe.senders, w.pipe.receivers, w.lock.turnstile])
-          assert.deepEqual([line.size, reserved], [0, 0]);
+        for (const { waiters, reserved } of [w.pipe.senders, w.pipe.receivers, w.lock.queue])
+          assert.deepEqual([waiters.size, reserved], [0, 0]);
       },
     );
     await fc.assert(property, { seed: 3, numRuns: Number(process.env.PROPERTY_RUNS ?? 1000) });

@@ -61,10 +61,8 @@ export class Pool<Args extends unknown[] = unknown[], R = unknown> {
     checkInteger("A pool's queueLimit", queueLimit, 1, 2 ** 30);
     checkLaneOptions(laneOptions);
     this.#code = toCode(body);
-    this.#options = {
-      ...laneOptions,
-      name: laneOptions.name ?? (this.#code.name === 'lane' ? 'pool' : this.#code.name),
-    };
+    const defaultName = this.#code.name === 'lane' ? 'pool' : this.#code.name;
+    this.#options = { ...laneOptions, name: laneOptions.name ?? defaultName };
     this.#jobs = new Linda({ maxBytes });
     this.#replies = new Linda({ maxBytes });
     this.#jobs.limit(JOBS, queueLimit);

@@ -164,13 +164,12 @@ export function resident<Args extends unknown[] = unknown[], R = Record<string, 
     const lane = startLane<never>('resident', code, [linda, ...args], laneOptions);
     const started = new Resident({ name, id: lane.id, region: linda.store.region }, linda, lane);
     const { store } = sharedRegistry();
-    if (store.change<Resident>(encodeKey(name), (holder) => (holder?.alive ? holder : started)) !== started) {
+    const key = encodeKey(name);
+    if (store.change<Resident>(key, (holder) => (holder?.alive ? holder : started)) !== started) {
       lane.kill();
       throw taken;
     }
-    lane.whenEnded(() =>
-      store.change<Resident>(encodeKey(name), (holder) => (holder === started ? undefined : holder)),
-    );
+    lane.whenEnded(() => store.change<Resident>(key, (holder) => (holder === started ? undefined : holder)));
     return started as unknown as Resident<Outcome<R>> & { readonly lane: Lane<never> };
   };
 }

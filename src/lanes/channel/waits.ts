@@ -41,13 +41,13 @@ export class Send extends SharedWait<void> {
   }
 }
 
-function whenFilled<T>(ring: Ring, filled: () => T, ended: () => T): SharedSource<T> {
+/** `result` gets true with a message in the decoder, or false once the ring is closed and empty. */
+function whenFilled<T>(ring: Ring, result: (filled: boolean) => T): SharedSource<T> {
   return {
     attempt() {
-      if (ring.peek()) return filled();
-      if (!ring.closed) return PENDING;
+      if (ring.peek()) return result(true);
       // The last message may have come between the look and the close.
-      return ring.peek() ? filled() : ended();
+      return ring.closed ? result(ring.peek()) : PENDING;
     },
     conditions: () => [ring.filled],
     queueKey: () => ring.filled,
@@ -69,13 +69,10 @@ export class Receive<T> extends SharedWait<T> {
   }
 
   protected source(): SharedSource<T> {
-    return whenFilled(
-      this.ring,
-      () => this.ring.take() as T,
-      () => {
-        throw new ClosedError('Cannot receive from the Channel: it is closed and empty.');
-      },
-    );
+    return whenFilled(this.ring, (filled) => {
+      if (!filled) throw new ClosedError('Cannot receive from the Channel: it is closed and empty.');
+      return this.ring.take() as T;
+    });
   }
 }
 
@@ -89,10 +86,6 @@ export class Readable extends SharedWait<boolean> {
   }
 
   protected source(): SharedSource<boolean> {
-    return whenFilled(
-      this.ring,
-      () => true,
-      () => false,
-    );
+    return whenFilled(this.ring, (filled) => filled);
   }
 }

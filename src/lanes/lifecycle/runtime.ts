@@ -73,8 +73,8 @@ class LaneRunner {
     yield* task.ended.wait();
     if (task.status === 'failed' && task.error !== this.#cancellation) this.#fail(task.error);
     const cancelled = task.status !== 'done';
-    const cancellation = cancelled ? this.#cancellation : undefined;
     for (let finalizer = this.#finalizers.pop(); finalizer; finalizer = this.#finalizers.pop()) {
+      const cancellation = cancelled ? this.#cancellation : undefined;
       try {
         yield* finish(finalizer(this.#failure ? this.#failure.error : cancellation));
       } catch (error) {

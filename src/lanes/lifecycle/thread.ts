@@ -42,7 +42,7 @@ export class Thread {
   readonly #events: ThreadEvents;
   #timeout: NodeJS.Timeout | undefined;
   #ended = false;
-  /** Each thread has its own, so that it can remove it again. */
+  /** One listener for each thread: a thread that ends after all must not remove that of another stuck one. */
   readonly #exitAtOnce = (status: number): unknown => exitAtOnce(status);
 
   constructor(entry: URL, name: string, options: LaneOptions, inputs: StartData['inputs'], events: ThreadEvents) {

@@ -98,10 +98,13 @@ class Sending implements SharedSource<void> {
     checkOpen(this.store, Side.send, this.state);
     const packets = (this.unsent ??= packValues(this.values).map(copyPacket));
     const refused = this.store.put(this.key, packets, this.urgent, lockPatienceMs());
-    if (refused === undefined) this.unsent = undefined;
-    else if (refused === 'memory') this.retryMs = this.patienceLeftMs(packets);
+    if (refused === undefined) {
+      this.unsent = undefined;
+      return undefined;
+    }
+    if (refused === 'memory') this.retryMs = this.patienceLeftMs(packets);
     else this.retryMs = refused === 'locked' ? 1 : Infinity;
-    return refused === undefined ? undefined : PENDING;
+    return PENDING;
   }
 
   private patienceLeftMs(packets: readonly Packet[]): number {

@@ -15,7 +15,7 @@ function mark(arena: Arena, pending: number[]): number {
   const { words } = arena;
   const epoch = words[Header.epoch]!;
   let cells = 0;
-  for (let table; (table = pending.pop());) {
+  for (let table = pending.pop(); table; table = pending.pop()) {
     if (words[table + Table.markedIn] === epoch) continue;
     words[table + Table.markedIn] = epoch;
     cells++;
@@ -76,12 +76,16 @@ function collect(arena: Arena, inUse: readonly number[], honoured: number): void
   for (let table = words[Header.tables]!; table !== 0; table = words[table + Table.nextTable]!) {
     if (isGarbage(table)) words[table + Table.stamp] = 0;
   }
-  for (let link: number = Header.tables, table; (table = words[link]);) {
+  let link: number = Header.tables;
+  for (let table = words[link]; table; table = words[link]) {
     if (!isGarbage(table)) {
       link = table + Table.nextTable;
       continue;
     }
-    for (let entry; (entry = words[table + Table.first]); arena.commit()) dropEntry(arena, entry);
+    while (words[table + Table.first] !== 0) {
+      dropEntry(arena, words[table + Table.first]!);
+      arena.commit();
+    }
     arena.set(link, words[table + Table.nextTable]!);
     arena.freeRecord(table);
     arena.commit();

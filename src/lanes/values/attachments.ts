@@ -41,7 +41,7 @@ function note([id, attachments]: Notice): void {
 
 function readNotices(): void {
   const port = subscribe() as unknown as MessagePort;
-  for (let next; (next = receiveMessageOnPort(port));) note(next.message as Notice);
+  for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) note(next.message as Notice);
 }
 
 function forgetReleased(): void {

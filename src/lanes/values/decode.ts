@@ -137,20 +137,15 @@ class Decoder extends Scratch {
     const place = Math.imul(first ^ Math.imul(second, 31) ^ third, 0x9e3779b1) >>> 24;
     const at = place * 3;
     const known = shortStrings[place]!;
-    if (
-      known.length === length &&
-      shortWords[at] === first &&
-      shortWords[at + 1] === second &&
-      shortWords[at + 2] === third
-    ) {
-      return known;
-    }
+    const sameWords = shortWords[at] === first && shortWords[at + 1] === second && shortWords[at + 2] === third;
+    if (sameWords && known.length === length) return known;
     let text = '';
     for (let i = 0; i < length; i++) text += String.fromCharCode(this.bytes[start + i]!);
     shortWords[at] = first;
     shortWords[at + 1] = second;
     shortWords[at + 2] = third;
-    return (shortStrings[place] = text);
+    shortStrings[place] = text;
+    return text;
   }
 
   #properties<T extends object>(target: T, count: number): T {

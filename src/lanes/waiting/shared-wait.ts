@@ -19,7 +19,7 @@ export interface SharedSource<T> {
   attempt(): T | Pending;
   /** Asked after a failed attempt: what to sleep on. Any lane's end wakes it too. */
   conditions(): readonly Condition[];
-  /** Waits with equal keys share a queue, so of two such the second must be unable to succeed if the first is. */
+  /** Waits with equal keys share a queue. If one of them cannot succeed, then none may be able to. */
   queueKey(): unknown;
   describe(): string;
   /** Set by a failed attempt: real time after which to try again in any case. */
@@ -133,8 +133,9 @@ export abstract class SharedWait<T> implements Operation<T> {
   [Symbol.iterator](): Iterator<Suspension, T, unknown> {
     checkControl();
     const { fiber } = running;
-    if (fiber === undefined || fiber.interrupted || !fiber.task.scheduler.budget.allows(fiber.task))
+    if (fiber === undefined || fiber.interrupted || !fiber.task.scheduler.budget.allows(fiber.task)) {
       return this.nextTurn();
+    }
     let value = this.tryAtOnce();
     // The only symbol here is PENDING, and the type test spares V8 a generic comparison.
     if (typeof value === 'symbol') value = this.spin(fiber);

@@ -36,7 +36,7 @@ export function joinQueue(key: unknown, waiter: Waiter): void {
   else queue.first = waiter;
   queue.last = waiter;
   awaitWakeup(onWakeup);
-  // A wakeup that came before `awaitWakeup` is lost, so look at what it would have been about.
+  // A wakeup that came before `awaitWakeup` is lost, so check now for what would have caused one.
   if (Atomics.load(me.roster, Shared.lanesEnded) !== lanesEnded) wakeNotified();
   else if (!waiter.woken && waiter.isNotified()) waiter.wake();
 }

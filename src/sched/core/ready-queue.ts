@@ -47,14 +47,11 @@ export class ReadyQueue {
     } catch (error) {
       scheduler.report(error);
     }
-    const pushAll = (fibers: Fiber[] = []): void => {
-      for (const fiber of fibers) fiber.wake();
-    };
     for (const task of chosen) {
-      pushAll(fibersOf.get(task));
+      for (const fiber of fibersOf.get(task) ?? []) fiber.wake();
       fibersOf.delete(task);
     }
     this.beginStep();
-    for (const fibers of fibersOf.values()) pushAll(fibers);
+    for (const fibers of fibersOf.values()) for (const fiber of fibers) fiber.wake();
   }
 }

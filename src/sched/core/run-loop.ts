@@ -2,7 +2,6 @@ import { realClock } from '../time/clock.js';
 import { LoadAverage } from './load-average.js';
 import type { Poller } from './poller.js';
 import { stuckReport } from '../diagnostics/report.js';
-import { running } from './running.js';
 import type { Scheduler } from './scheduler.js';
 
 /** Busy time after which the poller gets a turn. Half of the promised 2 ms, as the turn in progress has to end too. */
@@ -96,21 +95,10 @@ export class RunLoop {
 
   /** Runs steps until it is time to wait, and gives for how long, or END. */
   private work(limit: RunLimit): number {
-    const { scheduler: outerScheduler, fiber: outerFiber } = running;
     const startMs = realClock.now();
     this.asleep = false;
     this.stepWanted = true;
-    running.scheduler = this.scheduler;
-    running.fiber = undefined;
-    this.scheduler.stepping = true;
-    let timeoutMs;
-    try {
-      timeoutMs = this.steps(limit, startMs);
-    } finally {
-      this.scheduler.stepping = false;
-      running.scheduler = outerScheduler;
-      running.fiber = outerFiber;
-    }
+    const timeoutMs = this.scheduler.enter(() => this.steps(limit, startMs));
     const spentMs = realClock.now() - startMs;
     this.load.add(startMs, spentMs);
     this.sliceMs += spentMs;

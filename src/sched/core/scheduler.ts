@@ -257,17 +257,18 @@ export class Scheduler {
   }
 
   /** @internal Runs `work` as a part of a step. */
-  enter(work: () => void): void {
-    const outer = { ...running };
+  enter<T>(work: () => T): T {
+    const { scheduler, fiber } = running;
     const { stepping } = this;
     running.scheduler = this;
     running.fiber = undefined;
     this.stepping = true;
     try {
-      work();
+      return work();
     } finally {
       this.stepping = stepping;
-      Object.assign(running, outer);
+      running.scheduler = scheduler;
+      running.fiber = fiber;
       this.loop.wakePoller();
     }
   }
