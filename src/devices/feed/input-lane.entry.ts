@@ -8,14 +8,14 @@ import { KeyDecoder } from '../../../hw/keys.js';
 import { POLLIN } from '../../../hw/libc.js';
 import { failure } from '../../../hw/system/failure.js';
 import type { Channel } from '../../lanes/channel/channel.js';
-import { runLane } from '../../lanes/life/runtime.js';
-import { watchInLane } from '../../lanes/waiting/descriptor-watch.js';
-import { Signal } from '../../sched/signals/signal.js';
-import { spawn } from '../../sched/tasks/spawn.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import type { LaneMessage, LaneRequest, ReadRequest } from './lane-messages.js';
 // Loading it is what lets a Channel arrive in this thread.
 import '../../lanes/channel/channel.js';
+import { runLane } from '../../lanes/lifecycle/runtime.js';
+import { watchInLane } from '../../lanes/waiting/descriptor-watch.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { Signal } from '../../sched/signals/signal.js';
+import { spawn } from '../../sched/tasks/spawn.js';
+import type { LaneMessage, LaneRequest, ReadRequest } from './lane-messages.js';
 
 interface Reader {
   readonly request: ReadRequest;

@@ -1,10 +1,10 @@
 // A Channel's operations that wait.
 import { PENDING, type Pending } from '../../sched/waits/suspend.js';
 import { ClosedError } from '../../sync/pipe.js';
-import { keep } from '../values/encode.js';
+import { copyPacket } from '../values/encode.js';
 import type { Packet } from '../values/format.js';
-import { discard, pack } from '../values/parcels.js';
-import { SharedWait, type Errand } from '../waiting/shared-wait.js';
+import { discard, pack } from '../values/attachments.js';
+import { SharedWait, type SharedSource } from '../waiting/shared-wait.js';
 import type { Ring } from './ring.js';
 
 export class Send extends SharedWait<void> {
@@ -23,32 +23,34 @@ export class Send extends SharedWait<void> {
     return this.ring.refusedSmall;
   }
 
-  protected errand(): Errand<void> {
+  protected source(): SharedSource<void> {
     const { ring } = this;
     let unsent: Packet | undefined;
     return {
       attempt: () => {
         if (ring.closed) throw new ClosedError('Cannot send to the Channel: it is closed.');
-        return ring.put((unsent ??= keep(pack(this.value)))) ? (unsent = undefined) : PENDING;
+        unsent ??= copyPacket(pack(this.value));
+        if (!ring.put(unsent)) return PENDING;
+        unsent = undefined;
       },
       conditions: () => [ring.drained],
-      line: () => ring.drained,
+      queueKey: () => ring.drained,
       describe: () => 'room in a Channel',
       end: () => discard(unsent ? [unsent] : []),
     };
   }
 }
 
-function whenFilled<T>(ring: Ring, filled: () => T, ended: () => T): Errand<T> {
+/** `result` gets true with a message in the decoder, or false once the ring is closed and empty. */
+function whenFilled<T>(ring: Ring, result: (filled: boolean) => T): SharedSource<T> {
   return {
     attempt() {
-      if (ring.peek()) return filled();
-      if (!ring.closed) return PENDING;
+      if (ring.peek()) return result(true);
       // The last message may have come between the look and the close.
-      return ring.peek() ? filled() : ended();
+      return ring.closed ? result(ring.peek()) : PENDING;
     },
     conditions: () => [ring.filled],
-    line: () => ring.filled,
+    queueKey: () => ring.filled,
     describe: () => 'a message from a Channel',
   };
 }
@@ -66,14 +68,11 @@ export class Receive<T> extends SharedWait<T> {
     return true;
   }
 
-  protected errand(): Errand<T> {
-    return whenFilled(
-      this.ring,
-      () => this.ring.take() as T,
-      () => {
-        throw new ClosedError('Cannot receive from the Channel: it is closed and empty.');
-      },
-    );
+  protected source(): SharedSource<T> {
+    return whenFilled(this.ring, (filled) => {
+      if (!filled) throw new ClosedError('Cannot receive from the Channel: it is closed and empty.');
+      return this.ring.take() as T;
+    });
   }
 }
 
@@ -86,11 +85,7 @@ export class Readable extends SharedWait<boolean> {
     return this.ring.peek() || PENDING;
   }
 
-  protected errand(): Errand<boolean> {
-    return whenFilled(
-      this.ring,
-      () => true,
-      () => false,
-    );
+  protected source(): SharedSource<boolean> {
+    return whenFilled(this.ring, (filled) => filled);
   }
 }

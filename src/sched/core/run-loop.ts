@@ -2,7 +2,6 @@ import { realClock } from '../time/clock.js';
 import { LoadAverage } from './load-average.js';
 import type { Poller } from './poller.js';
 import { stuckReport } from '../diagnostics/report.js';
-import { running } from './running.js';
 import type { Scheduler } from './scheduler.js';
 
 /** Busy time after which the poller gets a turn. Half of the promised 2 ms, as the turn in progress has to end too. */
@@ -11,11 +10,12 @@ const SLICE_MS = 1;
 const SHORT_STRIDE_MS = 0.05;
 const LONGEST_STRIDE = 32;
 
+// In place of a time to wait: the run is over, or there is more to do at once.
 const END = -1;
 const GO_ON = -2;
 
 export interface RunLimit {
-  /** Stay even when nothing can happen any more. */
+  /** Go on even when nothing can happen any more. */
   forever: boolean;
   /** On the scheduler's clock. */
   untilMs: number;
@@ -33,7 +33,7 @@ export class RunLoop {
   private stopping = false;
   private lastStep: number | undefined = undefined;
   private asleep = false;
-  /** Busy time since the poller's last sure turn. A wait that was woken may have been none: promises can do that. */
+  /** Busy time since the last wait of 0 ms. Other waits do not count: a promise can end one before any I/O is served. */
   private sliceMs = 0;
 
   constructor(
@@ -42,7 +42,7 @@ export class RunLoop {
   ) {}
 
   /** Ends the poller's wait, so that the loop looks again at what there is to do. */
-  rouse(): void {
+  wakePoller(): void {
     if (this.asleep === false) return;
     this.asleep = false;
     this.poller.wake();
@@ -50,7 +50,7 @@ export class RunLoop {
 
   stop(): void {
     this.stopping = true;
-    this.rouse();
+    this.wakePoller();
   }
 
   async run(limit: RunLimit): Promise<void> {
@@ -95,28 +95,18 @@ export class RunLoop {
 
   /** Runs steps until it is time to wait, and gives for how long, or END. */
   private work(limit: RunLimit): number {
-    const { scheduler: outerScheduler, fiber: outerFiber } = running;
     const startMs = realClock.now();
     this.asleep = false;
     this.stepWanted = true;
-    running.scheduler = this.scheduler;
-    running.fiber = undefined;
-    this.scheduler.stepping = true;
-    let timeoutMs;
-    try {
-      timeoutMs = this.steps(limit, startMs);
-    } finally {
-      this.scheduler.stepping = false;
-      running.scheduler = outerScheduler;
-      running.fiber = outerFiber;
-    }
+    const timeoutMs = this.scheduler.enter(() => this.steps(limit, startMs));
     const spentMs = realClock.now() - startMs;
     this.load.add(startMs, spentMs);
     this.sliceMs += spentMs;
     if (timeoutMs === END) return END;
     if (timeoutMs === 0 || this.sliceMs >= SLICE_MS) {
       if (limit.untilMs !== Infinity) this.stopIfOutOfTime(limit.untilMs);
-      return (this.sliceMs = 0);
+      this.sliceMs = 0;
+      return 0;
     }
     this.asleep = true;
     return timeoutMs;
@@ -160,6 +150,7 @@ export class RunLoop {
   /** No task is ready: gives how long to wait, END or GO_ON. */
   private idle({ forever, untilMs }: RunLimit): number {
     const { clock, timers, autoSignals } = this.scheduler;
+    // The timer of an auto signal that nobody listens to is no reason to go on.
     let unheardTimers = 0;
     for (const signal of autoSignals) {
       if (signal.count === 0) unheardTimers += signal.timer ? 1 : 0;
@@ -171,21 +162,22 @@ export class RunLoop {
       return END;
     }
     const nowMs = clock.now();
-    const timerMs = timers.heap.peek()?.deadlineMs ?? Infinity;
+    const timerMs = this.scheduler.nextTimerMs;
     if (timerMs <= nowMs && timerMs <= untilMs) return GO_ON;
     const nextMs = Math.min(timerMs, untilMs);
     if (!clock.jumpTo || nextMs === Infinity) return nowMs >= untilMs ? END : nextMs - nowMs;
-    const patienceMs = this.patienceLeft(clock.patienceMs ?? 0);
+    const patienceMs = this.patienceLeftMs();
     if (patienceMs > 0) return patienceMs;
     if (nowMs >= untilMs) return END;
     clock.jumpTo(nextMs);
     return GO_ON;
   }
 
-  private patienceLeft(patienceMs: number): number {
+  /** For how much longer the newest awaited promise keeps a virtual clock from jumping. */
+  patienceLeftMs(): number {
     if (this.promises.size === 0) return 0;
     let newestMs = 0;
     for (const { sinceMs } of this.promises) newestMs = sinceMs;
-    return newestMs + patienceMs - realClock.now();
+    return newestMs + (this.scheduler.clock.patienceMs ?? 0) - realClock.now();
   }
 }

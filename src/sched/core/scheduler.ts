@@ -7,7 +7,7 @@ import { ownedTimer } from '../tasks/owner.js';
 import { EventLoopPoller, type Poller } from './poller.js';
 import type { Policy } from './priority.js';
 import { ReadyQueue } from './ready-queue.js';
-import { printError, printWarning } from '../diagnostics/report.js';
+import { printError } from '../diagnostics/report.js';
 import { RunLoop } from './run-loop.js';
 import { running } from './running.js';
 import { descendants } from '../tasks/task-tree.js';
@@ -54,14 +54,14 @@ export class Scheduler {
   lastChild: Task | undefined = undefined;
   /** @internal */
   tasksMade = 0;
-  /** @internal */
+  /** @internal Whether a step is in progress. */
   stepping = false;
   private stepCount = 0;
 
   constructor(options: SchedulerOptions = {}) {
     this.clock = options.clock ?? realClock;
     this.onError = options.onError ?? printError;
-    this.onWarning = options.onWarning ?? printWarning;
+    this.onWarning = options.onWarning ?? ((message) => console.warn(message));
     this.policy = options.policy;
     this.loop = new RunLoop(this, options.poller ?? new EventLoopPoller());
   }
@@ -76,9 +76,24 @@ export class Scheduler {
     return this.loop.load.at(realClock.now());
   }
 
-  /** @internal Changes whenever a task becomes ready. Undefined while none is. */
-  get lastReady(): object | undefined {
-    return this.ready.last;
+  /** @internal When the first timer or sleep is due, or Infinity. */
+  get nextTimerMs(): number {
+    return this.timers.heap.peek()?.deadlineMs ?? Infinity;
+  }
+
+  /** @internal Whether a task is ready for the next step. */
+  get hasReadyTask(): boolean {
+    return this.ready.first !== undefined;
+  }
+
+  /** @internal Whether a task is ready, or `wake()` has asked for a step. */
+  get needsStep(): boolean {
+    return this.hasReadyTask || this.loop.stepWanted;
+  }
+
+  /** @internal Whether a virtual clock should stand still, because a task has lately begun to wait for real I/O. */
+  get awaitsRealWork(): boolean {
+    return this.loop.patienceLeftMs() > 0;
   }
 
   /** Milliseconds on the scheduler's monotonic clock. */
@@ -129,13 +144,13 @@ export class Scheduler {
       if (!this.ready.current) this.beginStep();
       for (let fiber = this.ready.shift(); fiber; fiber = this.ready.shift()) this.giveTurn(fiber);
     });
-    return this.ready.first !== undefined;
+    return this.hasReadyTask;
   }
 
-  /** Asks for a step as soon as possible. A driver calls this when its auto signal has news. */
+  /** Asks for a step as soon as possible. A driver calls this when its auto signal has a value. */
   wake(): void {
     this.loop.stepWanted = true;
-    this.loop.rouse();
+    this.loop.wakePoller();
   }
 
   /** Keeps `run()` from ending, because something outside may still wake a task. Gives the function that lets go. */
@@ -143,8 +158,21 @@ export class Scheduler {
     let held = true;
     this.loop.holds++;
     return () => {
-      if (held && --this.loop.holds === 0) this.loop.rouse();
+      if (held && --this.loop.holds === 0) this.loop.wakePoller();
       held = false;
+    };
+  }
+
+  /** @internal `hold()`, for another thread's work. As for an awaited promise, a virtual clock stands still a while. */
+  holdForRealWork(): () => void {
+    const release = this.hold();
+    if (!this.clock.jumpTo) return release;
+    const pending = { sinceMs: realClock.now() };
+    this.loop.promises.add(pending);
+    return () => {
+      this.loop.promises.delete(pending);
+      release();
+      this.wake();
     };
   }
 
@@ -155,15 +183,23 @@ export class Scheduler {
     return ownedTimer(callback, (owned) => this.timers.after(ms, owned));
   }
 
+  /** @internal Like `after`, but it outlives the script that happens to set it, as a relay's time limit must. */
+  afterUnowned(ms: number, callback: () => void): Timer {
+    return this.timers.after(ms, callback);
+  }
+
   /**
    * Calls `callback` at every multiple of `ms` from now, without drift. Late ticks are made up for, one a step.
    * After a stall of over a second they are skipped, and the callback is told how many.
    */
-  afterUnowned(ms: number, callback: () => void): Timer { return this.timers.after(ms, callback); } // TEMP
   every(ms: number, callback: (missed: number) => void): Timer {
     checkPeriod('every()', ms);
     checkCallback('every()', callback);
-    return ownedTimer(callback, (owned) => this.timers.every(ms, owned));
+    this.watchers?.tell('beforeEvery', ms);
+    const startMs = this.now();
+    const timer = ownedTimer(callback, (owned) => this.timers.every(ms, owned));
+    this.watchers?.tell('afterEvery', ms, startMs);
+    return timer;
   }
 
   /**
@@ -194,6 +230,13 @@ export class Scheduler {
     return plugin(this);
   }
 
+  /** @internal Calls `work`, and says whether it made a task ready. */
+  wakesTask(work: () => void): boolean {
+    const { last } = this.ready;
+    work();
+    return this.ready.last !== last;
+  }
+
   /** @internal Hands an error to `onError`, and never throws. */
   report(error: unknown, task?: Task): void {
     try {
@@ -214,25 +257,26 @@ export class Scheduler {
   }
 
   /** @internal Runs `work` as a part of a step. */
-  enter(work: () => void): void {
-    const outer = { ...running };
+  enter<T>(work: () => T): T {
+    const { scheduler, fiber } = running;
     const { stepping } = this;
     running.scheduler = this;
     running.fiber = undefined;
     this.stepping = true;
     try {
-      work();
+      return work();
     } finally {
       this.stepping = stepping;
-      Object.assign(running, outer);
-      this.loop.rouse();
+      running.scheduler = scheduler;
+      running.fiber = fiber;
+      this.loop.wakePoller();
     }
   }
 
   /** @internal */
   enqueue(fiber: Fiber): void {
     this.ready.push(fiber);
-    if (this.stepping === false) this.loop.rouse();
+    if (this.stepping === false) this.loop.wakePoller();
   }
 
   /** @internal */
@@ -244,23 +288,19 @@ export class Scheduler {
     const { autoSignals } = this;
     for (let i = 0; i < autoSignals.length; i++) autoSignals[i]!.poll();
     this.ready.beginStep();
-    if (this.policy !== undefined) this.applyPolicy(this.policy);
+    if (this.policy !== undefined) this.ready.arrange(this.policy, this);
   }
 
   /** @internal */
   giveTurn(fiber: Fiber): void {
     const { task } = fiber;
     if (!fiber.ready) return;
-    if (task.restraint !== undefined && !task.restraint.admit(fiber)) return;
+    if (task.pauseState !== undefined && !task.pauseState.admit(fiber)) return;
     const { watchers } = this;
     task.turns++;
     if (watchers === undefined) return fiber.run();
     watchers.tell('taskResumed', task);
     fiber.run();
     watchers.tell('taskSuspended', task);
-  }
-
-  private applyPolicy(policy: Policy): void {
-    this.ready.arrange(policy, (error) => this.report(error));
   }
 }
