@@ -8,14 +8,15 @@ import { spawn } from '../sched/tasks/spawn.js';
 import { ResourceScope } from './resource-scope.js';
 import { exportedFunctions, type ExportedFunction } from './exported-functions.js';
 import { ModuleGraph, type Exports } from './module-graph.js';
-import { nodeTimers } from './node-timers.js';
 import { locate, NEEDS_TASK, ScriptError } from './script-file.js';
+import { scriptTimers } from './user-timers.js';
 
 export const LOAD_MS = 10_000;
 
 export class LoadedScript {
+  readonly report = (error: unknown): void => this.log.error(this.describe(error));
   /** What its top-level code and its exported functions make. */
-  private readonly resources = new ResourceScope((error) => this.report(error));
+  private readonly resources = new ResourceScope(this.report);
   private readonly graph: ModuleGraph;
   private exports: Exports = {};
 
@@ -24,10 +25,7 @@ export class LoadedScript {
     readonly library: Exports,
     readonly log: Logger,
   ) {
-    this.graph = new ModuleGraph(
-      library,
-      nodeTimers(this.resources, (error) => this.report(error)),
-    );
+    this.graph = new ModuleGraph(library, scriptTimers(this.resources, this.report));
   }
 
   /** Runs the module's top-level code, unless its exports are `given`. Rejects with a ScriptError. */
@@ -88,9 +86,5 @@ export class LoadedScript {
     } catch (error) {
       throw task.status === 'killed' ? new Error('its task was killed, or its script was reloaded.') : error;
     }
-  }
-
-  private report(error: unknown): void {
-    this.log.error(this.describe(error));
   }
 }

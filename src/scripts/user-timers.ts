@@ -1,0 +1,75 @@
+// `setTimeout` and its kin for scripts and the shell. With Node's own, an interval would outlive the code that set it,
+// and a callback that throws would stop the daemon.
+import { promisify } from 'node:util';
+import { RevokedError } from '../devices/handles.js';
+import type { Scheduler } from '../sched/core/scheduler.js';
+import { checkCallback } from '../sched/diagnostics/misuse.js';
+import { currentOwner, withOwner, type Owner } from '../sched/tasks/owner.js';
+import type { Timer } from '../sched/time/timers.js';
+
+type Callback = (...args: unknown[]) => unknown;
+type Report = (error: unknown) => void;
+type Setter = (callback: Callback, ms: number, ...args: unknown[]) => object;
+type Clear<T> = (timer: T) => void;
+type Timers<T> = { setTimeout: Setter; setInterval: Setter; clearTimeout: Clear<T>; clearInterval: Clear<T> };
+
+interface Clock<T> {
+  check?(caller: string, callback: unknown): void;
+  start(repeats: boolean, tick: () => unknown, ms: number): T;
+  stop: Clear<T>;
+}
+
+/** A timer set outside any task or hook, such as after an `await`, belongs to `fallback`. */
+function timersOn<T extends object>(clock: Clock<T>, fallback: Owner, report: Report): Timers<T> {
+  const disowners = new WeakMap<T, () => void>();
+  function clear(timer: T): void {
+    disowners.get(timer)?.();
+    clock.stop(timer);
+  }
+  function set(repeats: boolean, callback: Callback, ms: number, ...args: unknown[]): T {
+    clock.check?.(repeats ? 'setInterval()' : 'setTimeout()', callback);
+    const owner = currentOwner() ?? fallback;
+    const tick = (): unknown => {
+      if (!repeats) disowners.get(timer)?.();
+      try {
+        return withOwner(owner, () => callback(...args));
+      } catch (error) {
+        // It was set after an `await`, by a run that has ended since.
+        if (error instanceof RevokedError) clear(timer);
+        report(error);
+      }
+    };
+    const timer = clock.start(repeats, tick, ms);
+    const disown = owner.own(() => clock.stop(timer));
+    disowners.set(timer, disown);
+    return timer;
+  }
+  const [setTimeout, setInterval] = [set.bind(null, false), set.bind(null, true)];
+  return { setTimeout, setInterval, clearTimeout: clear, clearInterval: clear };
+}
+
+/** On Node's clock, so that a script gets a real `Timeout`, with `unref` and `refresh`. */
+export function scriptTimers(owner: Owner, report: Report): object {
+  const clock: Clock<NodeJS.Timeout> = {
+    check: checkCallback,
+    start: (repeats, tick, ms) => (repeats ? setInterval : setTimeout)(tick, ms),
+    stop: (timer) => clearTimeout(timer),
+  };
+  const timers = timersOn(clock, owner, report);
+  Object.assign(timers.setTimeout, { [promisify.custom]: promisify(setTimeout) });
+  return timers;
+}
+
+/** On the scheduler's clock. The failure of an async callback is reported too, since the user cannot see the log. */
+export function shellTimers(scheduler: Scheduler, owner: Owner, report: Report): object {
+  const clock: Clock<Timer> = {
+    start(repeats, tick, ms) {
+      const call = (): void => void Promise.resolve(tick()).catch(report);
+      return withOwner(undefined, () => scheduler[repeats ? 'every' : 'after'](Math.max(Number(ms) || 0, 1), call));
+    },
+    stop: (timer?: Timer) => timer?.cancel(),
+  };
+  const timers = timersOn(clock, owner, report);
+  const soon = (callback: Callback, ...args: unknown[]): unknown => timers.setTimeout(callback, 0, ...args);
+  return { ...timers, setImmediate: soon, queueMicrotask: soon, clearImmediate: timers.clearTimeout };
+}
