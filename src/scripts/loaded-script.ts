@@ -12,6 +12,7 @@ import { locate, NEEDS_TASK, ScriptError } from './script-file.js';
 import { scriptTimers } from './user-timers.js';
 
 export const LOAD_MS = 10_000;
+const NOT_ASYNC = `${NEEDS_TASK} It waits for a promise with "yield* awaitPromise(promise)".`;
 
 export class LoadedScript {
   readonly report = (error: unknown): void => this.log.error(this.describe(error));
@@ -38,13 +39,10 @@ export class LoadedScript {
     });
     try {
       this.exports = given ?? (await Promise.race([this.graph.load(file), tooSlow]));
-      const task = this.exports.default;
-      const isAsync = typeof task === 'function' && task.constructor.name.startsWith('Async');
-      if (typeof task === 'function' && !isAsync) return;
-      const advice = isAsync ? ' It waits for a promise with "yield* awaitPromise(promise)".' : '';
-      throw new ScriptError(
-        `The default export of ${file} is ${isAsync ? 'async' : 'no function'}. ${NEEDS_TASK}${advice}`,
-      );
+      const body = this.exports.default;
+      const subject = `The default export of ${file}`;
+      if (typeof body !== 'function') throw new ScriptError(`${subject} is no function. ${NEEDS_TASK}`);
+      if (body.constructor.name.startsWith('Async')) throw new ScriptError(`${subject} is async. ${NOT_ASYNC}`);
     } catch (error) {
       this.unload();
       throw error;
@@ -53,7 +51,7 @@ export class LoadedScript {
     }
   }
 
-  get task(): (argument: object) => unknown {
+  get body(): (argument: object) => unknown {
     return this.exports.default as (argument: object) => unknown;
   }
 

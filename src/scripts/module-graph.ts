@@ -1,21 +1,35 @@
 // Loads a script and the files that it imports by path, in a form that is freed once nothing refers to it.
+// As in Node.js, all the files are linked before any runs, so that those in a cycle can call each other's functions.
+import { isBuiltin } from 'node:module';
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { errorMessage } from '../text/error-message.js';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { resolve as resolvePackage } from 'import-meta-resolve';
 import { didYouMean } from '../text/suggest.js';
-import { compile, type Compiled } from './compile.js';
-import { IMPORT_META, LINK, type Dependency, type ModuleSource } from './module-source.js';
-import { locate, parseEntry, parseSource, readSource, ScriptError } from './script-file.js';
+import { MODULE, NODE_IMPORT, type Dependency, type ModuleSource } from './module-source.js';
+import { locate, nameInStacks, parseEntry, parseJson, parseSource, readSource, ScriptError } from './script-file.js';
 
 export type Exports = Record<string, unknown>;
 
 /** These give the daemon's own copy wherever the script lies. Another copy would not know the daemon's scheduler. */
 const LIBRARY = /^pinlane(\/lanes|\/client)?$/;
+const PATH = /^\.{0,2}\//;
+const nodeImport = (0, eval)(NODE_IMPORT) as (url: string, options?: unknown) => Promise<Exports>;
+
+interface Module {
+  exports: Exports;
+  /** The modules that it passes on with `export *`. */
+  readonly stars: Module[];
+  /** Runs its imports and then itself, once. */
+  run: () => Promise<Exports>;
+}
+
+type Compiled = (scope: object, module: object) => () => AsyncGenerator<Exports>;
 
 export class ModuleGraph {
   /** The text of each file, as it was loaded. */
   private readonly sources = new Map<string, string>();
-  private readonly modules = new Map<string, Exports>();
+  /** By URL. */
+  private readonly modules = new Map<string, Module>();
 
   /** `globals` take the place of the real ones of the same names. */
   constructor(
@@ -39,7 +53,9 @@ export class ModuleGraph {
   /** Rejects with a ScriptError. */
   async load(file: string): Promise<Exports> {
     try {
-      return await this.evaluate(file, parseEntry(file, this.read(file)));
+      const entry = await this.link(pathToFileURL(file).href, parseEntry(file, this.read(file)));
+      for (const module of this.modules.values()) exportStars(module);
+      return await entry.run();
     } catch (error) {
       const message = locate(error, this.files);
       throw new ScriptError(message.includes(path.dirname(file)) ? message : `${file}: ${message}`, { cause: error });
@@ -52,60 +68,94 @@ export class ModuleGraph {
     return text;
   }
 
-  private async evaluate(file: string, { body, dependencies }: ModuleSource): Promise<Exports> {
-    const exports = Object.create(null) as Exports;
-    this.modules.set(file, exports);
-    const compiled = compile(file, body);
+  private async link(url: string, { body, dependencies }: ModuleSource): Promise<Module> {
+    const file = fileURLToPath(url);
     const scope = Object.assign(Object.create(null) as Exports, this.globals);
-    scope[IMPORT_META] = { url: pathToFileURL(file).href, filename: file, dirname: path.dirname(file) };
-    scope[LINK] = async (own: [string, () => unknown][]): Promise<void> => {
-      // Before the imports, which may import this file in turn.
-      for (const [name, get] of own) bind(exports, name, get);
-      for (const dependency of dependencies) {
-        try {
-          link(dependency, await this.resolve(dependency.specifier, file, compiled), scope, exports);
-        } catch (error) {
-          throw new ScriptError(`${file}:${dependency.line}: ${locate(error, this.files)}`, { cause: error });
-        }
+    const code = compile(file, body)(scope, {
+      meta: { url, filename: file, dirname: path.dirname(file), resolve: (name: string) => resolve(String(name), url) },
+      import: async (name: unknown, options?: unknown) => this.find(String(name), url, options).run(),
+    })();
+    const module = moduleOf((await code.next()).value as Exports);
+    this.modules.set(url, module);
+
+    const steps: (() => Promise<void>)[] = [];
+    for (const dependency of dependencies) {
+      const fail = (error: unknown): never => {
+        throw new ScriptError(`${file}:${dependency.line}: ${locate(error, this.files)}`, { cause: error });
+      };
+      const from = await this.linkImport(dependency.specifier, url).catch(fail);
+      if (dependency.kind === 'star') module.stars.push(from);
+      for (const { name, as } of dependency.bindings) {
+        const get = (): unknown => (name === undefined ? from.exports : from.exports[name]);
+        bind(dependency.kind === 'import' ? scope : module.exports, as, get);
       }
+      // Taken now: in a cycle `from` is not yet linked, so this `run` does nothing, and neither waits for the other.
+      const { run } = from;
+      steps.push(() => run().then(checkNames.bind(null, dependency)).catch(fail));
+    }
+    const run = async (): Promise<Exports> => {
+      for (const step of steps) await step();
+      // Again, for the names of packages, which are known only once they have run.
+      exportStars(module);
+      await code.next();
+      return module.exports;
     };
-    await compiled.bind(scope)();
-    return exports;
+    let running: Promise<Exports> | undefined;
+    module.run = () => (running ??= run());
+    return module;
   }
 
-  private async resolve(specifier: string, importer: string, compiled: Compiled): Promise<Exports> {
-    if (LIBRARY.test(specifier)) return this.library;
-    if (!/^\.{0,2}\//.test(specifier) || /\.(cjs|node)$/.test(specifier)) return compiled.load(specifier);
-    const file = path.resolve(path.dirname(importer), specifier);
-    const loaded = this.modules.get(file);
-    if (loaded) return loaded;
-    const text = this.read(file);
-    if (!file.endsWith('.json')) return this.evaluate(file, parseSource(file, text));
-    try {
-      const exports = { default: JSON.parse(text) as unknown };
-      this.modules.set(file, exports);
-      return exports;
-    } catch (error) {
-      throw new ScriptError(`${file} is not JSON: ${errorMessage(error)}`);
-    }
+  private async linkImport(specifier: string, importer: string): Promise<Module> {
+    if (isBuiltin(specifier)) return moduleOf(await nodeImport(specifier));
+    if (!PATH.test(specifier)) return this.find(specifier, importer);
+    const url = resolve(specifier, importer);
+    const file = fileURLToPath(url);
+    if (this.modules.has(url) || /\.(cjs|node)$/.test(file)) return this.find(specifier, importer);
+    return this.link(url, (file.endsWith('.json') ? parseJson : parseSource)(file, this.read(file)));
+  }
+
+  /** The script's own copy, if it has one. All else is left to Node.js. */
+  private find(specifier: string, importer: string, options?: unknown): Module {
+    if (LIBRARY.test(specifier)) return moduleOf(this.library);
+    const url = resolve(specifier, importer);
+    const external = moduleOf({});
+    external.run = async () => (external.exports = await nodeImport(url, options));
+    return this.modules.get(url) ?? external;
   }
 }
 
-function link(
-  { specifier, imports, reexports, reexportsAll }: Dependency,
-  from: Exports,
-  scope: Exports,
-  exports: Exports,
-): void {
-  const getter = (name: string | undefined): (() => unknown) => {
-    if (name === undefined) return () => from;
-    if (name in from) return () => from[name];
-    throw new ScriptError(`"${specifier}" has no export "${name}".${didYouMean(name, Object.keys(from))}`);
-  };
-  for (const { name, as } of imports) bind(scope, as, getter(name));
-  for (const { name, as } of reexports) bind(exports, as, getter(name));
-  for (const name of reexportsAll ? Object.keys(from) : []) {
-    if (name !== 'default' && !(name in exports)) bind(exports, name, getter(name));
+/** Unlike Node.js it does not follow symbolic links in a path, so that a reload notices one that points elsewhere. */
+function resolve(specifier: string, importer: string): string {
+  if (!PATH.test(specifier) && !specifier.startsWith('file:')) return resolvePackage(specifier, importer);
+  const url = new URL(specifier, importer);
+  // One file has one URL, whichever of its characters were escaped.
+  return pathToFileURL(fileURLToPath(url)).href + url.search + url.hash;
+}
+
+/** `with` makes imports live bindings. `eval` frees its text, which `node:vm` does not on each of Node.js 18 to 22. */
+function compile(file: string, body: string): Compiled {
+  const code = `(function ($scope, ${MODULE}) { with ($scope) return async function* () { ${body} } })`;
+  return (0, eval)(`${code}\n//# sourceURL=${nameInStacks(file)}`) as Compiled;
+}
+
+function moduleOf(exports: Exports): Module {
+  return { exports, stars: [], run: () => Promise.resolve(exports) };
+}
+
+function checkNames({ specifier, bindings }: Dependency, exports: Exports): void {
+  for (const { name } of bindings) {
+    if (name === undefined || name in exports) continue;
+    throw new ScriptError(`"${specifier}" has no export "${name}".${didYouMean(name, Object.keys(exports))}`);
+  }
+}
+
+function exportStars({ exports, stars }: Module): void {
+  const sources = new Set(stars);
+  for (const from of sources) {
+    for (const name of Object.keys(from.exports)) {
+      if (name !== 'default' && !(name in exports)) bind(exports, name, () => from.exports[name]);
+    }
+    for (const next of from.stars) sources.add(next);
   }
 }
 

@@ -1,115 +1,126 @@
-// Turns an ES module into the body of a function. Node.js can neither load a module again nor ever free one, and
-// takes a `.js` file outside a package for CommonJS; a function has none of these troubles.
-// Every line keeps its number, and code inside functions its text, so stack traces and `lane()` still work.
-import { parse, type Identifier, type Literal, type ModuleDeclaration, type Token } from 'acorn';
-import { namesIn } from './pattern-names.js';
+// Turns an ES module into the body of a function. Node.js never frees a module, so each edit of a script would keep
+// all that its variables held; a function is freed. Every line keeps its number, for stack traces.
+import { getLineInfo, parse, type AnyNode, type Identifier, type Literal, type Token } from 'acorn';
+import { childrenOf, namesIn } from './syntax-tree.js';
 
-/** The names by which the rewritten code reaches its loader. */
-export const LINK = '$pinlaneLink';
-export const IMPORT_META = '$importMeta';
+/** The name under which rewritten code finds its `import()` and `import.meta`. */
+export const MODULE = '$pinlaneModule';
+/** The variable of a default export that has no name. */
 const DEFAULT = '$default';
+/** Kept as text, since esbuild warns of an `import()` whose options are no literal. */
+export const NODE_IMPORT = '(url, options) => import(url, options)';
+/** A function may be sent to a lane as source, and there it has only Node's own `import()`. */
+const IMPORT = `(typeof ${MODULE} == 'object' ? ${MODULE}.import : ${NODE_IMPORT})`;
+
+/** `name` is the other module's export, or absent for the whole module. `as` is its name here. */
+type Bindings = readonly { name?: string; as: string }[];
 
 export interface Dependency {
   readonly specifier: string;
   readonly line: number;
-  /** `name` is the other module's export, or absent for the whole module. `as` is the local name. */
-  readonly imports: readonly { name?: string; as: string }[];
-  /** The same, with `as` the name that it is exported under here. */
-  readonly reexports: readonly { name?: string; as: string }[];
-  /** `export * from` */
-  readonly reexportsAll: boolean;
+  /** `export *` is a `star`. */
+  readonly kind: 'import' | 'export' | 'star';
+  readonly bindings: Bindings;
 }
 
 export interface ModuleSource {
-  /** For an async function. It begins by handing its exports to `LINK`, and waiting for its imports. */
+  /** For an async generator. It yields its exports, and runs the module when it is resumed. */
   readonly body: string;
   readonly dependencies: readonly Dependency[];
-  readonly exportNames: readonly string[];
+  readonly hasDefault: boolean;
 }
 
 /** Throws a SyntaxError that has a `loc`. */
 export function rewriteModule(source: string): ModuleSource {
   const text = source.replace(/^#!/, '//');
-  const onToken: Token[] = [];
-  const { body } = parse(text, { ecmaVersion: 'latest', sourceType: 'module', locations: true, onToken });
-  const rewriter = new Rewriter(text, onToken);
-  for (const node of body) if (/^(Import|Export)/.test(node.type)) rewriter.take(node as ModuleDeclaration);
-  return rewriter.finish();
-}
-
-class Rewriter {
-  private readonly edits: { start: number; end: number; text: string }[] = [];
-  private readonly dependencies: Dependency[] = [];
+  const tokens: Token[] = [];
+  const edits: { start: number; end: number; text: string }[] = [];
+  const dependencies: Dependency[] = [];
   /** From the exported name to the local one. */
-  private readonly exported = new Map<string, string>();
+  const exported = new Map<string, string>();
+  const imported = new Set<string>();
+  // With its semicolons spelt out, no replacement can become part of the statement before it.
+  const onInsertedSemicolon = (end: number): void => replace(end, end, ';');
+  const program = parse(text, { ecmaVersion: 'latest', sourceType: 'module', onToken: tokens, onInsertedSemicolon });
 
-  constructor(
-    private readonly text: string,
-    private readonly tokens: readonly Token[],
-  ) {}
+  function replace(start: number, end: number, replacement: string): void {
+    const blank = text.slice(start, end).replace(/./g, ' ');
+    edits.push({ start, end, text: blank.replace(/^ */, (spaces) => replacement.padEnd(spaces.length)) });
+  }
 
-  take(node: ModuleDeclaration): void {
-    if (node.type === 'ExportDefaultDeclaration') return this.takeDefault(node);
+  function depend(node: AnyNode, from: Literal, kind: Dependency['kind'], bindings: Bindings): void {
+    dependencies.push({ specifier: String(from.value), line: getLineInfo(text, from.start).line, kind, bindings });
+    replace(node.start, node.end, '');
+  }
+
+  function rewriteDefault({ start, end, declaration }: AnyNode & { type: 'ExportDefaultDeclaration' }): void {
+    const keywordsEnd = tokens.find((token) => token.start > start)!.end;
+    const name = /Declaration$/.test(declaration.type) && 'id' in declaration ? declaration.id?.name : undefined;
+    exported.set('default', name ?? DEFAULT);
+    if (name) return replace(start, keywordsEnd, '');
+    if (declaration.type === 'FunctionDeclaration') {
+      // It stays a declaration, so that it is hoisted.
+      const parameters = tokens.find((token) => token.start > start && token.type.label === '(')!.start;
+      replace(start, keywordsEnd, '');
+      replace(parameters, parameters, ` ${DEFAULT}`);
+    } else {
+      replace(start, keywordsEnd, `let ${DEFAULT}=`);
+      replace(end, end, ';');
+    }
+  }
+
+  function rewrite(node: AnyNode): void {
     if (node.type === 'ImportDeclaration') {
-      const imports = node.specifiers.map((specifier) => {
+      const bindings = node.specifiers.map((specifier) => {
         const name = specifier.type === 'ImportSpecifier' ? nameOf(specifier.imported) : 'default';
+        imported.add(specifier.local.name);
         return { name: specifier.type === 'ImportNamespaceSpecifier' ? undefined : name, as: specifier.local.name };
       });
-      this.depend(node.source, { imports });
+      depend(node, node.source, 'import', bindings);
     } else if (node.type === 'ExportAllDeclaration') {
-      this.depend(node.source, node.exported ? { reexports: [{ as: nameOf(node.exported) }] } : { reexportsAll: true });
-    } else if (node.declaration) {
+      if (node.exported) depend(node, node.source, 'export', [{ as: nameOf(node.exported) }]);
+      else depend(node, node.source, 'star', []);
+    } else if (node.type === 'ExportNamedDeclaration' && node.declaration) {
       const { declaration } = node;
       const patterns = 'declarations' in declaration ? declaration.declarations.map(({ id }) => id) : [declaration.id];
-      for (const name of patterns.flatMap(namesIn)) this.exported.set(name, name);
-      return this.replace(node.start, declaration.start, ';');
-    } else {
-      const pairs = node.specifiers.map(({ local, exported }) => ({ name: nameOf(local), as: nameOf(exported) }));
-      if (node.source) this.depend(node.source, { reexports: pairs });
-      else for (const { name, as } of pairs) this.exported.set(as, name);
+      for (const name of patterns.flatMap(namesIn)) exported.set(name, name);
+      replace(node.start, declaration.start, '');
+    } else if (node.type === 'ExportNamedDeclaration') {
+      const bindings = node.specifiers.map((each) => ({ name: nameOf(each.local), as: nameOf(each.exported) }));
+      if (node.source) return depend(node, node.source, 'export', bindings);
+      for (const { name, as } of bindings) exported.set(as, name);
+      replace(node.start, node.end, '');
+    } else if (node.type === 'ExportDefaultDeclaration') {
+      rewriteDefault(node);
+    } else if (node.type === 'MetaProperty' && node.meta.name === 'import') {
+      replace(node.start, node.end, `${MODULE}.meta`);
+    } else if (node.type === 'ImportExpression') {
+      replace(node.start, node.start + 'import'.length, IMPORT);
+    } else if (node.type === 'CallExpression' || node.type === 'TaggedTemplateExpression') {
+      // Imports are found through `with`, whose object `f()` would get as `this`.
+      const callee = 'tag' in node ? node.tag : node.callee;
+      const isImport = callee.type === 'Identifier' && imported.has(callee.name);
+      if (isImport) replace(callee.start, callee.end, `(0,${callee.name})`);
     }
-    this.replace(node.start, node.end, ';');
   }
 
-  finish(): ModuleSource {
-    const { text, tokens, exported, dependencies } = this;
-    for (const [index, { type, start }] of tokens.entries()) {
-      const [before, dot, meta] = [tokens[index - 1], tokens[index + 1], tokens[index + 2]];
-      const isProperty = before?.type.label === '.' || before?.type.label === '?.';
-      if (type.keyword === 'import' && !isProperty && dot?.type.label === '.')
-        this.replace(start, meta!.end, IMPORT_META);
-    }
-    const getters = [...exported].map(([name, local]) => `[${JSON.stringify(name)}, () => ${local}]`);
-    let body = `'use strict'; await ${LINK}([${getters.join(', ')}]); `;
-    let position = 0;
-    for (const edit of this.edits.sort((a, b) => a.start - b.start)) {
-      body += text.slice(position, edit.start) + edit.text;
-      position = edit.end;
-    }
-    const passedOn = dependencies.flatMap(({ reexports }) => reexports.map(({ as }) => as));
-    return { body: `${body}${text.slice(position)}\n`, dependencies, exportNames: [...exported.keys(), ...passedOn] };
+  // Breadth first, so that all imports are known before the first call.
+  const queue: AnyNode[] = [program];
+  for (const node of queue) {
+    rewrite(node);
+    for (const child of childrenOf(node)) queue.push(child);
   }
 
-  private takeDefault({ start, end, declaration }: ModuleDeclaration & { type: 'ExportDefaultDeclaration' }): void {
-    const keywordsEnd = this.tokens.find((token) => token.start > start)!.end;
-    const name =
-      declaration.type === 'FunctionDeclaration' || declaration.type === 'ClassDeclaration'
-        ? declaration.id?.name
-        : undefined;
-    this.exported.set('default', name ?? DEFAULT);
-    this.replace(start, keywordsEnd, name ? ';' : `;let ${DEFAULT}=`);
-    if (!name) this.replace(end, end, ';');
+  const getters = [...exported].map(([name, local]) => `get ${JSON.stringify(name)}() { return ${local}; }`);
+  let body = `'use strict'; yield { __proto__: null, ${getters.join(', ')} }; `;
+  let position = 0;
+  for (const edit of edits.sort((a, b) => a.start - b.start)) {
+    body += text.slice(position, edit.start) + edit.text;
+    position = edit.end;
   }
-
-  private depend(source: Literal, what: Partial<Dependency>): void {
-    const place = { specifier: String(source.value), line: source.loc!.start.line };
-    this.dependencies.push({ ...place, imports: [], reexports: [], reexportsAll: false, ...what });
-  }
-
-  private replace(start: number, end: number, text: string): void {
-    const blank = this.text.slice(start, end).replace(/./g, ' ');
-    this.edits.push({ start, end, text: text + blank.replace(new RegExp(`^ {0,${text.length}}`), '') });
-  }
+  const passedOn = dependencies.flatMap(({ kind, bindings }) => (kind === 'export' ? bindings : []));
+  const hasDefault = exported.has('default') || passedOn.some(({ as }) => as === 'default');
+  return { body: `${body}${text.slice(position)}\n`, dependencies, hasDefault };
 }
 
 function nameOf(node: Identifier | Literal): string {

@@ -12,11 +12,12 @@ export class ResourceScope implements Owner {
   }
 
   own(dispose: () => void): () => void {
-    // Not at once: whoever is making the thing has not finished.
+    // What is made after the end is ended too, but only once its constructor has returned.
     if (this.ended) queueMicrotask(() => this.end());
-    const own = (): void => dispose();
-    this.disposers.add(own);
-    return () => void this.disposers.delete(own);
+    // Wrapped, so that a function that is given twice counts twice.
+    const disposer = (): void => dispose();
+    this.disposers.add(disposer);
+    return () => this.disposers.delete(disposer);
   }
 
   /** Ends them all, and any that is made later. */

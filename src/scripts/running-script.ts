@@ -74,7 +74,8 @@ export class RunningScript {
     this.predecessors = undefined;
     if (predecessors) yield* predecessors;
     const task = currentTask();
-    const resources = (task.owner = new ResourceScope((error) => loaded.log.error(loaded.describe(error))));
+    const resources = new ResourceScope(loaded.report);
+    task.owner = resources;
     const handles = new DeviceHandles(`The script ${loaded.config.name}`, resources, daemon.scheduler);
     this.latest = { resources, handles };
     defer(() => {
@@ -83,7 +84,7 @@ export class RunningScript {
       if (!this.returned) handles.revoke();
     });
     this.use = new DeviceUse(daemon.devices);
-    const body = loaded.task;
+    const { body } = loaded;
     const operation = body({ ...loaded.library, ...scriptTools(daemon, loaded, this.use.devices, handles) });
     if (!isOperation(operation)) throw new ScriptError(`Its function lacks the star. ${NEEDS_TASK}`);
     yield* operation;

@@ -1,10 +1,10 @@
 // Reading and parsing a script's files, and saying where in them something went wrong.
 import { readFileSync, statSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { decodeText } from '../toml/decode.js';
 import type { ConfigProblem } from '../toml/config-error.js';
 import type { ScriptConfig } from '../config/types.js';
 import { errorCode, errorMessage } from '../text/error-message.js';
-import { nameInStacks } from './compile.js';
 import { rewriteModule, type ModuleSource } from './module-source.js';
 
 const MAX_FILE_BYTES = 1024 * 1024;
@@ -23,12 +23,10 @@ export function readSource(file: string): string {
     if (found.size > MAX_FILE_BYTES) throw new Error(`it is larger than ${MAX_FILE_BYTES} bytes`);
     return decodeText(readFileSync(file));
   } catch (error) {
-    const why = { ENOENT: 'there is no such file', EACCES: "the daemon's user may not read it" }[
-      errorCode(error) ?? ''
-    ];
-    throw new ScriptError(
-      `Cannot read ${file}: ${why ?? errorMessage(error)}. Check the path, which starts at the folder of the file that names it.`,
-    );
+    const reasons = { ENOENT: 'there is no such file', EACCES: "the daemon's user may not read it" };
+    const why = reasons[errorCode(error) as keyof typeof reasons] ?? errorMessage(error);
+    const advice = 'Check the path, which starts at the folder of the file that names it.';
+    throw new ScriptError(`Cannot read ${file}: ${why}. ${advice}`);
   }
 }
 
@@ -43,11 +41,25 @@ export function parseSource(file: string, text: string): ModuleSource {
   }
 }
 
+export function parseJson(file: string, text: string): ModuleSource {
+  try {
+    JSON.parse(text);
+  } catch (error) {
+    throw new ScriptError(`${file} is not JSON: ${errorMessage(error)}`);
+  }
+  return rewriteModule(`export default JSON.parse(${JSON.stringify(text)});`);
+}
+
 /** Parses the file that a config names, which must have a default export. */
 export function parseEntry(file: string, text: string): ModuleSource {
   const source = parseSource(file, text);
-  if (!source.exportNames.includes('default')) throw new ScriptError(`${file} has no default export. ${NEEDS_TASK}`);
+  if (!source.hasDefault) throw new ScriptError(`${file} has no default export. ${NEEDS_TASK}`);
   return source;
+}
+
+/** The file's name in stack traces. V8 takes none that holds a space or a quote. */
+export function nameInStacks(file: string): string {
+  return pathToFileURL(file).href.replaceAll("'", '%27');
 }
 
 /** The error's message, after the innermost place in `files` that its stack names. */

@@ -68,11 +68,13 @@ function ownedBy(scheduler: Scheduler): Scheduler {
     watch(watcher) {
       const stop = scheduler.watch(watcher);
       const disown = currentOwner()?.own(stop);
-      return () => [stop, disown].forEach((end) => end?.());
+      return () => {
+        stop();
+        disown?.();
+      };
     },
   };
   return new Proxy(scheduler, {
-    get: (target, key) =>
-      (Object.hasOwn(replaced, key) ? Reflect.get(replaced, key) : Reflect.get(target, key)) as unknown,
+    get: (target, key): unknown => Reflect.get(Object.hasOwn(replaced, key) ? replaced : target, key),
   });
 }

@@ -68,27 +68,22 @@ class Scripts implements Part {
   }
 
   private replace(wanted: readonly LoadedScript[]): void {
-    const before = this.running;
-    for (const [name, script] of before) {
+    for (const [name, script] of this.running) {
       const stays = wanted.includes(script.loaded);
       if (stays && !script.stale) continue;
       this.stop(script, !stays);
-      before.delete(name);
+      this.running.delete(name);
     }
-    this.running = new Map(
-      wanted.map((loaded) => [loaded.config.name, before.get(loaded.config.name) ?? this.start(loaded)]),
-    );
+    const scripts = wanted.map((loaded) => this.running.get(loaded.config.name) ?? this.start(loaded));
+    this.running = new Map(scripts.map((script) => [script.loaded.config.name, script]));
     const { functions } = this.daemon;
     functions.clear();
     for (const [name, exported] of wanted.flatMap((loaded) => loaded.functions())) functions.set(name, exported);
   }
 
   private start(loaded: LoadedScript): RunningScript {
-    const script = new RunningScript(
-      this.daemon,
-      loaded,
-      this.leaving.size > 0 ? this.awaitLeaving(loaded) : undefined,
-    );
+    const predecessors = this.leaving.size > 0 ? this.awaitLeaving(loaded) : undefined;
+    const script = new RunningScript(this.daemon, loaded, predecessors);
     script.service.failed.connect(({ error }) => this.options.onFailure?.(error));
     loaded.log.info(`started from ${loaded.config.file}`);
     return script;
@@ -96,13 +91,13 @@ class Scripts implements Part {
 
   private stop(script: RunningScript, unload: boolean): void {
     const task = script.stop();
-    const finish = (): void => void (unload && script.loaded.unload());
-    if (!task) return finish();
-    this.leaving.add(task);
-    task.ended.once(() => {
-      this.leaving.delete(task);
-      finish();
-    });
+    if (task) {
+      this.leaving.add(task);
+      task.ended.once(() => this.leaving.delete(task));
+      if (unload) task.ended.once(() => script.loaded.unload());
+    } else if (unload) {
+      script.loaded.unload();
+    }
   }
 
   /** Otherwise the old script's "motor off" could undo the new one's "motor on". */

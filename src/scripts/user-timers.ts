@@ -64,7 +64,7 @@ export function scriptTimers(owner: Owner, report: Report): object {
 export function shellTimers(scheduler: Scheduler, owner: Owner, report: Report): object {
   const clock: Clock<Timer> = {
     start(repeats, tick, ms) {
-      const call = (): void => void Promise.resolve(tick()).catch(report);
+      const call = (): unknown => Promise.resolve(tick()).catch(report);
       return withOwner(undefined, () => scheduler[repeats ? 'every' : 'after'](Math.max(Number(ms) || 0, 1), call));
     },
     stop: (timer?: Timer) => timer?.cancel(),

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { compileBody } from '../../src/lanes/code.js';
 import { ModuleGraph } from '../../src/scripts/module-graph.js';
 import { scratchFolder } from '../support/paths.js';
 
@@ -62,6 +63,58 @@ const PROGRAMS = {
     'late.mjs': 'export const x = 1;',
     'main.js': `export default async () => [import.meta.url.split('/').pop(), (await import('./late.mjs')).x];`,
   },
+  'import() of a file that is also imported': {
+    'count.js': 'export let n = 0; export function up() { n++; }',
+    'main.js': `import * as count from './count.js'; count.up();
+      const ways = ['./count.js', './x/../count.js', new URL('count.js', import.meta.url)];
+      export default () => Promise.all(ways.map(async (way) => (await import(way)) === count));`,
+  },
+  'import() of a file that has yet to run': {
+    'early.js': `export const { x } = await import('./late.js')`,
+    'late.js': 'export const x = await Promise.resolve({});',
+    'main.js': `import { x } from './early.js'; import { x as y } from './late.js'; export default () => x === y;`,
+  },
+  'import.meta.resolve': {
+    'node_modules/only-esm/package.json': '{ "exports": { "import": "./i.mjs" } }',
+    'node_modules/only-esm/i.mjs': '',
+    'a b.js': '',
+    'main.js': `const folder = new URL('.', import.meta.url).href;
+      export default () => ['./a b.js', 'only-esm', 'fs'].map((name) => import.meta.resolve(name).replace(folder, ''));`,
+  },
+  '`this` in an imported function': {
+    'lib.js': 'export const seen = []; export function note() { seen.push(typeof this) }',
+    'main.js': `import { note, seen } from './lib.js'
+      const o = { note }
+      note()
+      note\`\`
+      note?.();
+      (note)(), o.note(), new note()
+      export default () => seen`,
+  },
+  'hoisting in a cycle': {
+    'early.js': `import main from './main.js'; export const early = main(true);`,
+    'late.js': 'export function late() { return 1; }',
+    'main.js': `import { early } from './early.js'; import { late } from './late.js'; import { sep } from 'node:path';
+      export default function (isEarly) { return isEarly ? [late(), sep] : early; }`,
+  },
+  '`export *` in a cycle': {
+    'index.js': `export * from './a.js'; export * from './b.js'; export * from 'pkg';`,
+    'a.js': `import { b } from './index.js'; export const a = b();`,
+    'b.js': 'export function b() { return 2; }',
+    'node_modules/pkg/index.js': 'exports.c = 3;',
+    'main.js': `import { a, c } from './index.js'; export default () => [a, c];`,
+  },
+  'escapes, queries and fragments in paths': {
+    'a b#.js': 'export default {};',
+    'main.js': `import a from './a%20b%23.js'; import b from './%61 b%23.js';
+      import c from './a b%23.js?2'; import d from './a b%23.js#2';
+      export default () => [a === b, a === c, a === d];`,
+  },
+  'the order in which files and packages run': {
+    'first.js': 'globalThis.order = [1];',
+    'node_modules/pkg/index.js': 'order.push(2);',
+    'main.js': `import './first.js'; import 'pkg'; const seen = order; delete globalThis.order; export default () => seen;`,
+  },
   'packages beside it, and CommonJS': {
     'node_modules/only-esm/package.json': '{ "type": "module", "exports": { "import": "./i.js" } }',
     'node_modules/only-esm/i.js': 'export const e = 1;',
@@ -82,6 +135,17 @@ describe("loading a script's modules", () => {
   it("gives the daemon's library for the package's names, and reads JSON", async () => {
     const main = `import { a } from 'pinlane'; import { b } from 'pinlane/lanes'; import c from './c.json'; export default [a, b, c];`;
     assert.deepEqual((await load({ 'main.js': main, 'c.json': '[3]' }, { a: 1, b: 2 })).default, [1, 2, [3]]);
+  });
+
+  it("gives the daemon's library to import() too", async () => {
+    assert.equal((await load({ 'main.js': `export default (await import('pinlane')).a;` }, { a: 1 })).default, 1);
+  });
+
+  it('leaves a function fit to be sent to a lane as source', async () => {
+    const main = `import { join } from 'node:path';
+      export default async ({ join }) => join((await import('node:path')).sep)`;
+    const body = compileBody(String((await load({ 'main.js': main })).default), 'body');
+    assert.deepEqual(await body({ join: (sep) => [sep] }), ['/']);
   });
 
   it('reads a file with a byte-order mark, in UTF-8 or UTF-16', async () => {
@@ -116,6 +180,11 @@ describe("loading a script's modules", () => {
       'an error in an import',
       { 'main.js': 'import "./b.js"; export default 1', 'b.js': '\n\nnull.x' },
       /b\.js:3: TypeError/,
+    ],
+    [
+      'bad JSON',
+      { 'main.js': 'export { default } from "./c.json"', 'c.json': '{' },
+      /main\.js:1: .*c\.json is not JSON/,
     ],
     [
       'CommonJS',

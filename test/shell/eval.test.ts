@@ -102,6 +102,14 @@ describe('JavaScript in the shell', () => {
       ['= setTimeout(() => { throw new Error("late") }); yield* sleep(20); 1'],
       'error: Error: late\n1',
     ],
+    [
+      'reports the error of an async timer, and can clear one',
+      [
+        '= clearTimeout(setTimeout(print, 0, "no")); 0',
+        '= await new Promise((done) => setImmediate(async (x) => { setTimeout(done, 1, 1); throw x }, 7))',
+      ],
+      '0\nerror: 7\n1',
+    ],
   ]) {
     it(behaviour, async () => assert.equal(await answers(...lines), expected));
   }

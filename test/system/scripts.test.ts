@@ -61,6 +61,16 @@ describe('scripts in a real daemon', () => {
     assert.equal((await client.run('ps')).data.filter(({ name }) => name === 'script s').length, 1);
   });
 
+  it('can use import() in the daemon and in a lane', async () => {
+    await start();
+    write(`import { lane } from 'pinlane/lanes';
+      export const here = async () => (await import(import.meta.resolve('path'))).sep;
+      export const there = () => lane(async () => (await import('node:path')).sep)().join();
+      export default function* () {}`);
+    await client.run('reload');
+    assert.deepEqual([await client.script('s').here(), await client.script('s').there()], ['/', '/']);
+  });
+
   it('are reloaded by SIGHUP, which ends their lanes, and a broken one changes nothing', async () => {
     await start('options = { lane = true }');
     const lanes = async () =>

@@ -23,6 +23,9 @@ export type Library = () => Promise<object>;
 
 type Compiled = (scope: object, variables: object) => (runtime: Runtime) => () => unknown;
 
+const ENDLESS_HOOK =
+  'A hook or timer ran endlessly and was interrupted. All hooks and timers of this connection are gone.';
+
 /** Whose hook, timer or top-level task is running. A line's own code is beneath the shell's task, which has no owner. */
 function rootOwner(): Owner | undefined {
   let task = tryCurrentTask();
@@ -34,32 +37,22 @@ export class Evaluator {
   readonly #variables = Object.create(null) as Record<string, unknown>;
   readonly #resources: ResourceScope;
   readonly #handles: DeviceHandles;
-  readonly #scope: object;
-  readonly #refreshScope: () => void;
-  readonly #runtime: Runtime;
+  readonly #scope: () => object;
+  readonly #limit = new TimeLimit(() => this.#endEndlessHooks());
+  readonly #runtime: Runtime = {
+    variables: this.#variables,
+    tick: () => this.#limit.tick(),
+    wait: (value) => awaitPromise(Promise.resolve(value)),
+  };
 
   constructor(
     daemon: DaemonContext,
     private readonly terminal: Terminal,
     library: object,
   ) {
-    const resources = (this.#resources = new ResourceScope((error) => daemon.scheduler.report(error)));
-    const handles = (this.#handles = new DeviceHandles('The shell', resources, daemon.scheduler));
-    const print = (text: string): void => terminal.stream(text);
-    ({ scope: this.#scope, refresh: this.#refreshScope } = createScope({ daemon, library, resources, handles, print }));
-    const limit = new TimeLimit(() => {
-      if (rootOwner() !== resources) return;
-      // It would be called again, and stall the daemon each time.
-      resources.clear();
-      print(
-        'error: A hook or timer ran endlessly and was interrupted. All hooks and timers of this connection are gone.',
-      );
-    });
-    this.#runtime = {
-      variables: this.#variables,
-      tick: () => limit.tick(),
-      wait: (value) => awaitPromise(Promise.resolve(value)),
-    };
+    this.#resources = new ResourceScope((error) => daemon.scheduler.report(error));
+    this.#handles = new DeviceHandles('The shell', this.#resources, daemon.scheduler);
+    this.#scope = createScope(daemon, library, this.#resources, this.#handles, terminal);
   }
 
   /** Takes `= CODE` or `: CODE`. Gives `undefined` if the code needs more lines. */
@@ -78,13 +71,19 @@ export class Evaluator {
   }
 
   complete(beforeCursor: string): Completion {
-    this.#refreshScope();
-    return completeName(beforeCursor, [this.#variables, this.#scope]);
+    return completeName(beforeCursor, [this.#variables, this.#scope()]);
   }
 
   close(): void {
     this.#resources.end();
     this.#handles.revoke();
+  }
+
+  /** An interrupted hook or timer would be called again, and stall the daemon each time. */
+  #endEndlessHooks(): void {
+    if (rootOwner() !== this.#resources) return;
+    this.#resources.clear();
+    this.terminal.stream(`error: ${ENDLESS_HOOK}`);
   }
 
   *#run(code: Rewritten, pretty: boolean, job: Job): Operation<void> {
@@ -101,17 +100,17 @@ export class Evaluator {
     }
     // Children end with their parent, so the line stays, as a background job, for the tasks that it spawned.
     if (job.task.children.length > 0) job.toBackground();
-    for (let child; (child = job.task.children[0]);) yield* child.ended.wait();
+    while (job.task.children[0]) yield* job.task.children[0].ended.wait();
   }
 
   #compile({ body, declared, assigned, waits }: Rewritten): () => unknown {
-    this.#refreshScope();
+    const scope = this.#scope();
     // The runtime is bound inside `with`, where the engine can find it without a search.
     const inner = `(${RUNTIME}) => function${waits ? '*' : ''} () { 'use strict'; ${body} }`;
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- running typed code is the purpose
     const compiled = new Function(`with (arguments[0]) with (arguments[1]) return ${inner}`) as Compiled;
-    const fresh = assigned.filter((name) => !(name in this.#scope || name in globalThis));
+    const fresh = assigned.filter((name) => !(name in scope || name in globalThis));
     for (const name of [...declared, ...fresh]) if (!(name in this.#variables)) this.#variables[name] = undefined;
-    return compiled(this.#scope, this.#variables)(this.#runtime);
+    return compiled(scope, this.#variables)(this.#runtime);
   }
 }

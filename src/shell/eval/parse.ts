@@ -1,4 +1,4 @@
-import { type AnyNode, type BlockStatement, parseExpressionAt } from 'acorn';
+import { type BlockStatement, parseExpressionAt } from 'acorn';
 import { CommandError } from '../../commands/command.js';
 
 /** Inside this, both `yield*` and `await` parse. */
@@ -39,9 +39,4 @@ export function parse(code: string): Parsed | undefined {
     }
   }
   return parseBody(code);
-}
-
-export function childrenOf(node: AnyNode): AnyNode[] {
-  const values = Object.values(node).flat() as (Partial<AnyNode> | null | undefined)[];
-  return values.filter((value): value is AnyNode => typeof value?.type === 'string');
 }

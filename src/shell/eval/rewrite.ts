@@ -2,8 +2,8 @@
 // the line. Every loop and function gets a check, so that endless ones end with an ordinary exception: the engine's own
 // way of stopping code skips `finally` blocks, which could leave the scheduler or a device half way through a change.
 import type { AnyNode, Function as FunctionNode, VariableDeclaration } from 'acorn';
-import { namesIn } from '../../scripts/pattern-names.js';
-import { childrenOf, type Parsed } from './parse.js';
+import { childrenOf, namesIn } from '../../scripts/syntax-tree.js';
+import type { Parsed } from './parse.js';
 
 /** The name under which rewritten code finds its `Runtime`. */
 export const RUNTIME = '$pinlane';

@@ -5,27 +5,20 @@ import type { DeviceHandles } from '../../devices/handles.js';
 import type { Operation } from '../../sched/waits/operation.js';
 import type { ResourceScope } from '../../scripts/resource-scope.js';
 import { shellTimers } from '../../scripts/user-timers.js';
+import type { Terminal } from '../terminal.js';
 import { showBriefly } from './show.js';
 
-export interface ScopeOptions {
-  readonly daemon: DaemonContext;
-  readonly library: object;
-  readonly resources: ResourceScope;
-  readonly handles: DeviceHandles;
-  readonly print: (text: string) => void;
-}
-
-/** `green-led` is `green_led` in JavaScript. */
-function identifier(deviceName: string): string {
-  return deviceName.replaceAll('-', '_');
-}
-
-/** Gives the scope, and a function that brings its devices up to date. */
-export function createScope(options: ScopeOptions): { scope: object; refresh: () => void } {
-  const { daemon, library, resources, handles } = options;
-  const print = (...values: unknown[]): void => options.print(format(...values));
+/** The function gives the same scope each time, with its devices brought up to date. */
+export function createScope(
+  daemon: DaemonContext,
+  library: object,
+  resources: ResourceScope,
+  handles: DeviceHandles,
+  terminal: Terminal,
+): () => object {
+  const print = (...values: unknown[]): void => terminal.stream(format(...values));
   const own = {
-    ...shellTimers(daemon.scheduler, resources, (error) => options.print(`error: ${showBriefly(error)}`)),
+    ...shellTimers(daemon.scheduler, resources, (error) => terminal.stream(`error: ${showBriefly(error)}`)),
     devices: handles.of(daemon.devices),
     scheduler: daemon.scheduler,
     simon: daemon.simon,
@@ -35,7 +28,7 @@ export function createScope(options: ScopeOptions): { scope: object; refresh: ()
     console: { ...console, log: print, info: print, warn: print, error: print, debug: print },
     *command(line: string): Operation<unknown> {
       handles.check('run a command');
-      return (yield* daemon.commands.run(line, { origin: 'shell', emit: ({ text }) => options.print(text) })).data;
+      return (yield* daemon.commands.run(line, { origin: 'shell', emit: ({ text }) => terminal.stream(text) })).data;
     },
   };
 
@@ -47,16 +40,17 @@ export function createScope(options: ScopeOptions): { scope: object; refresh: ()
     Object.defineProperty(scope, name, { get, set, configurable: true });
   };
   let known: string | undefined;
-  const refresh = (): void => {
+  return () => {
     const names = daemon.devices.all().map(({ name }) => name);
-    if (known === names.join()) return;
+    if (known === names.join()) return scope;
     known = names.join();
     for (const name of Object.getOwnPropertyNames(scope)) delete scope[name];
     for (const [name, value] of Object.entries(library)) define(name, () => value);
     for (const name of names) {
-      define(identifier(name), () => own.devices.get(name), ` "set ${name} on" switches a device.`);
+      // `green-led` is `green_led` in JavaScript.
+      define(name.replaceAll('-', '_'), () => own.devices.get(name), ` "set ${name} on" switches a device.`);
     }
     for (const [name, value] of Object.entries(own)) define(name, () => value);
+    return scope;
   };
-  return { scope, refresh };
 }

@@ -7,7 +7,8 @@ const LIMIT_MS = 1000;
 const BACKSTOP_MS = 3000;
 /** After an interruption, time for `finally` blocks and for the code of other lines. */
 const GRACE_MS = 100;
-/** Reading the clock costs more than a quick turn of a loop, so up to this many go by unchecked. */
+/** Reading the clock costs more than a turn of a quick loop, so there it is read every 2, 4, ... 32 ticks. */
+const QUICK_MS = 0.1;
 const MAX_STRIDE = 32;
 
 class InterruptedError extends Error {
@@ -32,7 +33,8 @@ export class TimeLimit {
   tick(): void {
     if (--this.#unchecked > 0) return;
     const nowMs = performance.now();
-    this.#unchecked = this.#stride = nowMs - this.#checkedAtMs < 0.1 ? Math.min(2 * this.#stride, MAX_STRIDE) : 1;
+    this.#stride = nowMs - this.#checkedAtMs < QUICK_MS ? Math.min(2 * this.#stride, MAX_STRIDE) : 1;
+    this.#unchecked = this.#stride;
     this.#checkedAtMs = nowMs;
     if (this.#deadlineMs === undefined) {
       this.#deadlineMs = nowMs + LIMIT_MS;

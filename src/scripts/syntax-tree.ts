@@ -1,4 +1,4 @@
-import type { Pattern } from 'acorn';
+import type { AnyNode, Pattern } from 'acorn';
 
 /** The variables that the left side of a declaration or an assignment names. */
 export function namesIn(pattern: Pattern | null): string[] {
@@ -18,4 +18,9 @@ export function namesIn(pattern: Pattern | null): string[] {
     default:
       return [];
   }
+}
+
+export function childrenOf(node: AnyNode): AnyNode[] {
+  const values = Object.values(node).flat() as (Partial<AnyNode> | null | undefined)[];
+  return values.filter((value): value is AnyNode => typeof value?.type === 'string');
 }
