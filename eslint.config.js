@@ -79,6 +79,12 @@ const KIND_TESTS = [
   `BinaryExpression[operator='instanceof'][right.name=${kindClass}]`,
 ].map((selector) => ({ selector, message: `Only ${KINDS}/ may test a device's kind. Declare what you need in src/devices/kind.ts.` }));
 
+/** Other parts use watchers, and the members that `Scheduler` declares for them. */
+const SCHEDULER_INSIDES = ['loop', 'timers', 'ready', 'budget', 'autoSignals', 'watchers', 'lastChild', 'tasksMade'].map((property) => ({
+  selector: `MemberExpression[property.name='${property}']:matches([object.name='scheduler'], [object.property.name='scheduler'])`,
+  message: `scheduler.${property} is the scheduler's own. Use a watcher, or declare a method on Scheduler.`,
+}));
+
 export default ts.config(
   { ignores: ['dist', 'build', 'coverage'] },
   js.configs.recommended,
@@ -99,6 +105,11 @@ export default ts.config(
       '@typescript-eslint/explicit-module-boundary-types': 'error',
     },
   },
-  { files: ['src/**/*.ts'], ignores: [`${KINDS}/**`], rules: { 'no-restricted-syntax': ['error', ...KIND_TESTS] } },
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/{sched,sync,lanes}/**'],
+    rules: { 'no-restricted-syntax': ['error', ...SCHEDULER_INSIDES, ...KIND_TESTS] },
+  },
+  { files: [`${KINDS}/**/*.ts`], rules: { 'no-restricted-syntax': ['error', ...SCHEDULER_INSIDES] } },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
 );

@@ -1,9 +1,10 @@
-import type { Host } from '../sched/tasks/host.js';
 import { checkBody, checkChoice, checkCount, checkPeriod } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
 import type { Signal } from '../sched/signals/signal.js';
+import type { Host } from '../sched/tasks/host.js';
 import { spawn } from '../sched/tasks/spawn.js';
 import type { Task } from '../sched/tasks/task.js';
+import type { Operation } from '../sched/waits/operation.js';
+import { backoffMs } from '../timing/backoff.js';
 import { Actor, type ActorOptions } from './actor.js';
 
 export interface ServiceOptions extends ActorOptions {
@@ -119,12 +120,12 @@ export class Service extends Actor {
 
   private *supervise(previous: (Task | undefined)[]): Operation<void> {
     for (const task of previous) if (task) yield* task.ended.wait();
-    const { restart, backoffMs, maxBackoffMs, maxRestarts } = this.rules;
+    const { restart, backoffMs: firstMs, maxBackoffMs: longestMs, maxRestarts } = this.rules;
     for (let inARow = 0; ; inARow++) {
       const run = yield* this.runOnce();
-      if (this.stopwatch.elapsedMs - this.runStartMs >= maxBackoffMs) inARow = 0;
+      if (this.stopwatch.elapsedMs - this.runStartMs >= longestMs) inARow = 0;
       const due = RESTARTS_AFTER[restart].includes(run.status);
-      const restartInMs = due && inARow < maxRestarts ? Math.min(backoffMs * 2 ** inARow, maxBackoffMs) : undefined;
+      const restartInMs = due && inARow < maxRestarts ? backoffMs(inARow, { firstMs, longestMs }) : undefined;
       if (run.status === 'failed') {
         if (this.failed.count === 0) this.scheduler.report(run.error, run);
         this.failed.fire({ error: run.error, restartInMs });

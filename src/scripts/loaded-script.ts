@@ -8,14 +8,16 @@ import { spawn } from '../sched/tasks/spawn.js';
 import { ResourceScope } from './resource-scope.js';
 import { exportedFunctions, type ExportedFunction } from './exported-functions.js';
 import { ModuleGraph, type Exports } from './module-graph.js';
-import { nodeTimers } from './node-timers.js';
 import { locate, NEEDS_TASK, ScriptError } from './script-file.js';
+import { scriptTimers } from './user-timers.js';
 
 export const LOAD_MS = 10_000;
+const NOT_ASYNC = `${NEEDS_TASK} It waits for a promise with "yield* awaitPromise(promise)".`;
 
 export class LoadedScript {
+  readonly report = (error: unknown): void => this.log.error(this.describe(error));
   /** What its top-level code and its exported functions make. */
-  private readonly resources = new ResourceScope((error) => this.report(error));
+  private readonly resources = new ResourceScope(this.report);
   private readonly graph: ModuleGraph;
   private exports: Exports = {};
 
@@ -24,10 +26,7 @@ export class LoadedScript {
     readonly library: Exports,
     readonly log: Logger,
   ) {
-    this.graph = new ModuleGraph(
-      library,
-      nodeTimers(this.resources, (error) => this.report(error)),
-    );
+    this.graph = new ModuleGraph(library, scriptTimers(this.resources, this.report));
   }
 
   /** Runs the module's top-level code, unless its exports are `given`. Rejects with a ScriptError. */
@@ -40,13 +39,10 @@ export class LoadedScript {
     });
     try {
       this.exports = given ?? (await Promise.race([this.graph.load(file), tooSlow]));
-      const task = this.exports.default;
-      const isAsync = typeof task === 'function' && task.constructor.name.startsWith('Async');
-      if (typeof task === 'function' && !isAsync) return;
-      const advice = isAsync ? ' It waits for a promise with "yield* awaitPromise(promise)".' : '';
-      throw new ScriptError(
-        `The default export of ${file} is ${isAsync ? 'async' : 'no function'}. ${NEEDS_TASK}${advice}`,
-      );
+      const body = this.exports.default;
+      const subject = `The default export of ${file}`;
+      if (typeof body !== 'function') throw new ScriptError(`${subject} is no function. ${NEEDS_TASK}`);
+      if (body.constructor.name.startsWith('Async')) throw new ScriptError(`${subject} is async. ${NOT_ASYNC}`);
     } catch (error) {
       this.unload();
       throw error;
@@ -55,7 +51,7 @@ export class LoadedScript {
     }
   }
 
-  get task(): (argument: object) => unknown {
+  get body(): (argument: object) => unknown {
     return this.exports.default as (argument: object) => unknown;
   }
 
@@ -88,9 +84,5 @@ export class LoadedScript {
     } catch (error) {
       throw task.status === 'killed' ? new Error('its task was killed, or its script was reloaded.') : error;
     }
-  }
-
-  private report(error: unknown): void {
-    this.log.error(this.describe(error));
   }
 }

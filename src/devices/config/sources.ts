@@ -69,8 +69,9 @@ function chooseSource(section: Section, wiring: Wiring): keyof Wiring | undefine
   return type;
 }
 
-function readPin(section: Section, defaultBackend: GpioBackend): PinSource | VirtualSource {
-  const pin = section.get('pin', pinName);
+/** `key` is the line's role, where a device has several. */
+export function readPin(section: Section, defaultBackend: GpioBackend, key = 'pin'): PinSource | VirtualSource {
+  const pin = section.get(key, pinName);
   const settings = {
     activeLow: section.get('active_low', flag) ?? false,
     backend: section.get('backend', backendName) ?? defaultBackend,

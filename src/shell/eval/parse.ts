@@ -1,4 +1,4 @@
-import { parseExpressionAt, type AnyNode, type BlockStatement } from 'acorn';
+import { parseExpressionAt, type BlockStatement } from 'acorn';
 import { CommandError } from '../../text/command-error.js';
 
 /** Inside this, both `yield*` and `await` parse. */
@@ -39,9 +39,4 @@ export function parse(code: string): Parsed | undefined {
     }
   }
   return parseBody(code);
-}
-
-export function childrenOf(node: AnyNode): AnyNode[] {
-  const values = Object.values(node).flat() as (Partial<AnyNode> | null | undefined)[];
-  return values.filter((value): value is AnyNode => typeof value?.type === 'string');
 }

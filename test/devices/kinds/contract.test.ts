@@ -30,22 +30,6 @@ describe('the kinds of device', () => {
     assert.deepEqual(folders.map((name) => name.replaceAll('-', '_')).sort(), names);
     assert.deepEqual(Object.keys(SAMPLES).sort(), names);
   });
-
-  it('are each served by the shell and RPC of a real daemon', async () => {
-    const virtual = ALL_KINDS.map(({ name }) => SAMPLES[name].toml.replace(/^(pin|pwm) .*\n/gm, '').replace('dut', name));
-    const daemon = await startDaemon({ config: virtual.join('') });
-    const client = await connect({ socket: daemon.socket });
-    try {
-      const listed = await text(dial(daemon.telnetPort, '127.0.0.1').end('list\n'));
-      for (const { name } of ALL_KINDS) {
-        assert.match(listed, new RegExp(`^${name} +${name} `, 'm'));
-        assert.equal((await client.get(name)).kind, name);
-      }
-    } finally {
-      client.close();
-      await daemon.stop();
-    }
-  });
 });
 
 for (const kind of ALL_KINDS) {
@@ -193,6 +177,19 @@ for (const kind of ALL_KINDS) {
       });
       const { same, matched } = await replayFile({ file });
       assert.deepEqual({ same, matched }, { same: true, matched: drives ? 4 : 2 });
+    });
+
+    it('is served by the shell and RPC of a real daemon', async () => {
+      const daemon = await startDaemon({ config: toml });
+      const client = await connect({ socket: daemon.socket });
+      try {
+        const listed = await text(dial(daemon.telnetPort, '127.0.0.1').end('list\n'));
+        assert.match(listed, new RegExp(`^dut +${kind.name} `, 'm'));
+        assert.equal((await client.get('dut')).kind, kind.name);
+      } finally {
+        client.close();
+        await daemon.stop();
+      }
     });
 
     it('shows on the panel and in the metrics, unless its members do', async () => {
