@@ -1,6 +1,6 @@
 import { HardwareError } from '../../hw/driver.js';
 import { errorMessage } from '../text/error-message.js';
-import { tableOf } from './declarations.js';
+import { linesOf, tableOf } from './declarations.js';
 import type { Device } from './device.js';
 
 /**
@@ -52,7 +52,8 @@ export class Swap {
       const result = results[index]!;
       if (result.status === 'fulfilled') return [];
       const error: unknown = result.reason;
-      const holder = error instanceof HardwareError && holders.find(({ name }) => name === error.claimedBy);
+      const claimedBy = error instanceof HardwareError ? error.claimedBy : undefined;
+      const holder = holders.find(({ config }) => linesOf(config).some(({ name }) => name === claimedBy));
       if (!holder) return `${this.file}:${device.config.line}: ${tableOf(device.config)}: ${errorMessage(error)}`;
       blocked.set(device, holder);
       return [];

@@ -116,6 +116,14 @@ for (const kind of ALL_KINDS) {
       });
     }
 
+    it('hands its lines over, off, when a reload renames it', async () => {
+      board = await rig(toml);
+      await command(on);
+      await board.apply(toml.replaceAll(/dut|member/g, '$&2'));
+      assert.equal(board.devices.get('dut2').value, 0);
+      assert.ok(wires().every((level) => level === 0));
+    });
+
     it('starts at fault if it is optional, and recovers', async () => {
       board = await rig('');
       for (const line of lines) board.simulator.unplug(line);
