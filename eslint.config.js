@@ -68,7 +68,8 @@ const KINDS = 'src/devices/kinds';
 const kindFolders = readdirSync(path.join(import.meta.dirname, KINDS)).filter((name) => !name.includes('.'));
 const kindName = `/^(${kindFolders.join('|').replaceAll('-', '_')})$/`;
 const kindClass = `/^(${kindFolders.join('|').replaceAll('-', '')})$/i`;
-const isKind = (side) => `:matches([${side}.name='kind'], [${side}.property.name='kind'], [${side}.expression.property.name='kind'])`;
+const isKind = (side) =>
+  `:matches([${side}.name='kind'], [${side}.property.name='kind'], [${side}.expression.property.name='kind'])`;
 
 /** Code that asks which kind a device is would have to change for each new one. */
 const KIND_TESTS = [
@@ -77,10 +78,22 @@ const KIND_TESTS = [
   `SwitchStatement${isKind('discriminant')} > SwitchCase[test.value=${kindName}]`,
   `CallExpression[callee.property.name='includes']${isKind('arguments.0')} > MemberExpression > ArrayExpression > Literal[value=${kindName}]`,
   `BinaryExpression[operator='instanceof'][right.name=${kindClass}]`,
-].map((selector) => ({ selector, message: `Only ${KINDS}/ may test a device's kind. Declare what you need in src/devices/kind.ts.` }));
+].map((selector) => ({
+  selector,
+  message: `Only ${KINDS}/ may test a device's kind. Declare what you need in src/devices/kind.ts.`,
+}));
 
 /** Other parts use watchers, and the members that `Scheduler` declares for them. */
-const SCHEDULER_INSIDES = ['loop', 'timers', 'ready', 'budget', 'autoSignals', 'watchers', 'lastChild', 'tasksMade'].map((property) => ({
+const SCHEDULER_INSIDES = [
+  'loop',
+  'timers',
+  'ready',
+  'budget',
+  'autoSignals',
+  'watchers',
+  'lastChild',
+  'tasksMade',
+].map((property) => ({
   selector: `MemberExpression[property.name='${property}']:matches([object.name='scheduler'], [object.property.name='scheduler'])`,
   message: `scheduler.${property} is the scheduler's own. Use a watcher, or declare a method on Scheduler.`,
 }));

@@ -1,4 +1,15 @@
-import { HardwareError, type DriverInfo, type Hardware, type InputDriver, type InputSource, type Level, type OutputDriver, type OutputSource, type ToneDriver, type ToneSource } from './driver.js';
+import {
+  HardwareError,
+  type DriverInfo,
+  type Hardware,
+  type InputDriver,
+  type InputSource,
+  type Level,
+  type OutputDriver,
+  type OutputSource,
+  type ToneDriver,
+  type ToneSource,
+} from './driver.js';
 import { EdgeQueue } from './edge-queue.js';
 import { lineOf } from './line-name.js';
 

@@ -1,6 +1,13 @@
 // GPIO through the character device, /dev/gpiochipN.
 import { closeSync } from 'node:fs';
-import { HardwareError, type DriverInfo, type InputDriver, type Level, type OutputDriver, type PinSource } from '../driver.js';
+import {
+  HardwareError,
+  type DriverInfo,
+  type InputDriver,
+  type Level,
+  type OutputDriver,
+  type PinSource,
+} from '../driver.js';
 import { unexport } from '../system/export.js';
 import { attempt, codeOf, explained, undoOnFailure } from '../system/failure.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';

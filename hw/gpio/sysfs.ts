@@ -2,7 +2,14 @@
 // while it waits for udev, hides the errors of an adopted pin, and shows a low level on the way to a high one.
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { isExpander } from '../boards/board.js';
-import { HardwareError, type DriverInfo, type InputDriver, type Level, type OutputDriver, type PinSource } from '../driver.js';
+import {
+  HardwareError,
+  type DriverInfo,
+  type InputDriver,
+  type Level,
+  type OutputDriver,
+  type PinSource,
+} from '../driver.js';
 import { readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
 import { withExport, type Exported } from '../system/export.js';
 import { attempt, codeOf, explained, undoOnFailure } from '../system/failure.js';

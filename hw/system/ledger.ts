@@ -4,7 +4,6 @@ import { VersionedFile } from '../../src/storage/versioned-file.js';
 import { HardwareError } from '../driver.js';
 import { tryReadAttribute } from './attributes.js';
 
-
 /** A GPIO line or PWM channel in use through sysfs. */
 export interface ExportEntry {
   readonly kind: 'export';

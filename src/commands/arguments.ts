@@ -4,7 +4,6 @@ import type { DeviceConfig } from '../devices/kind.js';
 import { explainMismatch } from '../devices/lookup.js';
 import { CommandError } from '../text/command-error.js';
 
-
 const indexes = new WeakMap<Config, Map<string, DeviceConfig>>();
 
 export function deviceArgument(name: string | undefined = '', config: Config, kinds?: readonly string[]): DeviceConfig {

@@ -25,14 +25,17 @@ type LineClaim = DeviceTable & DeviceLine & Claim;
 /** Without a board, as for `auto`, only equal spellings can be told to be one pin. */
 export function checkClaims(tables: readonly DeviceTable[], board: Board | undefined): void {
   const made: LineClaim[] = [];
-  for (const { section, ...line } of tables.flatMap((table) => linesOf(table.device).map((line) => ({ ...table, ...line })))) {
+  for (const { section, ...line } of tables.flatMap((table) =>
+    linesOf(table.device).map((line) => ({ ...table, ...line })),
+  )) {
     const { source, role } = line;
     if (source.type === 'virtual') continue;
     try {
       const claim = claimOf(source, board, source.type === 'pwm' && section.get('force', flag) === true);
       const mine = { section, ...line, ...claim, key: role ?? claim.key };
       checkClaim(mine, made);
-      if (source.type === 'pin' && source.pull && claim.pin && board?.ignoresPull) section.warn('pull', pullIsIgnored(board));
+      if (source.type === 'pin' && source.pull && claim.pin && board?.ignoresPull)
+        section.warn('pull', pullIsIgnored(board));
       made.push(mine);
     } catch (error) {
       if (!(error instanceof HardwareError)) throw error;
@@ -46,7 +49,8 @@ function checkClaim(mine: LineClaim, others: readonly LineClaim[]): void {
   const conflict = others.map((other) => conflictOf(mine, other)).find(Boolean);
   const header = mine.pin?.header;
   if (conflict) section.problem(key, conflict);
-  else if (header?.caution && !(mine.pwm && header.pwmByDefault)) section.warn(key, `${header.name} ${header.caution}.`);
+  else if (header?.caution && !(mine.pwm && header.pwmByDefault))
+    section.warn(key, `${header.name} ${header.caution}.`);
   if (header?.outputOnly && mine.use === 'input') {
     section.warn(key, `${header.name} may be set up for output only. If it never changes, use an odd pin.`);
   }
@@ -62,9 +66,7 @@ function conflictOf(mine: LineClaim, other: LineClaim): string | undefined {
   const alias = other.spelt === mine.spelt ? '' : `, as ${other.spelt}`;
   const owner = `${tableOf(other.device)} (line ${other.section.line(other.key)}${alias})`;
   if (shared) return `${mine.spelt} is already used by ${owner}. Give each device its own.`;
-  const fix = [mine, other].some(({ use }) => use === 'sound')
-    ? 'Move'
-    : 'Give both one "frequency", or move';
+  const fix = [mine, other].some(({ use }) => use === 'sound') ? 'Move' : 'Give both one "frequency", or move';
   return `${mine.spelt} must run at the same frequency as ${owner}. ${fix} one to another PWM chip.`;
 }
 

@@ -61,7 +61,11 @@ function describeDevice(device: DeviceConfig): [wiring: string, settings: string
   const lines = linesOf(device).map(({ source }) => describeSource(source));
   return [
     phrases(...lines.map(([wiring]) => wiring)) || '-',
-    phrases(...lines.map(([, settings]) => settings), ...kindOf(device).describe(device), device.optional && 'optional'),
+    phrases(
+      ...lines.map(([, settings]) => settings),
+      ...kindOf(device).describe(device),
+      device.optional && 'optional',
+    ),
   ];
 }
 

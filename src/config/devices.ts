@@ -23,8 +23,17 @@ export function readDevices(root: Section, backend: GpioBackend): DeviceTable[] 
       .flatMap((kind) => root.named(`${kind.name}s`).map((section) => readDevice(kind, section, context)))
       .sort((a, b) => a.device.line - b.device.line);
   };
-  const wired = readAll(ALL_KINDS.filter(({ lines }) => lines.length > 0), []);
-  const tables = [...wired, ...readAll(ALL_KINDS.filter(({ lines }) => lines.length === 0), wired)];
+  const wired = readAll(
+    ALL_KINDS.filter(({ lines }) => lines.length > 0),
+    [],
+  );
+  const tables = [
+    ...wired,
+    ...readAll(
+      ALL_KINDS.filter(({ lines }) => lines.length === 0),
+      wired,
+    ),
+  ];
   checkNames(tables);
   checkKeys(tables);
   tables[MAX_DEVICES]?.section.problem([], `A config may have ${MAX_DEVICES} devices. Remove some.`);

@@ -142,7 +142,9 @@ export class Core implements DaemonContext {
    */
   async close({ applying, awaitTasks = inRealTime }: CloseOptions = {}): Promise<void> {
     this.stopping = true;
-    const partsClosed = Promise.allSettled([...[...this.parts].reverse(), this.simon].map(async (part) => part.close()));
+    const partsClosed = Promise.allSettled(
+      [...[...this.parts].reverse(), this.simon].map(async (part) => part.close()),
+    );
     try {
       await awaitTasks(this.scheduler.tasks());
     } finally {
@@ -160,7 +162,8 @@ export class Core implements DaemonContext {
     const stuck = this.scheduler.tasks().map(({ name }) => name);
     if (stuck.length > 0) log.warn(`Stopping without waiting for: ${stuck.join(', ')}.`);
     try {
-      if (!(await endsWithin(RELEASE_MS, released))) log.error('The pins were not released in time. Run "pinlane safe".');
+      if (!(await endsWithin(RELEASE_MS, released)))
+        log.error('The pins were not released in time. Run "pinlane safe".');
     } catch (error) {
       log.error(`${errorMessage(error)} Run "pinlane safe".`);
     }

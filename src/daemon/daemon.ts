@@ -21,7 +21,6 @@ import { createParts } from './parts.js';
 import { readConfig, type Settings } from './settings.js';
 import { rereadTimeZone } from './time-zone.js';
 
-
 /** The daemon's life: start, reload, stop, one at a time. */
 export class Daemon {
   readonly core: Core;

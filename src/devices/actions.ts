@@ -8,7 +8,6 @@ import type { GroupEffect } from './effects/lights.js';
 import type { DeviceConfig } from './kind.js';
 import type { Hold, Load } from './load.js';
 
-
 export interface ActionRequest {
   readonly cause: Cause;
   /** Takes the hold on a load that is switched on, and with it the duty to release it. */

@@ -5,7 +5,6 @@ import type { DeviceConfig, Field, Kind } from './kind.js';
 import { KINDS, type KindName } from './kinds/index.js';
 import { declaredLines, declaredSafeStates, type DeviceLine } from './lines.js';
 
-
 export const ALL_KINDS = KINDS as readonly Kind[];
 export const EVENT_NAMES: readonly string[] = [...new Set(ALL_KINDS.flatMap(({ events }) => events))];
 

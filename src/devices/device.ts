@@ -99,7 +99,12 @@ export abstract class Device<C extends DeviceConfig = DeviceConfig> {
 
   /** What `get` shows. */
   snapshot(): Snapshot {
-    return { name: this.name, kind: this.kind as KindName, value: this.value, ...(this.fault && { fault: this.fault }) };
+    return {
+      name: this.name,
+      kind: this.kind as KindName,
+      value: this.value,
+      ...(this.fault && { fault: this.fault }),
+    };
   }
 
   /** @internal The devices that it is made of. */

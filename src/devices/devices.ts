@@ -65,7 +65,10 @@ export class Devices {
     const memory = new OutputMemory(place, scheduler, log);
     const find = (name: string): Device | undefined => this.find(name);
     this.context = { scheduler, hardware, log, plan, feed, events, rawEdges, memory, kindOf, find };
-    Object.assign(this, kindAccessors((name, kinds) => this.get(name, kinds)));
+    Object.assign(
+      this,
+      kindAccessors((name, kinds) => this.get(name, kinds)),
+    );
   }
 
   all(): AnyDevice[] {
@@ -149,5 +152,4 @@ export class Devices {
       this.context.log.error(errorMessage(error));
     }
   }
-
 }

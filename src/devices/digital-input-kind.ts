@@ -6,7 +6,6 @@ import { wholeLevel, type DeviceAction } from './actions.js';
 import type { DigitalInput } from './digital-input.js';
 import type { DeviceConfig, Kind } from './kind.js';
 
-
 export interface DigitalInputConfig extends DeviceConfig {
   readonly source: InputSource;
   readonly debounceMs: number;

@@ -7,7 +7,6 @@ import type { Actions } from './actions.js';
 import { Device, type DeviceContext, type EventName, type HardwareState, type Snapshot } from './device.js';
 import type { LineSpec } from './lines.js';
 
-
 /** What every device's table gives. A kind adds its own settings. */
 export interface DeviceConfig {
   readonly kind: string;

@@ -3,7 +3,6 @@ import type { Driver, Hardware, InputSource, OutputSource, ToneSource } from '..
 import { withSafeLevel, type SafeLevel, type SafeState } from '../safety/safe-level.js';
 import type { DeviceConfig, Kind } from './kind.js';
 
-
 /** How a driven line is left when nobody is there to drive it. */
 export type SafeSetting = Pick<SafeState, 'level' | 'timed'>;
 
@@ -49,7 +48,11 @@ export function declaredSafeStates(kind: Kind, config: DeviceConfig, timed = fal
 }
 
 /** `safeLevel` is asked when a load's line is closed. */
-export function openLine(hardware: Hardware, { name, use, source }: DeviceLine, safeLevel: () => SafeLevel): Promise<Driver> {
+export function openLine(
+  hardware: Hardware,
+  { name, use, source }: DeviceLine,
+  safeLevel: () => SafeLevel,
+): Promise<Driver> {
   switch (use) {
     case 'input':
       return hardware.openInput(name, source as InputSource);

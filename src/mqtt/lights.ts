@@ -2,7 +2,6 @@
 import { isComposite } from '../devices/declarations.js';
 import type { Device } from '../devices/device.js';
 
-
 export const FULL_BRIGHTNESS = 255;
 export const NO_EFFECT = 'off';
 

@@ -64,7 +64,9 @@ export class Subscriptions {
     let hooks: Connection[] = [];
     const listen = (): void => {
       for (const hook of hooks) hook.disconnect();
-      const buttons = this.devices.all().filter((device) => kindOf(device).events.includes('double_click') && (names?.has(device.name) ?? true));
+      const buttons = this.devices
+        .all()
+        .filter((device) => kindOf(device).events.includes('double_click') && (names?.has(device.name) ?? true));
       hooks = buttons.map((button) => button.events.connect('double_click', () => {}));
     };
     listen();

@@ -118,8 +118,7 @@ class Rules implements Part {
   }
 
   private hook(rule: Rule, device: AnyDevice, event: EventName): void {
-    const fire = ({ timeMs }: DeviceEvent): void =>
-      rule.fire(timeMs, isLoad(device) ? device.cause : undefined);
+    const fire = ({ timeMs }: DeviceEvent): void => rule.fire(timeMs, isLoad(device) ? device.cause : undefined);
     this.hooks.push(device.events.connect(event, fire));
   }
 }

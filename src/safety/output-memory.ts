@@ -128,7 +128,9 @@ export class OutputMemory {
   }
 
   private fileIn(folder: string): VersionedFile<Saved> {
-    return new VersionedFile(path.join(folder, 'outputs.json'), { version: 1, schema: SAVED }, (why) => this.log.warn(why));
+    return new VersionedFile(path.join(folder, 'outputs.json'), { version: 1, schema: SAVED }, (why) =>
+      this.log.warn(why),
+    );
   }
 
   private load(): void {

@@ -4,7 +4,6 @@ import type { OutputSource } from '../../hw/driver.js';
 import type { Format } from '../storage/format.js';
 import type { PlanEntry } from './plan-file.js';
 
-
 const LEVEL = v.picklist(['off', 'on', 'keep']);
 const PIN_SETTINGS = {
   pin: v.optional(v.union([v.string(), v.number()])),
@@ -99,4 +98,3 @@ function sourceOf(line: StoredLine): OutputSource {
   if (pin !== undefined) return { type: 'pin', pin, activeLow, backend, force, pull, drive };
   return pwm === undefined ? { type: 'onboard', name: onboard } : { type: 'pwm', channel: pwm, activeLow };
 }
-

@@ -98,4 +98,3 @@ function rank(scores: readonly Score[]): Score[] {
       return place <= SCORES_KEPT;
     });
 }
-

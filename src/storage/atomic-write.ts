@@ -1,5 +1,16 @@
 import path from 'node:path';
-import { closeSync, existsSync, fchownSync, mkdirSync, openSync, promises as fs, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  fchownSync,
+  mkdirSync,
+  openSync,
+  promises as fs,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { errorCode } from '../text/error-message.js';
 
 /**

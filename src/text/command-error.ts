@@ -9,4 +9,3 @@ export class CommandError extends Error {
     super(message);
   }
 }
-

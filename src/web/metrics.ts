@@ -28,8 +28,14 @@ export function renderMetrics(daemon: DaemonContext, delay: LoopDelay): string {
 
   return [
     ...[...FIELD_METRICS].map(([name, { help, type }]) => {
-      const read = (device: Snapshot): unknown => fieldsOf(device).find(({ field }) => field.metric?.name === name)?.value;
-      return family(name, type === 'counter' ? type : 'gauge', help, each((device) => read(device) as number | undefined));
+      const read = (device: Snapshot): unknown =>
+        fieldsOf(device).find(({ field }) => field.metric?.name === name)?.value;
+      return family(
+        name,
+        type === 'counter' ? type : 'gauge',
+        help,
+        each((device) => read(device) as number | undefined),
+      );
     }),
     family(
       'pinlane_device_value',

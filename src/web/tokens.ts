@@ -22,7 +22,9 @@ export class Tokens {
     if (stored) return new Tokens(Buffer.from(stored.key, 'hex'));
     const key = randomBytes(KEY_BYTES);
     await file.save({ key: key.toString('hex') }).catch((error) => {
-      warn(`Cannot save ${file.file} (${errorMessage(error)}), so browsers will have to sign in again after a restart.`);
+      warn(
+        `Cannot save ${file.file} (${errorMessage(error)}), so browsers will have to sign in again after a restart.`,
+      );
     });
     return new Tokens(key);
   }
@@ -41,4 +43,3 @@ export class Tokens {
     return `${expiresAtMs}.${createHmac('sha256', this.key).update(`${expiresAtMs} ${stamp}`).digest('base64url')}`;
   }
 }
-

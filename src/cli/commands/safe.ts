@@ -50,7 +50,10 @@ export async function safe({ config, stateDir = defaultStateDir(), socket }: Saf
   // The config that the plan came from has nothing to add, and may have been edited since.
   if (plan.leftBy !== path.resolve(config)) {
     try {
-      const [{ loadConfig }, { safeStatesOf }] = await Promise.all([import('../../config/load.js'), import('../../devices/declarations.js')]);
+      const [{ loadConfig }, { safeStatesOf }] = await Promise.all([
+        import('../../config/load.js'),
+        import('../../devices/declarations.js'),
+      ]);
       const loaded = loadConfig(config);
       const rest = new SafePlan();
       rest.follow(loaded);

@@ -4,7 +4,13 @@ import { isExpander, type Board } from '../../../hw/boards/board.js';
 import { parsePin } from '../../../hw/boards/pin-name.js';
 import { RASPBERRY_PI } from '../../../hw/boards/raspberrypi.js';
 import { headerPinAt, stableChipName } from '../../../hw/boards/resolve-pin.js';
-import { HardwareError, type EvdevSource, type InputSource, type OutputSource, type PinSource } from '../../../hw/driver.js';
+import {
+  HardwareError,
+  type EvdevSource,
+  type InputSource,
+  type OutputSource,
+  type PinSource,
+} from '../../../hw/driver.js';
 import { findNodes } from '../../../hw/evdev/evdev.js';
 import { listChips } from '../../../hw/gpio/chips.js';
 import { chooseBackend, factsAbout, type Direction } from '../../../hw/gpio/choose-backend.js';
@@ -48,7 +54,9 @@ export async function examineWiring(devices: readonly DeviceConfig[], options: W
   const machine: Machine = { board, root, ledger, now: () => 0, permissionWaitMs: 0, finishLater: () => {} };
   const owners = new Map<string, string>();
   const findings: Finding[] = [];
-  for (const { device, use, source } of devices.flatMap((device) => linesOf(device).map((line) => ({ device, ...line })))) {
+  for (const { device, use, source } of devices.flatMap((device) =>
+    linesOf(device).map((line) => ({ device, ...line })),
+  )) {
     if (source.type === 'virtual') continue;
     const topic = tableOf(device);
     try {

@@ -20,7 +20,8 @@ export const setCommand: Command = {
     if (forWord === undefined) return deviceAction('set', name, config, (parse, device) => parse(device, value));
     return deviceAction('setFor', name, config, (parse, device) => {
       const level = levelArgument(value);
-      if (forWord.toLowerCase() === 'for' && time !== undefined && level > 0) return parse(device, level, timeArgument(time, 1));
+      if (forWord.toLowerCase() === 'for' && time !== undefined && level > 0)
+        return parse(device, level, timeArgument(time, 1));
       throw new CommandError(`"for" goes between "on" and a time. Write it like: set ${name} on for 30s`);
     });
   },
@@ -45,7 +46,8 @@ export const pulseCommand: Command = {
   arity: [2, 2],
   takesUnits: true,
   complete: completeDevice(kindsWith('pulse')),
-  parse: ([name, time], config) => deviceAction('pulse', name, config, (parse, device) => parse(device, timeArgument(time, 1))),
+  parse: ([name, time], config) =>
+    deviceAction('pulse', name, config, (parse, device) => parse(device, timeArgument(time, 1))),
 };
 
 export const pressCommand: Command = {
@@ -72,5 +74,6 @@ export const toneCommand: Command = {
   arity: [2, 3],
   takesUnits: true,
   complete: completeDevice(kindsWith('tone'), ['off']),
-  parse: ([name, pitch = '', time = '300ms'], config) => deviceAction('tone', name, config, (parse, device) => parse(device, pitch, timeArgument(time))),
+  parse: ([name, pitch = '', time = '300ms'], config) =>
+    deviceAction('tone', name, config, (parse, device) => parse(device, pitch, timeArgument(time))),
 };

@@ -39,4 +39,3 @@ export function playOn(leds: readonly Light[], effect: GroupEffect): void {
 export function* alertOn(leds: readonly Light[], effect: GroupEffect): Operation<void> {
   yield* all(pairUp(leds, effect).map(([led, own]) => led.alert(own)));
 }
-

@@ -14,7 +14,11 @@ const SIMON = ['state', 'score', 'best'].map((field): Entity => ({ component: 's
 
 export function entitiesOf(board: { devices: Readonly<Record<string, string>>; simon: boolean }): Entity[] {
   const own = Object.entries(board.devices).flatMap(([device, kind]) =>
-    (findKind(kind)?.homeAssistant ?? []).map((spec) => ({ ...spec, device, id: spec.field ? `${device}-${spec.field}` : device })),
+    (findKind(kind)?.homeAssistant ?? []).map((spec) => ({
+      ...spec,
+      device,
+      id: spec.field ? `${device}-${spec.field}` : device,
+    })),
   );
   return board.simon ? [...own, ...SIMON] : own;
 }

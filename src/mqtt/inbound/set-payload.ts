@@ -13,7 +13,12 @@ const MAX_SET_LENGTH = 1024;
 /** The command that a payload on a `set` topic stands for. It never waits. Throws a CommandError if there is none. */
 export function commandFor(device: AnyDevice, payload: string): string[] {
   if (!SETTABLE.includes(device.kind)) {
-    throw new CommandError(`Only ${listOf(SETTABLE.map((kind) => `${nounOf(kind)}s`), 'and')} can be set.`);
+    throw new CommandError(
+      `Only ${listOf(
+        SETTABLE.map((kind) => `${nounOf(kind)}s`),
+        'and',
+      )} can be set.`,
+    );
   }
   if (payload.length > MAX_SET_LENGTH) throw new CommandError(`It is longer than ${MAX_SET_LENGTH} characters.`);
   const fields = jsonObject(payload);

@@ -17,7 +17,9 @@ export function stateOf(device: AnyDevice, simon: Simon): DeviceState {
   if (device.lights.length > 0) return lightState(device, simon);
   const snapshot = device.snapshot();
   const { value, fault } = snapshot;
-  const published = fieldsOf(snapshot).flatMap(({ name, field, value }) => (field.published ? [[name, value] as const] : []));
+  const published = fieldsOf(snapshot).flatMap(({ name, field, value }) =>
+    field.published ? [[name, value] as const] : [],
+  );
   return { state: value > 0 ? 'ON' : 'OFF', value, ...Object.fromEntries(published), fault };
 }
 

@@ -16,7 +16,12 @@ const SCORES_SHOWN = 5;
 
 export function boardMessage(daemon: DaemonContext): ToPage {
   const { devices, config, simulated, scheduler } = daemon;
-  const board = { hostname: hostname(), simulated, devices: ALL_KINDS.flatMap((kind) => viewsOf(kind, devices)), simon: config.simon };
+  const board = {
+    hostname: hostname(),
+    simulated,
+    devices: ALL_KINDS.flatMap((kind) => viewsOf(kind, devices)),
+    simon: config.simon,
+  };
   return { type: 'board', nowMs: scheduler.now(), board };
 }
 
@@ -34,8 +39,14 @@ export function deviceState(device: AnyDevice): DeviceState {
   const snapshot = device.snapshot();
   const { kind, value, lost, fault, layer } = snapshot;
   // What is lit at all must not read as 0%.
-  const state = kindOf(device).panel?.describe?.(snapshot) ?? describeValue({ kind, value: value && Math.max(value, 0.01) });
-  return { value, fault, layer, text: [state, lost && `${withThousands(lost)} lost`, layer].filter(Boolean).join(' · ') };
+  const state =
+    kindOf(device).panel?.describe?.(snapshot) ?? describeValue({ kind, value: value && Math.max(value, 0.01) });
+  return {
+    value,
+    fault,
+    layer,
+    text: [state, lost && `${withThousands(lost)} lost`, layer].filter(Boolean).join(' · '),
+  };
 }
 
 export function logLine({ timeMs, level, module, message }: LogEntry): LogLine {

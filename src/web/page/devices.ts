@@ -35,7 +35,8 @@ export class DeviceTiles {
 
   /** Lays out the tiles of these devices alone. */
   list(devices: readonly DeviceView[]): void {
-    const elements = (some: readonly DeviceView[]): HTMLElement[] => some.flatMap(({ name }) => this.tiles.get(name)?.element ?? []);
+    const elements = (some: readonly DeviceView[]): HTMLElement[] =>
+      some.flatMap(({ name }) => this.tiles.get(name)?.element ?? []);
     const wanted = elements(devices);
     const shown = this.root.querySelectorAll('.tile');
     if (wanted.length === shown.length && wanted.every((element, index) => element === shown[index])) return;
@@ -94,4 +95,3 @@ export class DeviceTiles {
 function describe(devices: readonly DeviceView[]): string {
   return JSON.stringify(devices.map(({ name, kind, where, color, key }) => [name, kind, where, color, key]));
 }
-

@@ -92,7 +92,8 @@ for (const kind of ALL_KINDS) {
       const snapshot = board.devices.get('dut').snapshot();
       const declared = ['name', 'kind', 'value', 'backend', 'where', ...Object.keys(kind.fields)];
       for (const name of Object.keys(snapshot)) assert.ok(declared.includes(name), name);
-      for (const { field, value } of fieldsOf(snapshot)) assert.equal(typeof value, field.type === 'text' ? 'string' : 'number');
+      for (const { field, value } of fieldsOf(snapshot))
+        assert.equal(typeof value, field.type === 'text' ? 'string' : 'number');
     });
 
     it('is left alone by a reload that changes nothing of it', async () => {
@@ -140,7 +141,11 @@ for (const kind of ALL_KINDS) {
     it('reports a line that goes while in use, and recovers', async () => {
       board = await rig(toml);
       board.simulator.unplug(lines[0]);
-      if (drives) board.start(on).toPromise().catch(() => {});
+      if (drives)
+        board
+          .start(on)
+          .toPromise()
+          .catch(() => {});
       await board.advance(50);
       assert.match((await board.run('list')).text, /FAULT: .* is unplugged/);
       board.simulator.plug(lines[0]);
@@ -160,9 +165,17 @@ for (const kind of ALL_KINDS) {
 
       it('is made safe after a kill, by the plan that it saved before it drove a line', async () => {
         let saved = [];
-        const file = { load: () => (saved.length > 0 ? [{ entries: saved }] : []), save: ({ entries }) => (saved = entries) };
+        const file = {
+          load: () => (saved.length > 0 ? [{ entries: saved }] : []),
+          save: ({ entries }) => (saved = entries),
+        };
         board = await rig('', { plan: new SafePlan(file) });
-        board.simulator.onWrite((name) => assert.ok(saved.some((entry) => entry.name === name), name));
+        board.simulator.onWrite((name) =>
+          assert.ok(
+            saved.some((entry) => entry.name === name),
+            name,
+          ),
+        );
         await board.apply(toml);
         await command(on);
 
@@ -177,7 +190,10 @@ for (const kind of ALL_KINDS) {
     it('is recorded and replayed', async () => {
       const echo = '[leds.echo]\n[[rules]]\nwhen = "dut.change"\ndo = "toggle echo"\n';
       const file = await record(toml + echo, async ({ start, advance, simulator }) => {
-        for (const [line, level] of [[on, 1], [off, 0]]) {
+        for (const [line, level] of [
+          [on, 1],
+          [off, 0],
+        ]) {
           if (drives) start(line);
           else simulator.drive(lines[0], level);
           await advance(500);
@@ -207,7 +223,10 @@ for (const kind of ALL_KINDS) {
       const view = devices.find(({ name }) => name === 'dut');
       assert.equal(view?.look, kind.panel?.look);
       assert.equal(Boolean(view?.text), isWired);
-      assert.equal((await board.get('/metrics')).body.includes(`pinlane_device_value{device="dut",kind="${kind.name}"} 1`), isWired);
+      assert.equal(
+        (await board.get('/metrics')).body.includes(`pinlane_device_value{device="dut",kind="${kind.name}"} 1`),
+        isWired,
+      );
     });
 
     describe('over MQTT', () => {
@@ -219,7 +238,10 @@ for (const kind of ALL_KINDS) {
         await remote.pass(100);
         assert.equal(world.broker.json('pinlane/porch/dut/state').state, 'ON');
         const topics = [...world.broker.retained.keys()].filter((topic) => /^homeassistant\/.*\/dut\b/.test(topic));
-        assert.deepEqual(topics.map((topic) => topic.split('/')[1]), kind.homeAssistant.map(({ component }) => component));
+        assert.deepEqual(
+          topics.map((topic) => topic.split('/')[1]),
+          kind.homeAssistant.map(({ component }) => component),
+        );
       });
     });
   });

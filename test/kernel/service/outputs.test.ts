@@ -1,6 +1,17 @@
 import assert from 'node:assert/strict';
 import { copyFileSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { attempt, CONFIG, installer, journal, property, run, shell, soon, STATE, systemctl } from '../support/service.js';
+import {
+  attempt,
+  CONFIG,
+  installer,
+  journal,
+  property,
+  run,
+  shell,
+  soon,
+  STATE,
+  systemctl,
+} from '../support/service.js';
 import { read, resetWires, tool, wire } from '../support/wires.js';
 
 const DROP_IN = '/etc/systemd/system/pinlane.service.d';

@@ -57,7 +57,10 @@ export class Scenario {
         setImmediate(() => run.letUdevFinish?.());
       };
       let tasksEnded;
-      const closed = run.core.close({ applying: run.applying, awaitTasks: (tasks) => (tasksEnded = awaitTasks(tasks)) });
+      const closed = run.core.close({
+        applying: run.applying,
+        awaitTasks: (tasks) => (tasksEnded = awaitTasks(tasks)),
+      });
       await tasksEnded;
       await run.finish(closed);
     } else {

@@ -28,7 +28,8 @@ export const inputKind: Kind<InputConfig, Input> = {
   actions: { set: setAction },
   panel: {
     look: 'dot',
-    describe: ({ value, edges = 0 }) => `${value ? 'on' : 'off'} · ${withThousands(edges)} edge${edges === 1 ? '' : 's'}`,
+    describe: ({ value, edges = 0 }) =>
+      `${value ? 'on' : 'off'} · ${withThousands(edges)} edge${edges === 1 ? '' : 's'}`,
   },
   homeAssistant: [
     { component: 'binary_sensor' },

@@ -35,7 +35,11 @@ function isWatched({ source, initial }: LedConfig): boolean {
 
 /** An LED on a pin, a PWM channel or the LED class. `set` and `play` act on its base layer. */
 export class Led extends WiredDevice<LedConfig, OutputDriver> {
-  private readonly base: Slot = { name: 'base', priority: PRIORITY.base, content: Number(this.config.initial === 'on') };
+  private readonly base: Slot = {
+    name: 'base',
+    priority: PRIORITY.base,
+    content: Number(this.config.initial === 'on'),
+  };
   /** Topmost first. */
   private readonly slots: Slot[] = [this.base];
   private shown = 0;

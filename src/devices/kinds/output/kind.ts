@@ -73,5 +73,6 @@ export const outputKind: Kind<OutputConfig, Output> = {
   panel: { look: 'rocker' },
   homeAssistant: [{ component: 'switch' }],
   // Its level from before the start is on the recorded wire, since a replay has no state folder.
-  forReplay: (config, found) => (config.initial === 'restore' || found?.restMs ? { ...config, initial: 'keep' } : config),
+  forReplay: (config, found) =>
+    config.initial === 'restore' || found?.restMs ? { ...config, initial: 'keep' } : config,
 };

@@ -19,12 +19,12 @@ import type { OutputConfig } from './kind.js';
 
 declare module '../../device.js' {
   interface Snapshot {
-  /** What is left of an output's pulse or timed "on". */
-  readonly offInMs?: number;
-  /** What is left of an output's `min_off`. */
-  readonly restMs?: number;
-  /** The same, if it will then take its `initial` level of on. */
-  readonly onInMs?: number;
+    /** What is left of an output's pulse or timed "on". */
+    readonly offInMs?: number;
+    /** What is left of an output's `min_off`. */
+    readonly restMs?: number;
+    /** The same, if it will then take its `initial` level of on. */
+    readonly onInMs?: number;
   }
 }
 
