@@ -20,65 +20,37 @@ export function renderMetrics(daemon: DaemonContext, delay: LoopDelay): string {
   const { user, system } = process.cpuUsage();
   const devices = daemon.devices.all().flatMap((device) => (isComposite(device) ? [] : device.snapshot()));
   // The config allows no character in a name that a label would have to escape.
-  const each = (read: (device: Snapshot) => number | undefined): Sample[] =>
+  const each = (read: (device: Snapshot) => number | string | undefined): Sample[] =>
     devices.flatMap((device) => {
       const value = read(device);
-      return value === undefined ? [] : [[`{device="${device.name}",kind="${device.kind}"}`, value]];
+      return value === undefined ? [] : [[`{device="${device.name}",kind="${device.kind}"}`, Number(value)]];
     });
+  const ofFields = [...FIELD_METRICS].map(([name, { help, type }]) => {
+    const samples = each((device) => fieldsOf(device).find(({ field }) => field.metric?.name === name)?.value);
+    return family(name, type === 'counter' ? type : 'gauge', help, samples);
+  });
+  const values = each(({ value }) => value);
+  const faults = each(({ fault }) => (fault ? 1 : 0));
+  const delays = histogram(delay);
+  const startedAtS = Math.round(Date.now() / 1000 - process.uptime());
 
   return [
-    ...[...FIELD_METRICS].map(([name, { help, type }]) => {
-      const read = (device: Snapshot): unknown =>
-        fieldsOf(device).find(({ field }) => field.metric?.name === name)?.value;
-      return family(
-        name,
-        type === 'counter' ? type : 'gauge',
-        help,
-        each((device) => read(device) as number | undefined),
-      );
-    }),
-    family(
-      'pinlane_device_value',
-      'gauge',
-      'Logical value, from 0 (off) to 1 (on).',
-      each(({ value }) => value),
-    ),
-    family(
-      'pinlane_device_fault',
-      'gauge',
-      '1 while the hardware is out of reach.',
-      each(({ fault }) => (fault ? 1 : 0)),
-    ),
-    family(
-      'pinlane_loop_delay_seconds',
-      'histogram',
-      'How late the scheduler came to a timer that was due.',
-      histogram(delay),
-    ),
+    ...ofFields,
+    family('pinlane_device_value', 'gauge', 'Logical value, from 0 (off) to 1 (on).', values),
+    family('pinlane_device_fault', 'gauge', '1 while the hardware is out of reach.', faults),
+    family('pinlane_loop_delay_seconds', 'histogram', 'How late the scheduler came to a timer that was due.', delays),
     family('pinlane_tasks', 'gauge', 'Tasks that have not ended.', stats.tasks),
     family('pinlane_lanes', 'gauge', 'Worker threads.', stats.lanes),
     family('pinlane_heap_used_bytes', 'gauge', "The main thread's JavaScript heap in use.", stats.heapBytes),
     family('process_resident_memory_bytes', 'gauge', 'Resident memory.', stats.rssBytes),
     family('process_cpu_seconds_total', 'counter', 'User and system CPU time.', (user + system) / 1e6),
-    family(
-      'process_start_time_seconds',
-      'gauge',
-      'When the daemon started, in Unix time.',
-      Math.round(Date.now() / 1000 - process.uptime()),
-    ),
+    family('process_start_time_seconds', 'gauge', 'When the daemon started, in Unix time.', startedAtS),
   ].join('');
 }
 
-function family(
-  name: string,
-  type: 'counter' | 'gauge' | 'histogram',
-  help: string,
-  samples: number | readonly Sample[],
-): string {
-  const lines =
-    typeof samples === 'number'
-      ? [`${name} ${samples}`]
-      : samples.map(([suffix, value]) => `${name}${suffix} ${value}`);
+function family(name: string, type: 'counter' | 'gauge' | 'histogram', help: string, value: number | Sample[]): string {
+  const samples: Sample[] = typeof value === 'number' ? [['', value]] : value;
+  const lines = samples.map(([suffix, value]) => `${name}${suffix} ${value}`);
   return [`# HELP ${name} ${help}`, `# TYPE ${name} ${type}`, ...lines, ''].join('\n');
 }
 
