@@ -57,6 +57,7 @@ export class Run {
     };
     const hardware = {
       simulated,
+      close: async () => {},
       openInput: (...args) => open('openInput', ...args),
       openOutput: (...args) => open('openOutput', ...args),
     };
@@ -80,7 +81,7 @@ export class Run {
   /** Runs all that can run without time passing. */
   async settle() {
     const { scheduler } = this;
-    const hasWork = () => scheduler.ready.first || scheduler.loop.stepWanted || this.#nextMs() <= scheduler.now();
+    const hasWork = () => scheduler.needsStep || this.#nextMs() <= scheduler.now();
     let steps = 0;
     do {
       while (!this.#dead && hasWork()) {
@@ -120,6 +121,6 @@ export class Run {
   }
 
   #nextMs() {
-    return this.scheduler.timers.heap.peek()?.deadlineMs ?? Infinity;
+    return this.scheduler.nextTimerMs;
   }
 }
