@@ -1,7 +1,7 @@
 // One client's socket: bytes in and keys out, by the telnet protocol if the client speaks it.
 import type { Socket } from 'node:net';
+import { type Key, KeyDecoder } from '../../hw/keys.js';
 import { HttpGuard } from '../access/http-guard.js';
-import { type Key, KeyDecoder } from './editor/key-decoder.js';
 import { Outbox } from './outbox.js';
 import { ABORT, AYT, BRK, EC, EL, EOF, IAC, IP, NOP, SUSP } from './telnet/codes.js';
 import { TelnetOptions } from './telnet/options.js';
@@ -41,9 +41,9 @@ export class Connection {
   /** The client has closed its sending half. It may still be reading, or be gone. */
   inputEnded = false;
   readonly #guard = new HttpGuard();
-  readonly #keys = new KeyDecoder((key) => this.#key(key));
+  readonly #keys = new KeyDecoder();
   readonly #parser = new TelnetParser({
-    data: (byte) => this.#keys.push(byte),
+    data: (byte) => this.#keys.pushByte(byte, this.#onKey),
     command: (code) => this.#command(code),
     negotiation: (verb, option) => {
       this.speaksTelnet = true;
@@ -112,7 +112,7 @@ export class Connection {
     this.#chunk = NO_BYTES;
     this.#offset = 0;
     if (this.inputEnded) {
-      this.#key(END_OF_INPUT);
+      this.#onKey(END_OF_INPUT);
       return true;
     }
     clearInterval(this.#probe);
@@ -139,15 +139,15 @@ export class Connection {
   #command(code: number): void {
     if (code === AYT) this.outbox.write('\r\n[pinlane is here]\r\n');
     const key = KEYS_BY_COMMAND.get(code);
-    if (key) this.#key(key);
+    if (key) this.#onKey(key);
   }
 
-  #key(key: Key): void {
+  readonly #onKey = (key: Key): void => {
     this.#keyFound = true;
     if (key === END_OF_INPUT) {
       this.#endReported = true;
       this.#watchForHangUp();
     }
     this.listener.key(key);
-  }
+  };
 }

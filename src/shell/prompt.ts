@@ -1,7 +1,7 @@
 // The reading of one line: passes keys to the editor, and shows what comes of them.
+import { isCharacter, type Key } from '../../hw/keys.js';
 import { END_OF_INPUT } from './connection.js';
 import type { Display } from './display.js';
-import { isCharacter, type Key } from './editor/key-decoder.js';
 import { LineEditor, NO_COMPLETION } from './editor/line-editor.js';
 import { inColumns } from './editor/line-view.js';
 import type { Style } from './greeting.js';

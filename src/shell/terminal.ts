@@ -1,11 +1,11 @@
 // A client as its session sees it. Sends each key to whatever has the focus: a prompt, or the foreground job.
 import type { Socket } from 'node:net';
+import type { Key } from '../../hw/keys.js';
 import type { Screen } from '../commands/command.js';
 import type { Operation } from '../sched/waits/operation.js';
 import { Signal } from '../sched/signals/signal.js';
 import { Connection, END_OF_INPUT } from './connection.js';
 import { Display } from './display.js';
-import type { Key } from './editor/key-decoder.js';
 import { type Completion, LineEditor } from './editor/line-editor.js';
 import { Greeting, type Patience, type Style } from './greeting.js';
 import { type PromptResult, Prompt } from './prompt.js';

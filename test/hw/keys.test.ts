@@ -27,6 +27,10 @@ describe('KeyDecoder', () => {
     assert.deepEqual(decode('\x1b'), ['escape']);
   });
 
+  it('takes an escape before another key for a key too, and not for Alt', () => {
+    assert.deepEqual(decode('\x1bq\x1b\x1b[A\x1b\x03'), ['escape', 'q', 'escape', 'up', 'escape', 'ctrl-c']);
+  });
+
   it('gives up on a sequence that never ends', () => {
     assert.deepEqual(decode(`\x1b[${'1'.repeat(100)}`, 'q'), ['q']);
   });

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { KeyDecoder } from '../../src/shell/editor/key-decoder.js';
+import { KeyDecoder } from '../../hw/keys.js';
 import { LineEditor, MAX_LINE_LENGTH } from '../../src/shell/editor/line-editor.js';
 import { inColumns, LineView } from '../../src/shell/editor/line-view.js';
 import { Vt100 } from './support/screen.js';
@@ -9,8 +9,8 @@ const [UP, DOWN, RIGHT, LEFT] = [...'ABCD'].map((final) => `\x1b[${final}`);
 
 function keysOf(input) {
   const keys = [];
-  const decoder = new KeyDecoder((key) => keys.push(key));
-  for (const byte of Buffer.from(input)) decoder.push(byte);
+  const decoder = new KeyDecoder();
+  for (const byte of Buffer.from(input)) decoder.pushByte(byte, (key) => keys.push(key));
   return keys;
 }
 

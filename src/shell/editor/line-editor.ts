@@ -1,6 +1,6 @@
 // The line being typed: keys in, text and a cursor out. Drawing is line-view's job.
+import { isCharacter, type Key } from '../../../hw/keys.js';
 import { History } from './history.js';
-import { isCharacter, type Key } from './key-decoder.js';
 import { widthOf } from './width.js';
 
 export const MAX_LINE_LENGTH = 4096;
