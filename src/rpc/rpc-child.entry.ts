@@ -4,7 +4,6 @@ import { Scheduler } from '../sched/core/scheduler.js';
 import { exportedFunctions } from '../scripts/exported-functions.js';
 import { errorMessage } from '../text/error-message.js';
 import { callFunction, unknownMethod } from './functions.js';
-import { hangUp } from './hang-up.js';
 import { ErrorCode, MAX_RESPONSE_BYTES, RpcError } from './protocol.js';
 import { Session, type Service } from './session.js';
 import { Wire } from './wire.js';
@@ -35,7 +34,7 @@ async function serve(url: string): Promise<void> {
     void scheduler.runForever();
   } catch (error) {
     socket.on('close', () => process.exit(1));
-    hangUp(socket, new RpcError(ErrorCode.failed, `it cannot load ${url}: ${errorMessage(error)}`));
+    new Wire(socket).close(new RpcError(ErrorCode.failed, `it cannot load ${url}: ${errorMessage(error)}`));
   }
 }
 

@@ -1,5 +1,6 @@
 // The daemon's JSON-RPC listeners: the control socket always, and TCP when the config has [rpc].
 import type { Server, Socket } from 'node:net';
+import { LingeringSockets } from '../access/lingering-close.js';
 import { Listener } from '../access/listener.js';
 import type { DaemonContext } from '../context/daemon-context.js';
 import type { Change, Part } from '../context/part.js';
@@ -7,8 +8,7 @@ import type { Config } from '../config/types.js';
 import type { Task } from '../sched/tasks/task.js';
 import { errorMessage } from '../text/error-message.js';
 import { listenOnSocket } from './control-socket.js';
-import { hangUp } from './hang-up.js';
-import { ErrorCode, RpcError } from './protocol.js';
+import { ErrorCode, errorText, RpcError } from './protocol.js';
 
 /** For each of the two listeners, so that the network cannot lock `ctl` out. */
 export const MAX_CLIENTS = 32;
@@ -34,7 +34,7 @@ class RpcServer implements RpcPart {
   private readonly tcp: Listener;
   private readonly local = new Set<Socket>();
   private readonly remote = new Set<Socket>();
-  private readonly refused = new Set<Socket>();
+  private readonly refused = new LingeringSockets();
   private readonly sessions = new Set<Task>();
   private readonly notifications = new Set<Task>();
   /** Clients that come before the first commit wait for this, as there are no devices yet. */
@@ -94,7 +94,8 @@ class RpcServer implements RpcPart {
   async close(): Promise<void> {
     this.closeControl();
     await this.tcp.close();
-    for (const socket of [...this.remote, ...this.refused]) socket.destroy();
+    for (const socket of this.remote) socket.destroy();
+    this.refused.destroyAll();
     const tasks = [...this.sessions, ...this.notifications];
     for (const task of tasks) task.kill();
     await Promise.allSettled(tasks.map((task) => task.toPromise()));
@@ -107,14 +108,13 @@ class RpcServer implements RpcPart {
   }
 
   private accept(socket: Socket, clients: Set<Socket>): void {
-    const group = [clients, this.refused].find(({ size }) => size < MAX_CLIENTS);
-    if (!group) return void socket.destroy();
-    group.add(socket);
-    socket.on('error', () => {}).on('close', () => group.delete(socket));
-    if (group === this.refused) {
+    socket.on('error', () => {});
+    if (clients.size >= MAX_CLIENTS) {
       const message = `${MAX_CLIENTS} clients are connected, which is the limit. Close one, and try again.`;
-      return hangUp(socket, new RpcError(ErrorCode.overLimit, message));
+      return this.refused.close(socket, `${errorText(null, new RpcError(ErrorCode.overLimit, message))}\n`);
     }
+    clients.add(socket);
+    socket.on('close', () => clients.delete(socket));
     this.serve(socket, clients === this.remote).catch((error: unknown) => {
       socket.destroy();
       this.report(error);

@@ -1,11 +1,11 @@
 // The serving end of a socket, as lines in and lines out, with a bound on both.
 import type { Socket } from 'node:net';
 import { HttpGuard } from '../access/http-guard.js';
+import { lingeringClose } from '../access/lingering-close.js';
 import type { Operation } from '../sched/waits/operation.js';
 import { Signal } from '../sched/signals/signal.js';
-import { hangUp } from './hang-up.js';
 import { LineSplitter } from './line-splitter.js';
-import { ErrorCode, MAX_REQUEST_BYTES, RpcError } from './protocol.js';
+import { ErrorCode, errorText, MAX_REQUEST_BYTES, RpcError } from './protocol.js';
 
 export const MAX_BACKLOG_BYTES = 256 * 1024;
 const PROBE_MS = 100;
@@ -93,7 +93,7 @@ export class Wire {
   /** With a `reason`, what the client has sent and is not yet served is dropped. */
   close(reason?: RpcError): void {
     if (reason) this.position = this.lines.length;
-    if (this.open) hangUp(this.socket, reason);
+    if (this.open) lingeringClose(this.socket, reason && `${errorText(null, reason)}\n`);
     this.news.fire();
   }
 

@@ -1,5 +1,6 @@
 // The telnet shell as a part of the daemon: its port, and who gets a place. The rest loads with the first client.
 import type { Socket } from 'node:net';
+import { LingeringSockets } from '../access/lingering-close.js';
 import { Listener } from '../access/listener.js';
 import type { DaemonContext } from '../context/daemon-context.js';
 import type { Change, Part } from '../context/part.js';
@@ -7,12 +8,12 @@ import type { Config } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
 import { errorMessage } from '../text/error-message.js';
 import type { Library } from './eval/evaluator.js';
-import { Farewells } from './lingering-close.js';
 import type { Patience } from './greeting.js';
 import type { Session } from './session.js';
 
 /** How long a stopping daemon waits for its clients to take their last line. */
 const STOP_MS = 200;
+const LINGER_MS = 2000;
 const WARN_EVERY_MS = 60_000;
 
 export interface ShellOptions {
@@ -25,11 +26,10 @@ export interface ShellOptions {
 class Shell implements Part {
   readonly #listener: Listener;
   readonly #log: Logger;
-  readonly #farewells = new Farewells();
+  readonly #lingering = new LingeringSockets(LINGER_MS);
   /** A client has its place while the code for its session loads. */
   readonly #clients = new Map<Socket, Session | undefined>();
   readonly #warnedAtMs = new Map<string, number>();
-  #sessions: Promise<typeof import('./session.js')> | undefined;
   #maxClients = 0;
   #onEmpty: (() => void) | undefined;
 
@@ -66,21 +66,24 @@ class Shell implements Part {
     await this.#listener.close();
     if (this.#clients.size > 0) {
       let timer;
-      await new Promise<void>((resolve) => (timer = setTimeout((this.#onEmpty = resolve), STOP_MS)));
+      await new Promise<void>((resolve) => {
+        this.#onEmpty = resolve;
+        timer = setTimeout(resolve, STOP_MS);
+      });
       clearTimeout(timer);
     }
     for (const socket of this.#clients.keys()) socket.destroy();
-    this.#farewells.cutShort();
+    this.#lingering.destroyAll();
   }
 
   #admit(socket: Socket): void {
     if (this.#clients.size >= this.#maxClients && !this.#makeRoom()) {
       const reason = `the shell is full (max_clients = ${this.#maxClients})`;
       this.#warn(`turned a client away: ${reason}`);
-      return this.#farewells.say(socket, `error: ${reason}. Close another connection, or raise that in [shell].\r\n`);
+      return this.#lingering.close(socket, `error: ${reason}. Close another connection, or raise that in [shell].\r\n`);
     }
     this.#clients.set(socket, undefined);
-    socket.once('close', () => this.#release(socket));
+    socket.once('close', () => this.#dismiss(socket));
     this.#serve(socket).catch((error: unknown) => {
       this.#warn(`cannot serve a client: ${errorMessage(error)}`);
       socket.destroy();
@@ -88,26 +91,26 @@ class Shell implements Part {
   }
 
   async #serve(socket: Socket): Promise<void> {
-    const { Session } = await (this.#sessions ??= import('./session.js'));
+    const { Session } = await import('./session.js');
     if (socket.destroyed) return;
     const session = new Session(this.daemon, socket, {
       ...this.options,
       onBrowser: () => this.#warn('dropped a connection that began like HTTP: this port is for telnet'),
-      onFinished: () => this.#release(socket) && this.#farewells.say(socket),
+      onFinished: () => this.#dismiss(socket),
     });
     this.#clients.set(socket, session);
   }
 
   #makeRoom(): boolean {
     const [socket] = [...this.#clients].find(([, session]) => session?.abandoned) ?? [];
-    if (socket && this.#release(socket)) this.#farewells.say(socket, 'error: A new client needed this place.\n');
+    if (socket) this.#dismiss(socket, 'error: A new client needed this place.\n');
     return this.#clients.size < this.#maxClients;
   }
 
-  #release(socket: Socket): boolean {
-    const had = this.#clients.delete(socket);
+  #dismiss(socket: Socket, lastText?: string): void {
+    if (!this.#clients.delete(socket)) return;
+    this.#lingering.close(socket, lastText);
     if (this.#clients.size === 0) this.#onEmpty?.();
-    return had;
   }
 
   /** Strangers cause these, and must not be able to fill the log. */
