@@ -1,6 +1,6 @@
 import { readSync } from 'node:fs';
+import { errorCode } from '../src/text/error-message.js';
 import type { Edge, Level } from './driver.js';
-import { codeOf } from './system/failure.js';
 
 /** Turns what a descriptor gives into edges. It runs in the input lane. */
 export interface EdgeDecoder {
@@ -32,7 +32,7 @@ export function readAvailable(fd: number, buffer: Buffer): number | undefined {
   try {
     return readSync(fd, buffer, 0, buffer.length, null);
   } catch (error) {
-    if (codeOf(error) === 'EAGAIN' || codeOf(error) === 'EINTR') return undefined;
+    if (errorCode(error) === 'EAGAIN' || errorCode(error) === 'EINTR') return undefined;
     throw error;
   }
 }

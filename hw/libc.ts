@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { getSystemErrorMap } from 'node:util';
 import type * as Koffi from 'koffi';
+import { errorMessage } from '../src/text/error-message.js';
 
 /** Typed arrays and buffers are passed as pointers to their bytes, which the call may change. */
 export type CFunction = (...args: (number | string | ArrayBufferView | null)[]) => number;
@@ -36,7 +37,7 @@ export function loadLibc(): NonNullable<typeof loaded> {
       return { koffi, library: koffi.load(null) };
     }));
   } catch (cause) {
-    const reason = (cause instanceof Error ? cause.message : String(cause)).split('\n')[0];
+    const reason = errorMessage(cause).split('\n')[0];
     throw new Error(
       `Cannot call the C library: the koffi package did not load on ${process.platform}-${process.arch} (${reason}). ` +
         'Install pinlane again on this machine, with its optional dependencies.',

@@ -1,5 +1,6 @@
 // A look at the machine's GPIO that changes nothing, for `pinlane pins` and `pinlane doctor`.
 import { existsSync } from 'node:fs';
+import { errorCode, errorMessage } from '../src/text/error-message.js';
 import type { Level } from './driver.js';
 import { FLAG } from './gpio/cdev-abi.js';
 import { lineInfo, withChip } from './gpio/cdev-calls.js';
@@ -8,7 +9,7 @@ import { exportedFolder } from './gpio/exported.js';
 import { loadOnoff, NO_ONOFF } from './gpio/onoff.js';
 import { loadLibc } from './libc.js';
 import { tryReadAttribute } from './system/attributes.js';
-import { attempt, codeOf, failure } from './system/failure.js';
+import { attempt, failure } from './system/failure.js';
 import { describeDenial, mayWrite } from './system/permission.js';
 
 export interface LineReport {
@@ -81,10 +82,10 @@ function cdevProblem(node: string): string | undefined {
     withChip(node, (fd) => lineInfo(fd, 0));
     return undefined;
   } catch (error) {
-    const code = codeOf(error);
+    const code = errorCode(error);
     if (code === 'EACCES' || code === 'EPERM') return describeDenial(node);
     if (code === 'EINVAL')
       return `${node} is too old: it needs Linux 5.10 or later. Until then, backend = "auto" uses sysfs.`;
-    return code ? failure(node, error).message : (error as Error).message;
+    return code ? failure(node, error).message : errorMessage(error);
   }
 }

@@ -1,10 +1,11 @@
 // A key of an input device as a button. Event numbers change from boot to boot, so devices are found by name.
 import { closeSync, constants, existsSync, openSync } from 'node:fs';
+import { errorCode } from '../../src/text/error-message.js';
 import { HardwareError } from '../driver.js';
 import type { EvdevSource, InputDriver, Level } from '../driver.js';
 import { ioctl } from '../libc.js';
 import { listFolder, tryReadAttribute } from '../system/attributes.js';
-import { codeOf, explained, SIM_HINT } from '../system/failure.js';
+import { explained, SIM_HINT } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';
 import { whenPermitted } from '../system/permission.js';
@@ -43,7 +44,7 @@ export async function openEvdev(machine: Machine, source: EvdevSource): Promise<
       return { info: { backend: 'evdev', where }, feed: { kind: 'descriptor', fd, decoder }, read, close };
     } catch (cause) {
       close();
-      if (codeOf(cause) !== 'ENOTTY') throw cause;
+      if (errorCode(cause) !== 'ENOTTY') throw cause;
       throw new HardwareError(`${node} is no input device. Give a device's name, or a /dev/input/event path.`);
     }
   }

@@ -1,9 +1,10 @@
 // GPIO through the character device, /dev/gpiochipN.
 import { closeSync } from 'node:fs';
+import { errorCode } from '../../src/text/error-message.js';
 import { HardwareError } from '../driver.js';
 import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
 import { unexport } from '../system/export.js';
-import { attempt, codeOf, explained, undoOnFailure } from '../system/failure.js';
+import { attempt, explained, undoOnFailure } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';
 import { whenPermitted } from '../system/permission.js';
@@ -26,7 +27,7 @@ export async function openInput(machine: Machine, line: Line, source: PinSource,
     try {
       if (source.pollMs === undefined) return { fd: request(BOTH_EDGES), interrupts: true };
     } catch (error) {
-      if (!NO_INTERRUPT.includes(codeOf(error) ?? '')) throw error;
+      if (!NO_INTERRUPT.includes(errorCode(error) ?? '')) throw error;
     }
     return { fd: request(0), interrupts: false };
   });
@@ -93,8 +94,8 @@ async function claim<T>(machine: Machine, line: Line, request: (chipFd: number) 
   try {
     return await whenPermitted(machine, () => withChip(line.chip.node, request));
   } catch (cause) {
-    if (codeOf(cause) === 'EBUSY') throw lineIsHeld(machine.root, line, cause);
-    if (codeOf(cause) !== 'EINVAL' && codeOf(cause) !== 'ENOTTY') throw cause;
+    if (errorCode(cause) === 'EBUSY') throw lineIsHeld(machine.root, line, cause);
+    if (errorCode(cause) !== 'EINVAL' && errorCode(cause) !== 'ENOTTY') throw cause;
     throw new HardwareError(
       `The kernel refused ${line.where}. The character device needs Linux 5.10 or later, and a line that is ` +
         'free for GPIO. On an older kernel, remove `pull` and `drive`, set backend = "auto", and build ' +

@@ -1,13 +1,14 @@
 // GPIO through /sys/class/gpio. onoff reads, writes and watches; setting up is done here, because onoff blocks
 // while it waits for udev, hides the errors of an adopted pin, and shows a low level on the way to a high one.
 import { closeSync, existsSync, openSync } from 'node:fs';
+import { errorCode } from '../../src/text/error-message.js';
 import { isExpander } from '../boards/board.js';
 import { HardwareError } from '../driver.js';
 import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
 import { readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
 import { withExport } from '../system/export.js';
 import type { Exported } from '../system/export.js';
-import { attempt, codeOf, explained, undoOnFailure } from '../system/failure.js';
+import { attempt, explained, undoOnFailure } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
 import { whenPermitted } from '../system/permission.js';
 import { exportedFolder } from './exported.js';
@@ -98,7 +99,7 @@ async function withLine<T>(
   try {
     return await withExport(machine, { where: line.where, control, number, output, find }, setUp);
   } catch (error) {
-    throw codeOf(error) === 'EBUSY' ? lineIsHeld(machine.root, line, error) : error;
+    throw errorCode(error) === 'EBUSY' ? lineIsHeld(machine.root, line, error) : error;
   }
 }
 
@@ -126,7 +127,7 @@ async function enableInterrupts(machine: Machine, folder: string): Promise<boole
     return true;
   } catch (error) {
     // Some chips show the file and then have no interrupt to give, or none for both edges.
-    if (['EIO', 'ENXIO', 'EINVAL'].includes(codeOf(error) ?? '')) return false;
+    if (['EIO', 'ENXIO', 'EINVAL'].includes(errorCode(error) ?? '')) return false;
     throw error;
   }
 }

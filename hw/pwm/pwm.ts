@@ -1,9 +1,10 @@
 // A channel of /sys/class/pwm, as a dimmer or a buzzer.
+import { errorCode } from '../../src/text/error-message.js';
 import { HardwareError } from '../driver.js';
 import type { DriverInfo, OutputDriver, PwmSource, ToneDriver } from '../driver.js';
 import { exportKey, withExport } from '../system/export.js';
 import type { Exported } from '../system/export.js';
-import { attempt, codeOf, failure, undoOnFailure } from '../system/failure.js';
+import { attempt, failure, undoOnFailure } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
 import { channelFolder, runningSiblings, sharesPeriod } from './channels.js';
 import type { PwmChannel } from './channels.js';
@@ -32,7 +33,7 @@ export async function openPwm(
       );
     });
   } catch (cause) {
-    if (codeOf(cause) !== 'EBUSY') throw cause;
+    if (errorCode(cause) !== 'EBUSY') throw cause;
     const fix = '/sys/kernel/debug/pwm names it. Free the channel in the device tree, or use another.';
     throw new HardwareError(`${where} is held by a kernel driver; ${fix}`, { cause });
   }
@@ -158,8 +159,8 @@ class PwmDriver implements OutputDriver, ToneDriver {
     try {
       action();
     } catch (cause) {
-      if (codeOf(cause) !== 'EINVAL' && codeOf(cause) !== 'ERANGE') throw failure(this.info.where, cause);
-      throw this.refusal(periodNs, codeOf(cause) === 'EINVAL' ? this.obstacle(periodNs) : undefined, { cause });
+      if (errorCode(cause) !== 'EINVAL' && errorCode(cause) !== 'ERANGE') throw failure(this.info.where, cause);
+      throw this.refusal(periodNs, errorCode(cause) === 'EINVAL' ? this.obstacle(periodNs) : undefined, { cause });
     }
   }
 

@@ -1,24 +1,20 @@
+import { errorCode, errorMessage } from '../../src/text/error-message.js';
 import { HardwareError } from '../driver.js';
 
 export const SIM_HINT = 'To run without the hardware, add --sim.';
 
-export function codeOf(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
-}
-
 /** Turns what a system call threw into what a user can act on. */
 export function failure(where: string, cause: unknown): HardwareError {
   if (cause instanceof HardwareError) return cause;
-  const code = codeOf(cause);
+  const code = errorCode(cause);
   if (code === 'ENODEV' || code === 'ENOENT') {
     return new HardwareError(`${where} has vanished. Check that it is plugged in and its driver is loaded.`, { cause });
   }
-  const reason = cause instanceof Error ? cause.message : String(cause);
   const fix =
     code === 'EROFS'
       ? 'Make /sys writable: under systemd, turn ProtectKernelTunables off.'
       : "See the kernel's log (dmesg) and `pinlane doctor`.";
-  return new HardwareError(`${where} cannot be used (${reason}). ${fix}`, { cause });
+  return new HardwareError(`${where} cannot be used (${errorMessage(cause)}). ${fix}`, { cause });
 }
 
 /** `action`, throwing nothing but `HardwareError`s. */

@@ -1,8 +1,8 @@
 // New files in /sys and /dev belong to root until udev has run, which can take seconds on a small board.
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { errorCode } from '../../src/text/error-message.js';
 import { HardwareError } from '../driver.js';
 import { tryReadAttribute, writeAttribute } from './attributes.js';
-import { codeOf } from './failure.js';
 import type { Machine } from './machine.js';
 
 const RETRY_MS = 20;
@@ -15,7 +15,7 @@ export async function whenPermitted<T>(machine: Pick<Machine, 'permissionWaitMs'
       return action();
     } catch (cause) {
       const { path, syscall } = cause as NodeJS.ErrnoException;
-      if (!['EACCES', 'EPERM'].includes(codeOf(cause) ?? '') || syscall !== 'open' || !path) throw cause;
+      if (!['EACCES', 'EPERM'].includes(errorCode(cause) ?? '') || syscall !== 'open' || !path) throw cause;
       if (performance.now() >= deadlineMs) throw new HardwareError(describeDenial(path), { cause });
     }
     await new Promise((resolve) => setTimeout(resolve, RETRY_MS));

@@ -1,8 +1,8 @@
 // Locks between processes. Each is an abstract Unix socket: it needs no writable folder, and the kernel frees it
 // however its holder ends.
 import { createServer, type Server } from 'node:net';
+import { errorCode } from '../../src/text/error-message.js';
 import { connectAbstract, listenAbstract } from './abstract-socket.js';
-import { codeOf } from './failure.js';
 
 /** Some versions of Node.js pad a shorter name with zeros and some do not, which would make two locks of one. */
 const ADDRESS_BYTES = 108;
@@ -37,7 +37,7 @@ async function listen(path: string): Promise<Server> {
   const error = await new Promise<void>((resolve, reject) =>
     listenAbstract(server.on('error', reject), path, resolve),
   ).catch((error: unknown) => error);
-  if (codeOf(error) === 'EADDRINUSE') throw new LockedError(await askHolder(path).catch(() => ''));
+  if (errorCode(error) === 'EADDRINUSE') throw new LockedError(await askHolder(path).catch(() => ''));
   // Any other error means that this system has no such sockets, which is no reason to leave a relay uncontrolled.
   return server.unref();
 }
