@@ -6,7 +6,7 @@ import { FLAG } from './gpio/cdev-abi.js';
 import { lineInfo, withChip } from './gpio/cdev-calls.js';
 import type { GpioChip } from './gpio/chips.js';
 import { exportedFolder } from './gpio/exported.js';
-import { loadOnoff, NO_ONOFF } from './gpio/onoff.js';
+import { hasOnoff, NO_ONOFF } from './gpio/onoff.js';
 import { loadLibc } from './libc.js';
 import { tryReadAttribute } from './system/attributes.js';
 import { attempt, failure } from './system/failure.js';
@@ -70,7 +70,7 @@ function askSysfs(folder: string): Partial<LineReport> {
 }
 
 function sysfsProblem(control: string): string | undefined {
-  if (loadOnoff() instanceof Error) {
+  if (!hasOnoff()) {
     return `Only lines that are exported already can use it, and their inputs are polled, as ${NO_ONOFF}.`;
   }
   return mayWrite(control) ? undefined : describeDenial(control);

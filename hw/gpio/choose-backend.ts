@@ -6,7 +6,7 @@ import { mayWrite } from '../system/permission.js';
 import { lineInfo, withChip } from './cdev-calls.js';
 import { exportedFolder, isExportedByOthers } from './exported.js';
 import type { Line } from './line.js';
-import { loadOnoff, NO_ONOFF } from './onoff.js';
+import { hasOnoff, NO_ONOFF } from './onoff.js';
 
 export type Direction = 'in' | 'out';
 
@@ -27,7 +27,7 @@ export function factsAbout(machine: Machine, line: Line): Facts {
   const { chip, offset, number } = line;
   return {
     hasSysfs: () => number !== undefined,
-    hasOnoff: () => !(loadOnoff() instanceof Error),
+    hasOnoff,
     hasCdev: () => existsSync(chip.node),
     cdevWorks() {
       try {

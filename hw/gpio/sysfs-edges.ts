@@ -7,7 +7,7 @@ import { attempt, failure } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
 import { checkLine } from './line-check.js';
 import type { Line } from './line.js';
-import type { Gpio } from './onoff.js';
+import type { Watch } from './sysfs-value.js';
 
 export interface WatchedLine {
   readonly feed: EdgeQueue;
@@ -20,20 +20,20 @@ export function watchEdges(
   machine: Machine,
   line: Line,
   folder: string,
-  gpio: Gpio,
+  watch: Watch,
   readFile: () => Level,
 ): WatchedLine {
   const feed = new EdgeQueue();
   let known = readFile();
   /** An edge was found before its interrupt, which may still come. */
-  let ahead = false;
+  let readBeforeInterrupt = false;
   let failed = false;
 
   const read = (): Level => {
     const level = readFile();
     if (level === known) return level;
     known = level;
-    ahead = true;
+    readBeforeInterrupt = true;
     feed.push(level, machine.now());
     return level;
   };
@@ -43,23 +43,14 @@ export function watchEdges(
     feed.fail(failure(line.where, error));
   };
 
-  // onoff reads inside its interrupt callback, where an exception would end the process.
-  gpio.readSync = () => {
-    try {
-      return readFile();
-    } catch (error) {
-      fail(error);
-      return known;
-    }
-  };
-  gpio.watch((error, level) => {
-    if (error) fail(error);
+  const onInterrupt = (level: Level): void => {
     if (failed) return;
     // An interrupt that finds the level unchanged was a whole pulse, at least.
-    if (level !== known || !ahead) feed.push(level, machine.now(), level === known ? 1 : 0);
+    if (level !== known || !readBeforeInterrupt) feed.push(level, machine.now(), level === known ? 1 : 0);
     known = level;
-    ahead = false;
-  });
+    readBeforeInterrupt = false;
+  };
+  const stopWatching = watch(readFile, onInterrupt, fail);
   // Any program can turn the interrupt off or unexport the line, and we are not told.
   const stopChecking = checkLine(line.chip, true, () => {
     try {
@@ -71,7 +62,7 @@ export function watchEdges(
     }
   });
   const stop = (): void => {
-    attempt(() => gpio.unwatchAll());
+    attempt(stopWatching);
     stopChecking();
   };
   return { feed, read, stop };

@@ -2,34 +2,28 @@
 import { closeSync, openSync, readSync, writeSync } from 'node:fs';
 import type { Level } from '../driver.js';
 import type { Line } from './line.js';
-import { loadOnoff, NO_ONOFF } from './onoff.js';
-import type { Gpio } from './onoff.js';
+import { hasOnoff, NO_ONOFF, openWithOnoff } from './onoff.js';
+
+/** Passes on what `read` gives at each interrupt. After an error, ignore the levels. Returns what stops it. */
+export type Watch = (read: () => Level, onLevel: (level: Level) => void, onError: (error: unknown) => void) => () => void;
 
 export interface ValueFile {
   readonly read: () => Level;
   readonly write: (level: Level) => void;
   readonly close: () => void;
   /** Only onoff can wait for interrupts. */
-  readonly gpio?: Gpio;
+  readonly watch?: Watch;
 }
 
 /** Why onoff cannot have this line, if it cannot. */
 export function obstacleToOnoff({ number }: Line, folder: string): string | undefined {
   if (folder !== `/sys/class/gpio/gpio${number}`) return 'onoff cannot open a line that is exported under a name';
-  return loadOnoff() instanceof Error ? NO_ONOFF : undefined;
+  return hasOnoff() ? undefined : NO_ONOFF;
 }
 
 /** Through onoff where that can be had, else as a plain file. The direction must have been set already. */
 export function openValue(line: Line, folder: string, direction: 'in' | 'out', edge?: 'both'): ValueFile {
-  const Onoff = loadOnoff();
-  if (Onoff instanceof Error || obstacleToOnoff(line, folder)) return openPlain(folder);
-  const gpio = new Onoff(line.number!, direction, edge, { reconfigureDirection: false });
-  return {
-    gpio,
-    read: gpio.readSync.bind(gpio),
-    write: (level) => gpio.writeSync(level),
-    close: () => closeSync(gpio._valueFd),
-  };
+  return obstacleToOnoff(line, folder) ? openPlain(folder) : openWithOnoff(line.number!, direction, edge);
 }
 
 function openPlain(folder: string): ValueFile {

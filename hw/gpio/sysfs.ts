@@ -32,7 +32,7 @@ export function openInput(machine: Machine, line: Line, source: PinSource): Prom
     const read = explained<void, Level>(line.where, () => (file.read() ^ flip) as Level);
     const info = describe(line, exported);
     return undoOnFailure(file.close, () => {
-      const watched = interrupts ? watchEdges(machine, line, folder, file.gpio!, read) : undefined;
+      const watched = interrupts ? watchEdges(machine, line, folder, file.watch!, read) : undefined;
       return {
         ...(watched ? { info, feed: watched.feed, read: watched.read } : polled(machine, info, source, read, obstacle)),
         close(): void {
@@ -74,7 +74,8 @@ export function openOutput(machine: Machine, line: Line, source: PinSource): Pro
         // `high` and `low` set direction and physical level in one step; `out` would drive low first.
         if (!file && needsDirection)
           setNow(folder, 'direction', next ^ Number(source.activeLow) ? 'high' : 'low', 'out');
-        (file ??= openValue(line, folder, 'out')).write((next ^ flip) as Level);
+        file ??= openValue(line, folder, 'out');
+        file.write((next ^ flip) as Level);
         level = next;
       }),
       close(): void {
