@@ -21,7 +21,7 @@ const KEYS_BY_COMMAND = new Map([
 ]);
 const BYTES_PER_READ = 256;
 /** Even negotiation is answered, so with this much unsent nothing more is read. */
-const CHOKED_BYTES = 512 * 1024;
+const MAX_UNSENT_BYTES = 512 * 1024;
 const PROBE_EVERY_MS = 1000;
 const CARRIAGE_RETURN = 13;
 const NO_BYTES: Buffer = Buffer.alloc(0);
@@ -38,8 +38,6 @@ export class Connection {
   readonly outbox: Outbox;
   readonly options = new TelnetOptions((bytes) => this.outbox.write(bytes));
   speaksTelnet = false;
-  /** The client has closed its sending half. It may still be reading, or be gone. */
-  inputEnded = false;
   readonly #guard = new HttpGuard();
   readonly #keys = new KeyDecoder();
   readonly #parser = new TelnetParser({
@@ -53,9 +51,10 @@ export class Connection {
   });
   #chunk = NO_BYTES;
   #offset = 0;
-  #keyFound = false;
-  #endReported = false;
-  #probe: NodeJS.Timeout | undefined;
+  #keyCount = 0;
+  /** `finished`: the last key has been given, or no more are wanted. */
+  #state: 'reading' | 'finished' = 'reading';
+  #hangUpTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly socket: Socket,
@@ -63,17 +62,22 @@ export class Connection {
   ) {
     this.outbox = new Outbox(socket, () => listener.ready());
     socket.on('data', this.#receive).on('end', this.#end);
-    socket.once('close', () => clearInterval(this.#probe));
+    socket.once('close', () => clearInterval(this.#hangUpTimer));
     if (socket.readableEnded) this.#end();
+  }
+
+  /** The client has closed its sending half. It may still be reading, or be gone. */
+  get inputEnded(): boolean {
+    return this.socket.readableEnded;
   }
 
   /** Parses up to the next key, or a few bytes if they hold none. False when there is nothing to do for now. */
   read(): boolean {
-    if (this.socket.destroyed || this.#endReported || this.outbox.size >= CHOKED_BYTES) return false;
+    if (this.socket.destroyed || this.#state === 'finished' || this.outbox.size >= MAX_UNSENT_BYTES) return false;
     if (this.#offset === this.#chunk.length) return this.#readMore();
     const end = Math.min(this.#chunk.length, this.#offset + BYTES_PER_READ);
-    for (this.#keyFound = false; this.#offset < end && !this.#keyFound;)
-      this.#parser.push(this.#chunk[this.#offset++]!);
+    const keysBefore = this.#keyCount;
+    while (this.#offset < end && this.#keyCount === keysBefore) this.#parser.push(this.#chunk[this.#offset++]!);
     return true;
   }
 
@@ -84,7 +88,7 @@ export class Connection {
 
   /** Stops reading, and calls `done` when all output has been sent. */
   finish(done: () => void): void {
-    this.#endReported = true;
+    this.#state = 'finished';
     this.socket.off('data', this.#receive).pause();
     this.outbox.end(done);
   }
@@ -103,7 +107,6 @@ export class Connection {
   };
 
   readonly #end = (): void => {
-    this.inputEnded = true;
     this.#watchForHangUp();
     this.listener.ready();
   };
@@ -115,8 +118,8 @@ export class Connection {
       this.#onKey(END_OF_INPUT);
       return true;
     }
-    clearInterval(this.#probe);
-    this.#probe = undefined;
+    clearInterval(this.#hangUpTimer);
+    this.#hangUpTimer = undefined;
     this.socket.resume();
     return false;
   }
@@ -128,11 +131,12 @@ export class Connection {
   #watchForHangUp(): void {
     if (this.socket.destroyed) return;
     let first = true;
-    this.#probe ??= setInterval(() => {
+    this.#hangUpTimer ??= setInterval(() => {
       if (this.outbox.size > 0 || !this.socket.writable) return;
-      const unseen = this.speaksTelnet ? [IAC, NOP] : first && this.options.probed ? [CARRIAGE_RETURN] : [];
+      // A script's output must stay exact. Other clients can take bytes that show as nothing.
+      const plain = first && this.options.probed ? [CARRIAGE_RETURN] : [];
       first = false;
-      this.socket.write(Buffer.from(unseen), () => this.outbox.flush());
+      this.socket.write(Buffer.from(this.speaksTelnet ? [IAC, NOP] : plain), () => this.outbox.flush());
     }, PROBE_EVERY_MS).unref();
   }
 
@@ -143,9 +147,9 @@ export class Connection {
   }
 
   readonly #onKey = (key: Key): void => {
-    this.#keyFound = true;
+    this.#keyCount++;
     if (key === END_OF_INPUT) {
-      this.#endReported = true;
+      this.#state = 'finished';
       this.#watchForHangUp();
     }
     this.listener.key(key);

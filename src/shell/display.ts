@@ -5,7 +5,7 @@ import { LineView } from './editor/line-view.js';
 import type { Greeting } from './greeting.js';
 
 const MAX_ANSWER_LENGTH = 128 * 1024;
-/** Of output that waits for a command to give the screen back. */
+/** The limit on output that waits for a command to give the screen back. */
 const MAX_HELD_LENGTH = 16 * 1024;
 
 export class Display {

@@ -125,7 +125,8 @@ export class Interpreter {
     }
     const evaluator = this.#evaluator ?? (yield* awaitPromise(this.#loadEvaluator()));
     try {
-      for (this.#unfinished = line; this.#unfinished.length <= MAX_CODE_LENGTH;) {
+      this.#unfinished = line;
+      while (this.#unfinished.length <= MAX_CODE_LENGTH) {
         const work = evaluator.prepare(this.#unfinished);
         if (work) return work;
         const more = yield* this.#read('     ... ');
@@ -141,12 +142,13 @@ export class Interpreter {
 
   async #loadEvaluator(): Promise<Evaluator> {
     const [{ Evaluator }, exported] = await Promise.all([import('./eval/evaluator.js'), this.library?.()]);
-    return (this.#evaluator ??= new Evaluator(this.daemon, this.terminal, exported ?? {}));
+    this.#evaluator ??= new Evaluator(this.daemon, this.terminal, exported ?? {});
+    return this.#evaluator;
   }
 
   /** The first Tab in JavaScript has no names to offer yet, so it is pressed again once they are loaded. */
   #loadForTab(): Completion {
-    this.terminal.retypeAfter('tab', this.#loadEvaluator());
+    void this.terminal.retypeAfter('tab', this.#loadEvaluator());
     return { word: '', candidates: [''], suffix: '' };
   }
 

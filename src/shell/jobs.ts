@@ -37,7 +37,7 @@ function titleOf(line: string): string {
 export class Jobs {
   /** In the order in which they went there. */
   readonly #background = new Set<Job>();
-  readonly #promptFree = new Signal({ name: 'end of the foreground job' });
+  readonly #foregroundEnded = new Signal({ name: 'end of the foreground job' });
   #foreground: Job | undefined;
 
   constructor(
@@ -51,12 +51,12 @@ export class Jobs {
 
   /** Returns when the job has ended or has gone to the background. */
   *run(work: Work): Operation<void> {
-    yield* this.#attend(this.#start(work));
+    yield* this.#waitInForeground(this.#start(work));
   }
 
   runInBackground(work: Work): void {
     this.#checkRoom();
-    this.#shelve(this.#start(work));
+    this.#addToBackground(this.#start(work));
   }
 
   /** `fg`. */
@@ -67,7 +67,7 @@ export class Jobs {
     if (!job) throw new CommandError(`This connection has no job ${id}. "jobs" lists them.`);
     this.#background.delete(job);
     this.terminal.print(job.task.name);
-    yield* this.#attend(job);
+    yield* this.#waitInForeground(job);
   }
 
   /** `jobs`. */
@@ -88,8 +88,8 @@ export class Jobs {
       toBackground: () => {
         if (this.#foreground !== job) return;
         this.#checkRoom();
-        this.#shelve(job);
-        this.#freePrompt();
+        this.#addToBackground(job);
+        this.#endForeground();
       },
     };
     // Asking for the result keeps a job's error from failing the connection's task.
@@ -97,37 +97,37 @@ export class Jobs {
     job.task.ended.once(({ id, name, status, error }) => {
       if (status === 'failed') this.terminal.print(work.explain(error));
       if (this.#background.delete(job)) this.terminal.print(`[${id}] ${status}: ${name}`);
-      else this.#freePrompt();
+      else this.#endForeground();
     });
     return job;
   }
 
-  *#attend(job: Job): Operation<void> {
+  *#waitInForeground(job: Job): Operation<void> {
     this.#foreground = job;
     const suspend = (): void => {
       if (this.#background.size < MAX_BACKGROUND_JOBS) job.toBackground();
-      else this.terminal.stream(`error: ${noRoom().message}`);
+      else this.terminal.stream(`error: ${tooManyJobs().message}`);
     };
     const keys = { interrupt: () => job.task.kill(), suspend, leave: job.endless ? this.leave : undefined };
-    yield* this.terminal.withFocus(keys, this.#promptFree.wait());
+    yield* this.terminal.withFocus(keys, this.#foregroundEnded.wait());
   }
 
-  #freePrompt(): void {
+  #endForeground(): void {
     this.#foreground = undefined;
     this.terminal.dropFocus();
-    this.#promptFree.fire();
+    this.#foregroundEnded.fire();
   }
 
-  #shelve(job: Job): void {
+  #addToBackground(job: Job): void {
     this.#background.add(job);
     this.terminal.print(`[${job.task.id}] in the background: ${job.task.name}`);
   }
 
   #checkRoom(): void {
-    if (this.#background.size >= MAX_BACKGROUND_JOBS) throw noRoom();
+    if (this.#background.size >= MAX_BACKGROUND_JOBS) throw tooManyJobs();
   }
 }
 
-function noRoom(): CommandError {
+function tooManyJobs(): CommandError {
   return new CommandError(`A connection may have ${MAX_BACKGROUND_JOBS} background jobs. End one with "kill ID".`);
 }

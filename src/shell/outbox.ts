@@ -9,7 +9,7 @@ const BATCH_BYTES = 16 * 1024;
 export class Outbox {
   /** One character a byte. */
   #pending = '';
-  #afterLast: (() => void) | undefined;
+  #onEnd: (() => void) | undefined;
 
   constructor(
     private readonly socket: Socket,
@@ -26,7 +26,7 @@ export class Outbox {
 
   /** UTF-8 never holds the byte 255, so text needs no telnet escaping. */
   write(data: string | readonly number[]): void {
-    if (data.length === 0 || this.#afterLast || !this.socket.writable) return;
+    if (data.length === 0 || this.#onEnd || !this.socket.writable) return;
     if (this.#pending === '') queueMicrotask(() => this.flush());
     this.#pending += Buffer.from(data).toString('latin1');
     if (this.#pending.length >= BATCH_BYTES) this.flush();
@@ -34,13 +34,13 @@ export class Outbox {
 
   /** Takes nothing more, and calls `done` once the kernel has it all. */
   end(done: () => void): void {
-    this.#afterLast = done;
+    this.#onEnd = done;
     this.flush();
   }
 
   flush(): void {
     if (this.socket.writableLength > 0 || !this.socket.writable) return;
-    if (this.#pending === '') return this.#afterLast?.();
+    if (this.#pending === '') return this.#onEnd?.();
     this.socket.write(this.#pending, 'latin1', () => {
       this.flush();
       this.onSent();

@@ -7,8 +7,8 @@ import { inColumns } from './editor/line-view.js';
 import type { Style } from './greeting.js';
 
 const MAX_CHOICES = 200;
-/** The keys that mean something where the line is not drawn. History and completion would work blind. */
-const BLIND_KEYS = new Set(['enter', 'backspace', 'ctrl-u', 'ctrl-w', 'ctrl-d']);
+/** The keys that mean something where the line is not drawn. History and completion need to be seen. */
+const HIDDEN_LINE_KEYS = new Set(['enter', 'backspace', 'ctrl-u', 'ctrl-w', 'ctrl-d']);
 
 export type PromptResult =
   { readonly type: 'line'; readonly text: string } | { readonly type: 'too-long' | 'cancel' | 'end' };
@@ -40,7 +40,7 @@ export class Prompt {
     display.showLine(text, editor.characters, editor.cursor);
   }
 
-  /** Gives the entry if `key` ends it. */
+  /** Gives the result if `key` ends the line. */
   press(key: Key): PromptResult | undefined {
     const editor = this.#editor;
     const { display, style } = this.terminal;
@@ -49,32 +49,23 @@ export class Prompt {
       return style !== 'terminal' && editor.characters.length > 0 ? this.press('enter') : this.#abandon('end', '');
     }
     if (key === 'ctrl-c') return this.#abandon('cancel', '^C');
-    const blind = this.secret || style !== 'terminal';
-    if (blind && key === 'tab') return this.press('\t');
-    if (blind && !isCharacter(key) && !BLIND_KEYS.has(key)) return undefined;
+    const hidden = this.secret || style !== 'terminal';
+    if (hidden && key === 'tab') return this.press('\t');
+    if (hidden && !isCharacter(key) && !HIDDEN_LINE_KEYS.has(key)) return undefined;
 
     // Drawing waits until the keys at hand are used up, but a line that stays on the screen must be complete.
     if (key === 'enter' || key === 'tab') this.draw();
     const outcome = editor.press(key);
-    switch (outcome?.type) {
-      case 'line':
-        if (!blind) editor.history.add(outcome.text);
-        display.leaveLine(true);
-        return outcome;
-      case 'too-long':
-        display.leaveLine(true);
-        return { type: 'too-long' };
-      case 'end':
-        return this.#abandon('end', '');
-      case 'choices':
-        return void this.#list(outcome.choices);
-      case 'clear-screen':
-        return void display.clear();
-      case 'bell':
-        return void (blind || display.write('\x07'));
-      case undefined:
-        return undefined;
+    if (outcome?.type === 'end') return this.#abandon('end', '');
+    if (outcome?.type === 'line' || outcome?.type === 'too-long') {
+      if (outcome.type === 'line' && !hidden) editor.history.add(outcome.text);
+      display.leaveLine(true);
+      return outcome;
     }
+    if (outcome?.type === 'choices') this.#list(outcome.choices);
+    if (outcome?.type === 'clear-screen') display.clear();
+    if (outcome?.type === 'bell' && !hidden) display.write('\x07');
+    return undefined;
   }
 
   #abandon(type: 'cancel' | 'end', mark: string): PromptResult {

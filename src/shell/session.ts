@@ -5,14 +5,14 @@ import type { DaemonContext } from '../context/daemon-context.js';
 import type { Operation } from '../sched/waits/operation.js';
 import type { Task } from '../sched/tasks/task.js';
 import type { Library } from './eval/evaluator.js';
-import { PATIENCE, type Patience } from './greeting.js';
+import { GREETING_TIMEOUTS, type GreetingTimeouts } from './greeting.js';
 import { Interpreter } from './interpreter.js';
 import { login } from './login.js';
 import { Terminal } from './terminal.js';
 
 export interface SessionOptions {
   readonly library?: Library | undefined;
-  readonly patience?: Patience | undefined;
+  readonly timeouts?: GreetingTimeouts | undefined;
   /** The socket is to be closed. May be called more than once. */
   onFinished(): void;
   onBrowser(): void;
@@ -25,8 +25,8 @@ export class Session {
   readonly #terminal: Terminal;
   readonly #interpreter: Interpreter;
   readonly #task: Task;
-  #admitted = false;
-  #lastWords: string | undefined;
+  #loggedIn = false;
+  #closingMessage: string | undefined;
   #cleanUpTimer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -35,7 +35,7 @@ export class Session {
     private readonly options: SessionOptions,
   ) {
     this.#terminal = new Terminal(socket, {
-      patience: options.patience ?? PATIENCE,
+      timeouts: options.timeouts ?? GREETING_TIMEOUTS,
       complete: (line) => this.#interpreter.complete(line),
       onBrowser: () => options.onBrowser(),
       onFault: (error) => {
@@ -55,8 +55,8 @@ export class Session {
     return this.#terminal.connection.inputEnded && this.#interpreter.jobs.foreground?.endless === true;
   }
 
-  end(lastWords: string): void {
-    this.#lastWords = lastWords;
+  end(closingMessage: string): void {
+    this.#closingMessage = closingMessage;
     this.#task.kill();
   }
 
@@ -65,7 +65,7 @@ export class Session {
     const log = this.daemon.logs.logger('shell');
     try {
       if (password.requiredFor(peer) && !(yield* login(this.#terminal, password, peer, log))) return;
-      this.#admitted = true;
+      this.#loggedIn = true;
       yield* this.#interpreter.run();
     } finally {
       this.#cleanUpTimer = setTimeout(() => this.#finish(), CLEAN_UP_MS).unref();
@@ -76,10 +76,10 @@ export class Session {
     clearTimeout(this.#cleanUpTimer);
     if (this.socket.destroyed) return;
     const killed = this.#task.status === 'killed';
-    const lastWords = this.#lastWords ?? (killed ? 'This shell was killed.' : undefined);
-    if (lastWords) this.#terminal.print(lastWords);
+    const closingMessage = this.#closingMessage ?? (killed ? 'This shell was killed.' : undefined);
+    if (closingMessage) this.#terminal.print(closingMessage);
     this.#terminal.close(() => this.options.onFinished());
     // Only a user who is leaving is waited for. Anyone else could keep the place just by not reading.
-    if (killed || !this.#admitted) this.options.onFinished();
+    if (killed || !this.#loggedIn) this.options.onFinished();
   }
 }

@@ -8,7 +8,7 @@ import type { Config } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
 import { errorMessage } from '../text/error-message.js';
 import type { Library } from './eval/evaluator.js';
-import type { Patience } from './greeting.js';
+import type { GreetingTimeouts } from './greeting.js';
 import type { Session } from './session.js';
 
 /** How long a stopping daemon waits for its clients to take their last line. */
@@ -20,7 +20,7 @@ export interface ShellOptions {
   /** Takes a free port when the configured one is busy. */
   readonly anyPort?: boolean | undefined;
   readonly library?: Library | undefined;
-  readonly patience?: Patience | undefined;
+  readonly timeouts?: GreetingTimeouts | undefined;
 }
 
 class Shell implements Part {
@@ -30,6 +30,7 @@ class Shell implements Part {
   /** A client has its place while the code for its session loads. */
   readonly #clients = new Map<Socket, Session | undefined>();
   readonly #warnedAtMs = new Map<string, number>();
+  #sessionModule: Promise<typeof import('./session.js')> | undefined;
   #maxClients = 0;
   #onEmpty: (() => void) | undefined;
 
@@ -91,7 +92,8 @@ class Shell implements Part {
   }
 
   async #serve(socket: Socket): Promise<void> {
-    const { Session } = await import('./session.js');
+    this.#sessionModule ??= import('./session.js');
+    const { Session } = await this.#sessionModule;
     if (socket.destroyed) return;
     const session = new Session(this.daemon, socket, {
       ...this.options,

@@ -7,7 +7,7 @@ import { Signal } from '../sched/signals/signal.js';
 import { Connection, END_OF_INPUT } from './connection.js';
 import { Display } from './display.js';
 import { type Completion, LineEditor } from './editor/line-editor.js';
-import { Greeting, type Patience, type Style } from './greeting.js';
+import { Greeting, type GreetingTimeouts, type Style } from './greeting.js';
 import { type PromptResult, Prompt } from './prompt.js';
 
 /** Keys read ahead of a running command, in search of Ctrl-C. The rest wait in the kernel. */
@@ -24,7 +24,7 @@ export interface Foreground {
 }
 
 export interface TerminalOptions {
-  readonly patience: Patience;
+  readonly timeouts: GreetingTimeouts;
   complete(beforeCursor: string): Completion;
   onBrowser(): void;
   /** A bug in what a key set off. It should cost this connection, not the daemon. */
@@ -38,11 +38,12 @@ export class Terminal {
   readonly #greeting: Greeting;
   readonly #entered = new Signal<PromptResult>({ name: 'line entered' });
   readonly #typeahead: Key[] = [];
-  /** Between two owners no key is read, so that a Ctrl-C cannot miss the job that it follows. */
+  /** While nothing has the focus no key is read, so that a Ctrl-C cannot miss the job that it follows. */
   #focus: Prompt | Foreground | undefined;
+  /** Set while the foreground job takes every key, as the game does. */
   #grabber: ((key: string) => void) | undefined;
-  #holding = false;
-  #awake = false;
+  #input: 'flowing' | 'held' = 'flowing';
+  #nextTurn: NodeJS.Immediate | undefined;
 
   constructor(
     socket: Socket,
@@ -54,7 +55,7 @@ export class Terminal {
       ready: wake,
       browser: () => options.onBrowser(),
     });
-    this.#greeting = new Greeting(this.connection, options.patience, wake);
+    this.#greeting = new Greeting(this.connection, options.timeouts, wake);
     this.display = new Display(this.connection, this.#greeting);
     this.editor = new LineEditor((line) => options.complete(line));
     socket.once('close', () => this.#greeting.cancel());
@@ -89,17 +90,12 @@ export class Terminal {
   }
 
   /** Holds all keys back until `ready` settles. If it succeeds, `key` comes first. */
-  retypeAfter(key: Key, ready: Promise<unknown>): void {
-    this.#holding = true;
-    void ready
-      .then(
-        () => this.#typeahead.unshift(key),
-        () => undefined,
-      )
-      .then(() => {
-        this.#holding = false;
-        this.#wake();
-      });
+  async retypeAfter(key: Key, ready: Promise<unknown>): Promise<void> {
+    this.#input = 'held';
+    const [{ status }] = await Promise.allSettled([ready]);
+    if (status === 'fulfilled') this.#typeahead.unshift(key);
+    this.#input = 'flowing';
+    this.#wake();
   }
 
   /** For a command to draw on, for as long as `mayUse` says so. */
@@ -113,7 +109,9 @@ export class Terminal {
       get rows() {
         return options.rows;
       },
-      write: (text) => void (mayUse() && !outbox.full && this.display.write(text)),
+      write: (text) => {
+        if (mayUse() && !outbox.full) this.display.write(text);
+      },
       grabKeys: (listener) => (mayUse() ? this.#grab(listener) : () => undefined),
     };
   }
@@ -148,10 +146,8 @@ export class Terminal {
   }
 
   #wake(): void {
-    if (this.#awake) return;
-    this.#awake = true;
-    setImmediate(() => {
-      this.#awake = false;
+    this.#nextTurn ??= setImmediate(() => {
+      this.#nextTurn = undefined;
       try {
         this.#takeTurn();
       } catch (error) {
@@ -176,31 +172,36 @@ export class Terminal {
   /** Deals with one key, or reads one. False when there is nothing to do. */
   #advance(): boolean {
     const focus = this.#focus;
-    if (!focus || this.#holding) return false;
+    if (!focus || this.#input === 'held') return false;
     const [key] = this.#typeahead;
-    if (key !== undefined && focus instanceof Prompt && this.#mayEdit) {
-      // The end of input is final, so it stays for the next prompt.
-      if (key !== END_OF_INPUT) this.#typeahead.shift();
-      const entry = focus.press(key);
-      if (entry) {
-        this.#focus = undefined;
-        this.#entered.fire(entry);
-      }
+    if (focus instanceof Prompt) {
+      if (key === undefined || !this.#mayEdit) return this.#readKey();
+      this.#edit(focus, key);
       return true;
     }
-    if (this.#grabber && !(focus instanceof Prompt)) {
-      if (key === END_OF_INPUT) {
-        focus.interrupt();
-        return false;
-      }
-      const pressed = this.#typeahead.shift() ?? (this.connection.takeEscape() ? 'escape' : undefined);
-      if (pressed) {
-        this.#grabber(pressed);
-        return true;
-      }
+    if (!this.#grabber) return this.#readKey();
+    if (key === END_OF_INPUT) {
+      focus.interrupt();
+      return false;
     }
+    const pressed = this.#typeahead.shift() ?? (this.connection.takeEscape() ? 'escape' : undefined);
+    if (!pressed) return this.#readKey();
+    this.#grabber(pressed);
+    return true;
+  }
+
+  #edit(prompt: Prompt, key: Key): void {
+    // The end of input is final, so it stays for the next prompt.
+    if (key !== END_OF_INPUT) this.#typeahead.shift();
+    const result = prompt.press(key);
+    if (!result) return;
+    this.#focus = undefined;
+    this.#entered.fire(result);
+  }
+
+  #readKey(): boolean {
     if (this.#typeahead.length >= MAX_TYPEAHEAD || !this.connection.read()) return false;
-    this.#greeting.heard(this.#typeahead.length > 0);
+    this.#greeting.onInput(this.#typeahead.length > 0);
     return true;
   }
 

@@ -73,10 +73,10 @@ describe('the shell, for a client that speaks first', () => {
 });
 
 describe('the shell, for a client that waits and speaks no telnet', () => {
-  const patience = { firstWordMs: 1, answerMs: 1 };
+  const timeouts = { firstInputMs: 1, answerMs: 1 };
 
   it('asks one question, then prompts without echo or escape sequences', async () => {
-    const { client } = await shellRig({ patience });
+    const { client } = await shellRig({ timeouts });
     const nc = client();
     await nc.sees('pinlane> ');
     nc.send('get green\nquit\n');
@@ -86,7 +86,7 @@ describe('the shell, for a client that waits and speaks no telnet', () => {
   });
 
   it('puts background output on a line of its own, and prompts again', async () => {
-    const { client, running, devices } = await shellRig({ patience });
+    const { client, running, devices } = await shellRig({ timeouts });
     const nc = client();
     await nc.sees('pinlane> ');
     await nc.send('& watch\n').sees(/watch\r\npinlane> $/);
@@ -96,7 +96,7 @@ describe('the shell, for a client that waits and speaks no telnet', () => {
   });
 
   it('notices that the client has quit during a pulse, and ends the pulse', async () => {
-    const { client, devices } = await shellRig({ patience });
+    const { client, devices } = await shellRig({ timeouts });
     const nc = client();
     await nc.sees('pinlane> ');
     nc.send('pulse relay 1h\n');
@@ -106,7 +106,7 @@ describe('the shell, for a client that waits and speaks no telnet', () => {
   });
 
   it('drops a browser that connected ahead of its request', async () => {
-    const { client, devices } = await shellRig({ patience });
+    const { client, devices } = await shellRig({ timeouts });
     const browser = client();
     await browser.sees('pinlane> ');
     await browser.send('POST / HTTP/1.1\r\n\r\nset relay on\n').closed();

@@ -70,8 +70,8 @@ async function parseAndEdit(chunks) {
 /** What a session would be given to run. */
 async function enter(chunks) {
   const socket = fakeSocket();
-  const patience = { firstWordMs: 60_000, answerMs: 60_000 };
-  const terminal = new Terminal(socket, { patience, complete, onBrowser() {}, onFault: assert.ifError });
+  const timeouts = { firstInputMs: 60_000, answerMs: 60_000 };
+  const terminal = new Terminal(socket, { timeouts, complete, onBrowser() {}, onFault: assert.ifError });
   const scheduler = new Scheduler();
   const entries = [];
   const task = scheduler.spawn(function* () {

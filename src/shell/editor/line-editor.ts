@@ -19,7 +19,8 @@ export const NO_COMPLETION: Completion = { word: '', candidates: [], suffix: '' 
 export type Outcome =
   | { readonly type: 'line'; readonly text: string }
   | { readonly type: 'choices'; readonly choices: readonly string[] }
-  | { readonly type: 'too-long' | 'end' | 'bell' | 'clear-screen' };
+  | { readonly type: 'too-long' }
+  | { readonly type: 'end' | 'bell' | 'clear-screen' };
 
 const BELL: Outcome = { type: 'bell' };
 const ALIASES = new Map([
@@ -92,8 +93,8 @@ export class LineEditor {
       case 'up': return this.#recall(this.history.older(this.text));
       case 'down': return this.#recall(this.history.newer());
       case 'ctrl-r': return this.#find('');
-      case 'backspace': return void this.#removeTo(this.#previous());
-      case 'delete': return void this.#removeTo(this.#next());
+      case 'backspace': return this.#removeTo(this.#previous());
+      case 'delete': return this.#removeTo(this.#next());
       case 'ctrl-d': return this.characters.length === 0 ? { type: 'end' } : this.#edit('delete');
       case 'ctrl-u': return this.#cutTo(0);
       case 'ctrl-k': return this.#cutTo(this.characters.length);
@@ -164,16 +165,16 @@ export class LineEditor {
     this.cursor = position;
   }
 
-  #removeTo(position: number): string {
+  #removeTo(position: number, { cut = false } = {}): undefined {
     const start = Math.min(position, this.cursor);
     const removed = this.characters.splice(start, Math.abs(position - this.cursor));
+    if (cut && removed.length > 0) this.#cut = removed.join('');
     this.cursor = start;
     if (this.characters.length === 0) this.#overflowed = false;
-    return removed.join('');
   }
 
   #cutTo(position: number): undefined {
-    this.#cut = this.#removeTo(position) || this.#cut;
+    this.#removeTo(position, { cut: true });
   }
 
   /** A letter and its accents are passed in one step. */

@@ -21,7 +21,7 @@ pads = [{ led = "green", button = "green_button" }, { led = "red", button = "red
 `;
 
 /** So long that a client that speaks first is never late, however busy the machine. */
-const PATIENT = { firstWordMs: 60_000, answerMs: 60_000 };
+const LONG_TIMEOUTS = { firstInputMs: 60_000, answerMs: 60_000 };
 
 export function shellConfig(settings = 'eval = true', devices = DEVICES) {
   return `${devices}\n[shell]\nlisten = "127.0.0.1:0"\n${settings}`;
@@ -33,11 +33,11 @@ afterEach(async () => {
 });
 
 /** The core and a shell on a free port, closed after the test. */
-export async function shellRig({ config = shellConfig(), password = '', patience = PATIENT, realTime = true } = {}) {
+export async function shellRig({ config = shellConfig(), password = '', timeouts = LONG_TIMEOUTS, realTime = true } = {}) {
   const stateDir = scratchFolder();
   if (password) await storePassword(stateDir, password);
   let shell;
-  const parts = (host) => [(shell = createShell(host, { patience, library: async () => library }))];
+  const parts = (host) => [(shell = createShell(host, { timeouts, library: async () => library }))];
   const core = await rig(config, { realTime, stateDir, parts });
   core.scheduler.onWarning = () => {};
   const port = Number(shell.address.split(':')[1]);
