@@ -71,11 +71,10 @@ export class Child<Module = AnyModule> extends Peer {
   constructor(link: Link, timeoutMs: number, started: ChildProcess) {
     super(link, timeoutMs);
     this.pid = started.pid!;
-    // A child that is stuck in a loop never sees its connection end.
-    const kill = (): void => void started.kill('SIGKILL');
     this.exited = new Promise((resolve) => started.once('exit', (status, signal) => resolve(status ?? signal!)));
     void link.closed.then(() => {
-      const timer = setTimeout(kill, GRACE_MS);
+      // A child that is stuck in a loop never sees its connection end.
+      const timer = setTimeout(() => started.kill('SIGKILL'), GRACE_MS);
       return this.exited.then(() => clearTimeout(timer));
     });
   }

@@ -82,7 +82,7 @@ export class Client extends Peer {
   /** @internal */
   constructor(link: Link, timeoutMs: number) {
     super(link, timeoutMs);
-    link.onNotification = (method, params) => this.hear(method, params);
+    link.onNotification = (method, params) => this.onNotification(method, params);
     void link.closed.then((reason) => this.streams.forEach((stream) => stream.end(reason)));
   }
 
@@ -157,7 +157,7 @@ export class Client extends Peer {
     this.link.drop('it was closed');
   }
 
-  private hear(method: string, { id, subscription, ...rest }: Record<string, unknown>): void {
+  private onNotification(method: string, { id, subscription, ...rest }: Record<string, unknown>): void {
     if (method === 'output') this.outputs.get(id)?.(rest as unknown as Output);
     if (method === 'event') this.streams.get(subscription)?.deliver(rest as unknown as DeviceEvent);
     if (method === 'lost') for (const stream of this.streams.values()) stream.lost += Number(rest.count);

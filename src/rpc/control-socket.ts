@@ -3,6 +3,7 @@ import { chmodSync, lstatSync, mkdirSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import type { Server } from 'node:net';
 import path from 'node:path';
+import { errorCode, errorMessage } from '../text/error-message.js';
 
 /** `sun_path` less its NUL. Node.js 18 and 20 cut a longer path short without an error. */
 const MAX_PATH_BYTES = process.platform === 'darwin' ? 103 : 107;
@@ -14,18 +15,16 @@ export async function listenOnSocket(file: string, anyName: boolean): Promise<{ 
     const { dir, name, ext } = path.parse(file);
     for (let number = 1; ; number++) {
       const candidate = number === 1 ? file : path.join(dir, `${name}-${number}${ext}`);
-      if (await makeWay(candidate)) return { server: await bind(candidate), file: candidate };
+      if (await removeStale(candidate)) return { server: await bind(candidate), file: candidate };
       if (!anyName) throw Object.assign(new Error('in use'), { code: 'EADDRINUSE' });
     }
   } catch (error) {
-    throw new Error(`Cannot open the control socket ${file}: ${explain(error as NodeJS.ErrnoException)}`, {
-      cause: error,
-    });
+    throw new Error(`Cannot open the control socket ${file}: ${explain(error)}`, { cause: error });
   }
 }
 
 /** Removes what a crashed daemon left at `file`. False if a live one is there. */
-async function makeWay(file: string): Promise<boolean> {
+async function removeStale(file: string): Promise<boolean> {
   if (Buffer.byteLength(file) > MAX_PATH_BYTES) throw new Error(`its path is longer than ${MAX_PATH_BYTES} bytes`);
   mkdirSync(path.dirname(file), { recursive: true, mode: 0o750 });
   const found = lstatSync(file, { throwIfNoEntry: false });
@@ -69,8 +68,8 @@ async function bind(file: string): Promise<Server> {
   return server;
 }
 
-function explain(error: NodeJS.ErrnoException): string {
-  switch (error.code) {
+function explain(error: unknown): string {
+  switch (errorCode(error)) {
     case 'EADDRINUSE':
       return (
         'another pinlane daemon is running there. Talk to it with "pinlane ctl", stop it ' +
@@ -82,6 +81,6 @@ function explain(error: NodeJS.ErrnoException): string {
     case 'EROFS':
       return `the file system is read-only. ${ELSEWHERE}`;
     default:
-      return `${error.message}. ${ELSEWHERE}`;
+      return `${errorMessage(error)}. ${ELSEWHERE}`;
   }
 }

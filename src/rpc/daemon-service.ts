@@ -29,13 +29,8 @@ export function serveClient(daemon: DaemonContext, socket: Socket, overTcp: bool
   const login = overTcp && password.requiredFor(peer) ? new Login(password, peer, wire, log) : undefined;
   const subscriptions = new Subscriptions(daemon.devices, wire);
   const service = new DaemonService(daemon, wire, log, subscriptions, login);
-  const { task } = new Session(
-    daemon.scheduler,
-    `rpc client ${overTcp ? peer : 'local'}`,
-    wire,
-    service,
-    notifications,
-  );
+  const name = `rpc client ${overTcp ? peer : 'local'}`;
+  const { task } = new Session(daemon.scheduler, name, wire, service, notifications);
   task.ended.once(() => {
     login?.end();
     subscriptions.clear();
@@ -57,7 +52,7 @@ class DaemonService implements Service {
   }
 
   *call({ id, method, params }: Request): Operation<unknown> {
-    if (method === 'login') return this.login?.done === false ? yield* this.login.attempt(params) : true;
+    if (method === 'login') return this.login && !this.trusted ? yield* this.login.attempt(params) : true;
     if (!this.trusted)
       throw new RpcError(ErrorCode.loginNeeded, 'This daemon has a password. Call "login" with it first.');
     if (method === 'subscribe') return this.subscriptions.add(id, params);

@@ -13,7 +13,7 @@ export class EventStream implements AsyncIterable<DeviceEvent> {
   /** How many events were dropped, here or by the daemon, because they were not read in time. */
   lost = 0;
   private readonly unread = new Deque<DeviceEvent>();
-  private readonly news = new Signal();
+  private readonly changed = new Signal();
   private reason: RpcError | undefined;
 
   /** @internal */
@@ -29,7 +29,7 @@ export class EventStream implements AsyncIterable<DeviceEvent> {
       },
       subscribe: (wake) => {
         const release = currentScheduler().hold();
-        const hook = this.news.connect(wake);
+        const hook = this.changed.connect(wake);
         return () => {
           hook.disconnect();
           release();
@@ -44,7 +44,7 @@ export class EventStream implements AsyncIterable<DeviceEvent> {
       while (!this.reason || this.unread.size > 0) {
         const event = this.unread.shift();
         if (event) yield event;
-        else await new Promise<void>((resolve) => this.news.once(resolve));
+        else await new Promise<void>((resolve) => this.changed.once(resolve));
       }
       if (this.reason.code !== ErrorCode.cancelled) throw this.reason;
     } finally {
@@ -66,12 +66,12 @@ export class EventStream implements AsyncIterable<DeviceEvent> {
       this.lost++;
     }
     this.unread.push(event);
-    this.news.fire();
+    this.changed.fire();
   }
 
   /** @internal */
   end(reason: RpcError): void {
     this.reason ??= reason;
-    this.news.fire();
+    this.changed.fire();
   }
 }

@@ -40,7 +40,8 @@ export class Link {
     // A reset is followed by 'close', and means the same to a caller.
     stream.on('error', () => {});
     stream.on('end', () => stream.destroy());
-    this.closed = new Promise((resolve) => stream.on('close', () => resolve(this.drop('it stopped or hung up'))));
+    stream.on('close', () => this.drop('it stopped or hung up'));
+    this.closed = new Promise((resolve) => stream.on('close', () => resolve(this.reason!)));
   }
 
   /** The id that the next request will carry. */
@@ -75,12 +76,11 @@ export class Link {
   }
 
   /** Ends the connection, and fails the open requests and all later ones. The first reason given stands. */
-  drop(why: string, code: number = ErrorCode.disconnected): RpcError {
+  drop(why: string, code: number = ErrorCode.disconnected): void {
     this.reason ??= new RpcError(code, `The connection to ${this.peer} ended: ${why.replace(/\.$/, '')}.`);
     for (const request of this.pending.values()) request.reject(this.reason);
     this.pending.clear();
     this.stream.destroy();
-    return this.reason;
   }
 
   private send(message: { id?: number; method: string; params: Params }): void {
@@ -95,12 +95,12 @@ export class Link {
   private receive(line: string): void {
     if (this.reason) return;
     const message = parse(line);
-    if (!message) return void this.drop('it does not speak JSON-RPC 2.0. Check the address');
+    if (!message) return this.drop('it does not speak JSON-RPC 2.0. Check the address');
     const { id, method, params, error } = message;
     if (typeof method === 'string') return this.onNotification(method, isRecord(params) ? params : {});
     const failure = isRecord(error) ? new RpcError(Number(error.code), String(error.message)) : undefined;
     // An error that belongs to no request is the other end's reason for hanging up.
-    if (failure && id === null) return void this.drop(failure.message, failure.code);
+    if (failure && id === null) return this.drop(failure.message, failure.code);
     const request = this.pending.get(id);
     this.pending.delete(id);
     if (failure) request?.reject(failure);

@@ -1,5 +1,5 @@
 // The password step of a TCP connection.
-import type { Password } from '../access/password.js';
+import type { Password, Verdict } from '../access/password.js';
 import type { Logger } from '../log/logger.js';
 import type { Operation } from '../sched/waits/operation.js';
 import { awaitPromise } from '../sched/waits/promise.js';
@@ -10,7 +10,7 @@ import type { Wire } from './wire.js';
 
 export const LOGIN_MS = 30_000;
 const MAX_ATTEMPTS = 3;
-const MAX_STRANGER_BYTES = 4096;
+const MAX_BYTES_BEFORE_LOGIN = 4096;
 
 export class Login {
   done = false;
@@ -23,7 +23,7 @@ export class Login {
     private readonly wire: Wire,
     private readonly log: Logger,
   ) {
-    wire.splitter.maxBytes = MAX_STRANGER_BYTES;
+    wire.splitter.maxBytes = MAX_BYTES_BEFORE_LOGIN;
     this.deadline = setTimeout(() => this.turnAway(`No login came in ${LOGIN_MS / 1000} s.`), LOGIN_MS).unref();
   }
 
@@ -40,14 +40,15 @@ export class Login {
     }
     this.end();
     this.wire.splitter.maxBytes = MAX_REQUEST_BYTES;
-    return (this.done = true);
+    this.done = true;
+    return true;
   }
 
   end(): void {
     clearTimeout(this.deadline);
   }
 
-  private *check(password: string): Operation<Awaited<ReturnType<Password['check']>>> {
+  private *check(password: string): Operation<Verdict> {
     try {
       return yield* awaitPromise((signal) => this.password.check(password, this.peer, signal));
     } catch (error) {

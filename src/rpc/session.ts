@@ -14,7 +14,7 @@ export const MAX_CALLS = 256;
 
 /** What a connection's calls mean. */
 export interface Service {
-  /** Until it is, requests run one at a time, so that those sent behind a login wait for it. */
+  /** False until the client has logged in. Requests then run one at a time, so those behind a login wait for it. */
   readonly trusted: boolean;
   /** Throws an RpcError to refuse. Any other error is a bug. */
   call(request: Request): Operation<unknown>;
@@ -49,47 +49,58 @@ export class Session {
       else yield* this.start(parsed, (text) => text !== undefined && wire.write(text));
     }
     wire.probe();
-    while (wire.open && this.calls.size > 0) yield* wire.news.wait();
+    while (wire.open && this.calls.size > 0) yield* wire.changed.wait();
   }
 
   private *startBatch(batch: (Request | Malformed)[]): Operation<void> {
     const texts: (string | undefined)[] = [];
-    let open = batch.length;
+    let unanswered = batch.length;
+    // The brackets and commas count too.
     let room = MAX_RESPONSE_BYTES - batch.length - 1;
     for (const [index, request] of batch.entries()) {
       yield* this.start(request, (text) => {
         room -= Buffer.byteLength(text ?? '');
         texts[index] = text !== undefined && room < 0 ? errorText(request.id ?? null, tooLarge()) : text;
-        if (--open > 0) return;
+        unanswered--;
+        if (unanswered > 0) return;
         const answers = texts.filter(Boolean);
         if (answers.length > 0) this.wire.write(`[${answers.join(',')}]`);
       });
     }
   }
 
-  /** Takes a step, in which the call runs up to its first wait: calls begin in order, and a flood starves nobody. */
+  /** Yields, so that the call runs up to its first wait: calls begin in order, and a flood starves nobody. */
   private *start(request: Request | Malformed, answer: Answer): Operation<void> {
-    const task = 'error' in request ? void answer(errorText(request.id, request.error)) : this.begin(request, answer);
-    if (task && !this.service.trusted) yield* task.ended.wait();
+    if ('error' in request) {
+      answer(errorText(request.id, request.error));
+    } else if (this.isOverLimit(request)) {
+      const message = `${MAX_CALLS} calls are running, which is the limit. Wait for one to end, or cancel one.`;
+      answer(this.failure(request, new RpcError(ErrorCode.overLimit, message)));
+    } else {
+      const task = this.spawnCall(request, answer);
+      if (!this.service.trusted) yield* task.ended.wait();
+    }
     yield* yieldNow();
   }
 
-  private begin(request: Request, answer: Answer): Task | undefined {
+  private isOverLimit({ id, method }: Request): boolean {
+    const running = id === undefined ? this.notifications : this.calls;
+    return running.size >= MAX_CALLS && method !== 'cancel';
+  }
+
+  private spawnCall(request: Request, answer: Answer): Task {
     const { id, method } = request;
     const { calls, notifications } = this;
-    if ((id === undefined ? notifications : calls).size >= MAX_CALLS && method !== 'cancel') {
-      const message = `${MAX_CALLS} calls are running, which is the limit. Wait for one to end, or cancel one.`;
-      return void answer(this.failure(request, new RpcError(ErrorCode.overLimit, message)));
-    }
     const body = (): Operation<string | undefined> => this.run(request);
     const options = { name: `rpc ${printable(method.slice(0, 40))}` };
-    const task = id === undefined ? this.scheduler.spawn(body, options) : spawn(body, options);
     if (id === undefined) {
+      const task = this.scheduler.spawn(body, options);
       notifications.add(task);
       task.ended.once(() => notifications.delete(task));
       answer(undefined);
       return task;
     }
+    const task = spawn(body, options);
     calls.set(task, id);
     // Taking the outcome keeps an error in the call's children or clean-up from ending the whole connection.
     task.toPromise().catch(() => {});
@@ -97,7 +108,7 @@ export class Session {
       calls.delete(task);
       const cancelled = task.status === 'killed';
       answer(task.result ?? this.failure(request, cancelled ? wasCancelled(method) : task.error));
-      if (calls.size === 0) this.wire.news.fire();
+      if (calls.size === 0) this.wire.changed.fire();
     });
     return task;
   }
@@ -125,10 +136,8 @@ export class Session {
     const expected = error instanceof RpcError;
     if (!expected || id === undefined) this.service.report(method, error);
     if (id === undefined) return undefined;
-    return errorText(
-      id,
-      expected ? error : new RpcError(ErrorCode.internalError, `Internal error: ${errorMessage(error)}`),
-    );
+    if (expected) return errorText(id, error);
+    return errorText(id, new RpcError(ErrorCode.internalError, `Internal error: ${errorMessage(error)}`));
   }
 }
 
@@ -145,10 +154,8 @@ function resultText(id: Id, result: unknown): string {
 }
 
 function tooLarge(): RpcError {
-  return new RpcError(
-    ErrorCode.overLimit,
-    `The answer is larger than ${MAX_RESPONSE_BYTES} bytes. Ask for it in parts.`,
-  );
+  const message = `The answer is larger than ${MAX_RESPONSE_BYTES} bytes. Ask for it in parts.`;
+  return new RpcError(ErrorCode.overLimit, message);
 }
 
 function wasCancelled(method: string): RpcError {

@@ -11,7 +11,7 @@ import type { Wire } from './wire.js';
 export const MAX_SUBSCRIPTIONS = 64;
 
 export class Subscriptions {
-  private readonly endings = new Map<unknown, () => void>();
+  private readonly disposers = new Map<unknown, () => void>();
 
   constructor(
     private readonly devices: DaemonContext['devices'],
@@ -28,14 +28,13 @@ export class Subscriptions {
     }
     for (const event of events ?? []) {
       if (EVENT_NAMES.includes(event)) continue;
-      throw invalid(
-        `There is no event "${event}".${didYouMean(event, EVENT_NAMES) || ` Choose from: ${EVENT_NAMES.join(', ')}.`}`,
-      );
+      const hint = didYouMean(event, EVENT_NAMES) || ` Choose from: ${EVENT_NAMES.join(', ')}.`;
+      throw invalid(`There is no event "${event}".${hint}`);
     }
-    if (subscription === undefined || this.endings.has(subscription)) {
+    if (subscription === undefined || this.disposers.has(subscription)) {
       throw invalid('"subscribe" needs a request id that no other subscription has.');
     }
-    if (this.endings.size >= MAX_SUBSCRIPTIONS) {
+    if (this.disposers.size >= MAX_SUBSCRIPTIONS) {
       throw new RpcError(ErrorCode.overLimit, `A connection may have ${MAX_SUBSCRIPTIONS} subscriptions. End one.`);
     }
     const hook = this.devices.events.connect((event) => {
@@ -43,7 +42,7 @@ export class Subscriptions {
       this.wire.notify('event', { subscription, ...event });
     });
     const stopAsking = events?.has('double_click') ? this.askForDoubleClicks(names) : undefined;
-    this.endings.set(subscription, () => {
+    this.disposers.set(subscription, () => {
       hook.disconnect();
       stopAsking?.();
     });
@@ -51,12 +50,12 @@ export class Subscriptions {
   }
 
   remove(subscription: unknown): boolean {
-    this.endings.get(subscription)?.();
-    return this.endings.delete(subscription);
+    this.disposers.get(subscription)?.();
+    return this.disposers.delete(subscription);
   }
 
   clear(): void {
-    for (const subscription of this.endings.keys()) this.remove(subscription);
+    for (const subscription of this.disposers.keys()) this.remove(subscription);
   }
 
   /** A button looks for double clicks only while its own signal has a listener. */

@@ -14,36 +14,31 @@ const SLOWEST_PROBE_MS = 1000;
 export class Wire {
   readonly splitter: LineSplitter;
   /** Fires when a line, the end of input or room for output has come, or the connection has closed. */
-  readonly news = new Signal({ name: 'from the client' });
+  readonly changed = new Signal({ name: 'from the client' });
   private lines: string[] = [];
   private position = 0;
-  private inputEnded: boolean;
   private lost = 0;
-  private probing: NodeJS.Timeout | undefined;
+  private probeTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly socket: Socket,
     maxLineBytes = MAX_REQUEST_BYTES,
   ) {
     this.splitter = new LineSplitter(maxLineBytes);
-    this.inputEnded = socket.readableEnded;
     const guard = new HttpGuard();
     socket.on('data', (chunk: Buffer) => {
       if (socket.writableEnded) return;
       if (guard.rejects(chunk)) socket.destroy();
       else this.take(this.splitter.push(chunk));
     });
-    socket.on('end', () => {
-      this.inputEnded = true;
-      this.take(this.splitter.flush());
-    });
+    socket.on('end', () => this.take(this.splitter.flush()));
     socket.on('drain', () => {
       this.reportLoss();
-      this.news.fire();
+      this.changed.fire();
     });
     socket.on('close', () => {
-      clearTimeout(this.probing);
-      this.news.fire();
+      clearTimeout(this.probeTimer);
+      this.changed.fire();
     });
   }
 
@@ -53,17 +48,17 @@ export class Wire {
 
   /** The next line, or `undefined` after the last. A client that does not read its answers gets no more served. */
   *read(): Operation<string | undefined> {
-    while (this.open && this.socket.writableNeedDrain) yield* this.news.wait();
+    while (this.open && this.socket.writableNeedDrain) yield* this.changed.wait();
     while (this.position === this.lines.length) {
       if (this.splitter.overflowed) {
         const advice = `A request may be ${this.splitter.maxBytes} bytes long, and must end with a newline.`;
         this.close(new RpcError(ErrorCode.overLimit, advice));
       }
-      if (this.inputEnded || !this.open) return undefined;
+      if (this.socket.readableEnded || !this.open) return undefined;
       this.lines = [];
       this.position = 0;
       this.socket.resume();
-      yield* this.news.wait();
+      yield* this.changed.wait();
     }
     return this.lines[this.position++];
   }
@@ -84,7 +79,7 @@ export class Wire {
    */
   probe(delayMs = PROBE_MS): void {
     if (!this.open) return;
-    this.probing = setTimeout(() => {
+    this.probeTimer = setTimeout(() => {
       if (this.open && this.socket.writableLength === 0) this.socket.write(' ');
       this.probe(Math.min(2 * delayMs, SLOWEST_PROBE_MS));
     }, delayMs).unref();
@@ -94,14 +89,14 @@ export class Wire {
   close(reason?: RpcError): void {
     if (reason) this.position = this.lines.length;
     if (this.open) lingeringClose(this.socket, reason && `${errorText(null, reason)}\n`);
-    this.news.fire();
+    this.changed.fire();
   }
 
   private take(lines: string[]): void {
     this.lines = this.lines.concat(lines);
-    if (this.position === this.lines.length && !this.splitter.overflowed && !this.inputEnded) return;
+    if (this.position === this.lines.length && !this.splitter.overflowed && !this.socket.readableEnded) return;
     this.socket.pause();
-    this.news.fire();
+    this.changed.fire();
   }
 
   private reportLoss(): void {
