@@ -32,10 +32,11 @@ let loaded: { readonly koffi: typeof Koffi; readonly library: Koffi.LibraryHandl
 export function loadLibc(): NonNullable<typeof loaded> {
   if (loaded) return loaded;
   try {
-    return (loaded = setUp.guard(() => {
+    loaded = setUp.guard(() => {
       const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
       return { koffi, library: koffi.load(null) };
-    }));
+    });
+    return loaded;
   } catch (cause) {
     const reason = errorMessage(cause).split('\n')[0];
     throw new Error(

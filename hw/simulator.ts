@@ -100,9 +100,8 @@ export class Simulator implements Hardware {
   }
 
   private wireOn(line: string): Wire {
-    let wire = this.wires.get(line);
-    if (!wire) this.wires.set(line, (wire = { line, value: 0, frequencyHz: 0 }));
-    return wire;
+    if (!this.wires.has(line)) this.wires.set(line, { line, value: 0, frequencyHz: 0 });
+    return this.wires.get(line)!;
   }
 
   private claim(name: string, source: Source): Promise<Wire> {

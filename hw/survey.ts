@@ -32,8 +32,8 @@ export interface BackendReport {
 }
 
 export function listLines(chip: GpioChip, root = ''): LineReport[] {
-  let lines: LineReport[] = Array.from({ length: chip.lines }, (_, offset) => ({ offset }));
-  attempt(() => (lines = withChip(chip.node, (fd) => lines.map(({ offset }) => askChip(fd, offset)))));
+  const unknown = Array.from({ length: chip.lines }, (_, offset): LineReport => ({ offset }));
+  const lines = attempt(() => withChip(chip.node, (fd) => unknown.map(({ offset }) => askChip(fd, offset)))) ?? unknown;
   const { base } = chip;
   if (base === undefined) return lines;
   return lines.map((line) => {

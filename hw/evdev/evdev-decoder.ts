@@ -42,7 +42,8 @@ export class EvdevDecoder implements EdgeDecoder {
       if (type !== EV_KEY || code !== settings.code || value === KEY_REPEAT) continue;
       const seconds = buffer.readUInt32LE(at + layout.input_event_sec);
       const timeMs = seconds * 1000 + buffer.readUInt32LE(at + layout.input_event_usec) / 1000;
-      this.level = (value !== 0) !== settings.activeLow ? 1 : 0;
+      const pressed = value !== 0;
+      this.level = pressed === settings.activeLow ? 0 : 1;
       edges.push({ level: this.level, timeMs: timeMs + settings.clockOffsetMs, lost: 0 });
     }
     return edges;

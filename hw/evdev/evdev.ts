@@ -37,7 +37,8 @@ export async function openEvdev(machine: Machine, source: EvdevSource): Promise<
       // Events are stamped with the wall clock otherwise, which jumps.
       ioctl(fd, EVIOCSCLOCKID, Int32Array.of(CLOCK_MONOTONIC));
       // Asking for the state drops a descriptor's waiting events, so that has one of its own.
-      const stateFd = (opened[1] = open());
+      const stateFd = open();
+      opened.push(stateFd);
       const read = explained<void, Level>(where, () => readKey(stateFd, source));
       const clockOffsetMs = kernelClockOffsetMs(machine.now);
       const decoder = { type: 'evdev', where, code, activeLow, level: read(), clockOffsetMs };

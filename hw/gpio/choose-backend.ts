@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { HardwareError } from '../driver.js';
 import type { PinSource } from '../driver.js';
+import { attempt } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
 import { mayWrite } from '../system/permission.js';
 import { lineInfo, withChip } from './cdev-calls.js';
@@ -29,14 +30,7 @@ export function factsAbout(machine: Machine, line: Line): Facts {
     hasSysfs: () => number !== undefined,
     hasOnoff,
     hasCdev: () => existsSync(chip.node),
-    cdevWorks() {
-      try {
-        withChip(chip.node, (fd) => lineInfo(fd, offset));
-        return true;
-      } catch {
-        return false;
-      }
-    },
+    cdevWorks: () => attempt(() => withChip(chip.node, (fd) => lineInfo(fd, offset))) !== undefined,
     onlyCdevPermitted: () =>
       !mayWrite(`${root}/sys/class/gpio/export`) && !exportedFolder(root, line) && mayWrite(chip.node),
     exportedByOthers: () => isExportedByOthers(machine, line),

@@ -15,9 +15,9 @@ export function exportedFolder(root: string, { chip, offset, number }: Omit<Line
   if (existsSync(numbered)) return numbered;
   // Only the character device tells a line's name, and asking it loads koffi, so there must be a reason.
   const named = listFolder(`${chip.device}/gpio`, /^(?!gpio(chip)?\d+$)/);
-  let name = '';
-  if (named.length > 0) attempt(() => (name = withChip(chip.node, (fd) => lineInfo(fd, offset).name)));
-  return named.includes(name) ? `${chip.device}/gpio/${name}` : undefined;
+  if (named.length === 0) return undefined;
+  const name = attempt(() => withChip(chip.node, (fd) => lineInfo(fd, offset).name));
+  return name && named.includes(name) ? `${chip.device}/gpio/${name}` : undefined;
 }
 
 /** What an earlier run noted when it used the line through sysfs. */

@@ -7,8 +7,7 @@ import type { Line } from './line.js';
 
 /** The error for `EBUSY`, naming the holder as closely as the kernel and our permissions allow. */
 export function lineIsHeld(root: string, line: Line, cause: unknown): HardwareError {
-  let consumer = '';
-  attempt(() => (consumer = withChip(line.chip.node, (fd) => lineInfo(fd, line.offset).consumer)));
+  const consumer = attempt(() => withChip(line.chip.node, (fd) => lineInfo(fd, line.offset).consumer)) ?? '';
   const adopt = 'To use it as it is, set backend = "auto" and remove any `pull` and `drive`';
   if (consumer === 'sysfs') {
     const fix = `${adopt}. To free it, run \`echo ${line.number} > /sys/class/gpio/unexport\`.`;

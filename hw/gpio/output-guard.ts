@@ -42,7 +42,7 @@ export function guardOutput(driver: OutputDriver, { chip, where }: Line, { drive
       level = value > 0 ? 1 : 0;
       if (!stop) {
         // Some chips can only be written.
-        attempt(() => (readable = driver.read() >= 0));
+        readable = attempt(() => driver.read() >= 0) ?? false;
         stop = checkLine(chip, readsBack(), check);
       }
       if (readsBack()) verify();

@@ -60,7 +60,8 @@ class PwmDriver implements OutputDriver, ToneDriver {
   ) {
     this.info = { backend: 'pwm', where: channel.where };
     this.inverted = source.activeLow !== wave.inversed;
-    this.wantedNs = this.periodNs = toPeriodNs(source.frequencyHz ?? DEFAULT_FREQUENCY_HZ);
+    this.wantedNs = toPeriodNs(source.frequencyHz ?? DEFAULT_FREQUENCY_HZ);
+    this.periodNs = this.wantedNs;
     this.checkFrequency(machine);
     claimed.add(this);
   }
@@ -103,9 +104,9 @@ class PwmDriver implements OutputDriver, ToneDriver {
   /** Finds out what can be known without moving the pin, so that a config is refused and no device fails later. */
   private checkFrequency({ ledger }: Machine): void {
     const { channel, exported, wave, source, wantedNs } = this;
-    const rival = this.partners.find((other) => other.wantedNs !== wantedNs);
-    if (rival)
-      throw this.refusal(wantedNs, { holder: rival.name, periodNs: rival.wantedNs }, { claimedBy: rival.name });
+    const clash = this.partners.find((other) => other.wantedNs !== wantedNs);
+    if (clash)
+      throw this.refusal(wantedNs, { holder: clash.name, periodNs: clash.wantedNs }, { claimedBy: clash.name });
     // Channels that were set up beforehand may all be about to get the new frequency.
     if (source.frequencyHz === undefined || !exported.fresh) return;
     const siblings = runningSiblings(channel);
@@ -124,7 +125,8 @@ class PwmDriver implements OutputDriver, ToneDriver {
   private hold(ratio: number): void {
     const { wave } = this;
     if (wave.running) return wave.run(wave.periodNs, ratio);
-    const own = (this.source.frequencyHz === undefined && !this.exported.fresh && wave.periodNs) || this.periodNs;
+    const keepsFoundPeriod = this.source.frequencyHz === undefined && !this.exported.fresh && wave.periodNs > 0;
+    const own = keepsFoundPeriod ? wave.periodNs : this.periodNs;
     wave.run(runningSiblings(this.channel)[0]?.periodNs ?? own, ratio);
   }
 

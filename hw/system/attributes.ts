@@ -1,16 +1,13 @@
 // The small text files of sysfs.
 import { constants, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { attempt } from './failure.js';
 
 export function readAttribute(file: string): string {
   return readFileSync(file, 'utf8').trimEnd();
 }
 
 export function tryReadAttribute(file: string): string | undefined {
-  try {
-    return readAttribute(file);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => readAttribute(file));
 }
 
 export function writeAttribute(file: string, value: string | number): void {
@@ -20,11 +17,7 @@ export function writeAttribute(file: string, value: string | number): void {
 
 /** The names in a folder that match, `x2` before `x10`. A missing folder has none. */
 export function listFolder(folder: string, pattern = /./): string[] {
-  try {
-    const padded = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(10, '0'));
-    const names = readdirSync(folder).filter((name) => pattern.test(name));
-    return names.sort((a, b) => (padded(a) < padded(b) ? -1 : 1));
-  } catch {
-    return [];
-  }
+  const padded = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(10, '0'));
+  const names = attempt(() => readdirSync(folder)) ?? [];
+  return names.filter((name) => pattern.test(name)).sort((a, b) => (padded(a) < padded(b) ? -1 : 1));
 }

@@ -28,12 +28,12 @@ export function explained<A, R>(where: string, action: (argument: A) => R): (arg
   };
 }
 
-/** For giving things back: one step that fails, as all do on a vanished device, must not stop the next. */
-export function attempt(step: () => unknown): void {
+/** What `step` gives, or `undefined` if it throws. On a vanished device every step fails, and must not stop the next. */
+export function attempt<T>(step: () => T): T | undefined {
   try {
-    step();
+    return step();
   } catch {
-    // Nothing more can be done about it.
+    return undefined;
   }
 }
 

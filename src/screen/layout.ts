@@ -34,12 +34,17 @@ export function layOut(
   const help = centre(...keys.map((_, dropped) => describeKeys(keys.slice(0, keys.length - dropped))));
 
   let room = rows - 1;
-  const ifRoom = (...lines: Line[]): Line[] => (lines.length <= room ? ((room -= lines.length), lines) : []);
+  const ifRoom = (...lines: Line[]): Line[] => {
+    if (lines.length > room) return [];
+    room -= lines.length;
+    return lines;
+  };
   const [shownFigures, shownMessage, shownHelp] = [ifRoom(figures), ifRoom(message), ifRoom(help)];
   const shownNotes = notes.flatMap((note) => ifRoom(centre(note)));
   // The pads have one line so far: they get three before any is spent on looks.
   const padRows = 1 + ifRoom([], []).length;
   const shownTitle = ifRoom(centre([title, settings], [title]));
+  // The same blank line goes in four places, so it needs the room for four.
   const gap = room >= 6 ? ifRoom([], [], [], []).slice(0, 1) : [];
   const logRows = Math.min(4, Math.max(0, room - 5));
   const drawn = pads.length > 0 ? drawPads(pads, columns, padRows + room - logRows, color) : [];

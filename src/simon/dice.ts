@@ -10,8 +10,8 @@ export class Dice {
 
   pick<T>(choices: readonly T[]): T {
     // A golden-ratio counter, scrambled with MurmurHash3's constants, so that neighbouring seeds share nothing.
-    let bits = (this.counter = (this.counter + 0x9e3779b9) >>> 0);
-    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+    this.counter = (this.counter + 0x9e3779b9) >>> 0;
+    let bits = Math.imul(this.counter ^ (this.counter >>> 16), 0x85ebca6b);
     bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
     const fraction = ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
     return choices[Math.floor(fraction * choices.length)]!;

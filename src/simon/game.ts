@@ -51,12 +51,12 @@ export class Game {
     const { level, variant } = this.settings;
     yield* this.demonstrate();
     for (;;) {
-      this.mistake = yield* this.hearSequence();
+      this.mistake = yield* this.readSequence();
       if (!this.mistake && this.sequence.length === GOALS[level]) {
         yield* this.awaitRelease();
         return this.enter('won');
       }
-      if (!this.mistake && variant === 'add') this.mistake = yield* this.hearNewStep();
+      if (!this.mistake && variant === 'add') this.mistake = yield* this.readNewStep();
       if (this.mistake) {
         if (variant !== 'dropout' || !this.dropPad(this.mistake)) return this.enter('lost');
         this.begin();
@@ -87,12 +87,13 @@ export class Game {
     this.enter('waiting');
   }
 
-  private *hearSequence(): Operation<Mistake | undefined> {
+  private *readSequence(): Operation<Mistake | undefined> {
     for (const expected of this.sequence) {
       const pressed = yield* this.nextPress();
       if (pressed !== expected) return { expected, pressed };
       this.echo(pressed);
-      if (++this.repeated === this.sequence.length && this.repeated > this.longest.length) {
+      this.repeated++;
+      if (this.repeated === this.sequence.length && this.repeated > this.longest.length) {
         this.longest = [...this.sequence];
       }
       this.onChange();
@@ -100,7 +101,7 @@ export class Game {
     return undefined;
   }
 
-  private *hearNewStep(): Operation<Mistake | undefined> {
+  private *readNewStep(): Operation<Mistake | undefined> {
     const pressed = yield* this.nextPress();
     if (pressed === undefined) return { expected: undefined, pressed };
     this.echo(pressed);
@@ -112,18 +113,19 @@ export class Game {
 
   /** The time runs from the press before, so holding a pad down buys none. */
   private *nextPress(): Operation<number | undefined> {
-    const untilMs = this.timeline.in(this.settings.pace === 'leisurely' ? Infinity : PRESS_LIMIT_MS);
-    for (let touch; (touch = yield* this.timeline.next(untilMs));) {
+    const untilMs = this.timeline.after(this.settings.pace === 'leisurely' ? Infinity : PRESS_LIMIT_MS);
+    for (;;) {
+      const touch = yield* this.timeline.next(untilMs);
+      if (!touch) return undefined;
       if (touch.down && !this.out.includes(touch.pad)) return touch.pad;
       this.noteRelease(touch);
     }
-    return undefined;
   }
 
   /** The last pad stays lit while it is down, but a stuck button must not hang the game. */
   private *awaitRelease(): Operation<void> {
     const last = this.held.at(-1);
-    const untilMs = this.timeline.in(PRESS_LIMIT_MS);
+    const untilMs = this.timeline.after(PRESS_LIMIT_MS);
     while (last !== undefined && this.held.includes(last)) {
       const touch = yield* this.timeline.next(untilMs, 0);
       if (!touch) return;

@@ -51,7 +51,7 @@ export class Simon {
   private wanted: Mode = 'idle';
   private stage: Stage | undefined;
   private run: Run | undefined;
-  private doing: 'off' | 'attract' | 'reciting' | 'playing' = 'off';
+  private activity: 'off' | 'attract' | 'reciting' | 'playing' = 'off';
   /** The present game, or the last. */
   private game: Game | undefined;
   private scored: Game | undefined;
@@ -124,13 +124,13 @@ export class Simon {
   }
 
   status(): SimonStatus {
-    const { doing, game: last } = this;
-    const game = doing === 'playing' ? last : undefined;
+    const { activity, game: last } = this;
+    const game = activity === 'playing' ? last : undefined;
     const settings = game?.settings ?? this.settings;
     const name = (pad: number | undefined): string | undefined => (pad === undefined ? pad : this.pads[pad]?.led);
     const score = last?.longest.length ?? 0;
     return {
-      state: doing === 'off' || doing === 'attract' ? doing : (game?.state ?? 'showing'),
+      state: activity === 'off' || activity === 'attract' ? activity : (game?.state ?? 'showing'),
       round: game?.sequence.length ?? 0,
       score,
       best: Math.max(score, this.scores()[0]?.score ?? 0),
@@ -156,7 +156,7 @@ export class Simon {
   }
 
   /** Starts the game's task afresh. `opening` comes before the attracting, and says whether a pad ended it. */
-  private launch(doing: typeof this.doing, opening?: (stage: Stage, timeline: Timeline) => Operation<boolean>): void {
+  private launch(activity: typeof this.activity, opening?: (stage: Stage, timeline: Timeline) => Operation<boolean>): void {
     const { scheduler, devices } = this.options;
     this.endRun();
     // A game that a script starts must outlive the script.
@@ -168,29 +168,33 @@ export class Simon {
       const first = opening?.(stage, timeline);
       const task = scheduler.spawn(() => this.gameAfterGame(stage, timeline, first), { name: 'simon' });
       // Whoever kills the task from the shell wants the LEDs back.
-      task.ended.once(() => this.run?.task === task && this.stop());
+      task.ended.once(() => {
+        if (this.run?.task === task) this.stop();
+      });
       this.run = { task, timeline };
     });
     this.wanted = 'simon';
-    this.doing = doing;
+    this.activity = activity;
   }
 
   private *gameAfterGame(stage: Stage, timeline: Timeline, first?: Operation<boolean>): Operation<void> {
-    for (let pressed = first && (yield* first); ;) {
+    let pressed = first && (yield* first);
+    for (;;) {
       if (!pressed) {
-        this.doing = 'attract';
+        this.activity = 'attract';
         this.changed.fire();
         yield* attract(stage, timeline);
       }
       const game = this.newGame(stage, timeline);
-      this.doing = 'playing';
+      this.activity = 'playing';
       this.changed.fire();
       pressed = yield* this.play(game, stage, timeline);
     }
   }
 
   private newGame(stage: Stage, timeline: Timeline, seed = this.drawSeed()): Game {
-    return (this.game = new Game(this.settings, seed, stage, timeline, () => this.changed.fire()));
+    this.game = new Game(this.settings, seed, stage, timeline, () => this.changed.fire());
+    return this.game;
   }
 
   private drawSeed(): number {
@@ -229,7 +233,7 @@ export class Simon {
     this.run?.task.kill();
     this.run?.timeline.close();
     this.run = undefined;
-    this.doing = 'off';
+    this.activity = 'off';
     this.keepScore();
   }
 

@@ -25,18 +25,18 @@ export interface SimonStatus extends Settings {
 
 /** What is going on and what to do, as a sentence for the player. */
 export function describeState({ state, round, step, adding, out, mistake, score, variant }: SimonStatus): string {
-  const blunder = `${mistake?.pressed ? 'Wrong pad' : 'Too slow'}${mistake?.expected ? `: it was ${mistake.expected}` : ''}.`;
+  const mistakeText = `${mistake?.pressed ? 'Wrong pad' : 'Too slow'}${mistake?.expected ? `: it was ${mistake.expected}` : ''}.`;
   switch (state) {
     case 'off':
       return 'Simon is off.';
     case 'attract':
       return 'Press any pad to start.';
     case 'showing':
-      return mistake && variant === 'dropout' ? `${blunder} Pad ${out.at(-1)} is out.` : 'Watch...';
+      return mistake && variant === 'dropout' ? `${mistakeText} Pad ${out.at(-1)} is out.` : 'Watch...';
     case 'waiting':
       return adding ? 'Add a step: press any pad.' : `Your turn: ${step} of ${round}.`;
     case 'lost':
-      return `${blunder} Game over.`;
+      return `${mistakeText} Game over.`;
     case 'won':
       return `You win! ${score} in a row.`;
   }

@@ -24,7 +24,7 @@ export class Timeline {
   /** How far the game has got; a little behind the clock. */
   private atMs: number;
   /** Touches before this fell in a time when the pads did nothing. */
-  private deafUntilMs: number;
+  private ignoreUntilMs: number;
   private readonly touches: Touch[] = [];
   private readonly touched = new Signal({ name: 'pad' });
   private readonly connections: Connection[];
@@ -33,36 +33,39 @@ export class Timeline {
     private readonly scheduler: Scheduler,
     private readonly buttons: readonly Button[],
   ) {
-    this.atMs = this.deafUntilMs = scheduler.now();
+    this.atMs = scheduler.now();
+    this.ignoreUntilMs = this.atMs;
     this.connections = buttons.map((button, pad) =>
       button.events.signal('change').connect(({ value, timeMs }) => this.add({ pad, down: value > 0, timeMs })),
     );
   }
 
   /** The moment `ms` from now. */
-  in(ms: number): number {
+  after(ms: number): number {
     return Math.max(this.atMs, this.scheduler.now() - SLACK_MS) + ms;
   }
 
   /** Lets `ms` pass with the pads doing nothing. */
   *rest(ms: number): Operation<void> {
-    this.atMs = this.deafUntilMs = this.in(ms);
-    while (this.touches[0] && this.touches[0].timeMs < this.deafUntilMs) this.touches.shift();
+    this.atMs = this.after(ms);
+    this.ignoreUntilMs = this.atMs;
+    while (this.touches[0] && this.touches[0].timeMs < this.ignoreUntilMs) this.touches.shift();
     yield* sleep(this.atMs - this.scheduler.now());
   }
 
   /** Lets `ms` pass, unless a pad is pressed first; says whether one was. */
   *restUnlessPressed(ms: number): Operation<boolean> {
-    const untilMs = this.in(ms);
-    for (let touch; (touch = yield* this.next(untilMs, 0));) if (touch.down) return true;
-    return false;
+    const untilMs = this.after(ms);
+    let touch = yield* this.next(untilMs, 0);
+    while (touch && !touch.down) touch = yield* this.next(untilMs, 0);
+    return touch !== undefined;
   }
 
-  /** The next touch, if it happens by `untilMs`. One that was in time may still be on its way, so this lingers. */
-  *next(untilMs: number, lingerMs = this.longestDebounceMs() + TRANSIT_MS): Operation<Touch | undefined> {
+  /** The next touch, if it happens by `untilMs`. One that was in time may still be on its way, so it gets `graceMs`. */
+  *next(untilMs: number, graceMs = this.longestDebounceMs() + TRANSIT_MS): Operation<Touch | undefined> {
     while (this.touches.length === 0 && this.scheduler.now() < untilMs) yield* this.wait(untilMs);
-    const lastCallMs = this.scheduler.now() + lingerMs;
-    while (this.touches.length === 0 && this.scheduler.now() < lastCallMs) yield* this.wait(lastCallMs);
+    const graceEndMs = this.scheduler.now() + graceMs;
+    while (this.touches.length === 0 && this.scheduler.now() < graceEndMs) yield* this.wait(graceEndMs);
     const touch = this.touches[0] && this.touches[0].timeMs <= untilMs ? this.touches.shift() : undefined;
     this.atMs = Math.max(this.atMs, touch?.timeMs ?? untilMs);
     return touch;
@@ -77,7 +80,7 @@ export class Timeline {
   }
 
   private add(touch: Touch): void {
-    if (touch.timeMs < this.deafUntilMs || this.touches.length === MAX_TOUCHES) return;
+    if (touch.timeMs < this.ignoreUntilMs || this.touches.length === MAX_TOUCHES) return;
     this.touches.push(touch);
     this.touched.fire();
   }
