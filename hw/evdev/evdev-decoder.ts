@@ -1,9 +1,7 @@
-import { BATCH, readAvailable } from '../decoder.js';
-import type { DecoderSettings, EdgeDecoder, Progress } from '../decoder.js';
+import { BATCH, readAvailable, type DecoderSettings, type EdgeDecoder, type Progress } from '../decoder.js';
 import type { Edge, Level } from '../driver.js';
 import { kernelNowMs } from '../system/kernel-clock.js';
-import { EV_KEY, EV_SYN, eventLayout, SYN_DROPPED } from './evdev-abi.js';
-import type { EventLayout } from './evdev-abi.js';
+import { EV_KEY, EV_SYN, eventLayout, SYN_DROPPED, type EventLayout } from './evdev-abi.js';
 import { readKey } from './key-state.js';
 
 export interface EvdevSettings extends DecoderSettings {

@@ -1,8 +1,7 @@
 // A key of an input device as a button. Event numbers change from boot to boot, so devices are found by name.
 import { closeSync, constants, existsSync, openSync } from 'node:fs';
 import { errorCode } from '../../src/text/error-message.js';
-import { HardwareError } from '../driver.js';
-import type { EvdevSource, InputDriver, Level } from '../driver.js';
+import { HardwareError, type EvdevSource, type InputDriver, type Level } from '../driver.js';
 import { ioctl } from '../libc.js';
 import { listFolder, tryReadAttribute } from '../system/attributes.js';
 import { explained, SIM_HINT } from '../system/failure.js';

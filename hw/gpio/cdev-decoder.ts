@@ -1,5 +1,4 @@
-import { BATCH, readAvailable } from '../decoder.js';
-import type { DecoderSettings, EdgeDecoder, Progress } from '../decoder.js';
+import { BATCH, readAvailable, type DecoderSettings, type EdgeDecoder, type Progress } from '../decoder.js';
 import type { Edge, Level } from '../driver.js';
 import { kernelNowMs } from '../system/kernel-clock.js';
 import { EVENT_RISING_EDGE, LINE_EVENT } from './cdev-abi.js';

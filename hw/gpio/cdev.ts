@@ -12,8 +12,7 @@ import { FLAG } from './cdev-abi.js';
 import { configureLine, lineInfo, readLine, requestLine, withChip, writeLine } from './cdev-calls.js';
 import { earlierExport } from './exported.js';
 import { lineIsHeld } from './holder.js';
-import { polled } from './line.js';
-import type { Line } from './line.js';
+import { polled, type Line } from './line.js';
 
 const PULL = { up: FLAG.BIAS_PULL_UP, down: FLAG.BIAS_PULL_DOWN, none: FLAG.BIAS_DISABLED };
 const DRIVE = { 'push-pull': 0, 'open-drain': FLAG.OPEN_DRAIN, 'open-source': FLAG.OPEN_SOURCE };

@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
-import { HardwareError } from '../driver.js';
-import type { PinSource } from '../driver.js';
+import { HardwareError, type PinSource } from '../driver.js';
 import { attempt } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
 import { mayWrite } from '../system/permission.js';

@@ -5,8 +5,7 @@ import { Sampler } from '../sampler.js';
 import { SIM_HINT } from '../system/failure.js';
 import type { Machine, Target } from '../system/machine.js';
 import { whenPermitted } from '../system/permission.js';
-import { listChips } from './chips.js';
-import type { GpioChip } from './chips.js';
+import { listChips, type GpioChip } from './chips.js';
 
 export interface Line extends Target {
   readonly chip: GpioChip;

@@ -1,6 +1,5 @@
 import { isExpander } from '../boards/board.js';
-import { HardwareError } from '../driver.js';
-import type { OutputDriver, PinSource } from '../driver.js';
+import { HardwareError, type OutputDriver, type PinSource } from '../driver.js';
 import { EdgeQueue } from '../edge-queue.js';
 import { attempt } from '../system/failure.js';
 import { checkLine } from './line-check.js';

@@ -1,6 +1,5 @@
 // The edges of a sysfs input. An interrupt only says "look", so they are found by comparing levels.
-import { HardwareError } from '../driver.js';
-import type { Level } from '../driver.js';
+import { HardwareError, type Level } from '../driver.js';
 import { EdgeQueue } from '../edge-queue.js';
 import { readAttribute } from '../system/attributes.js';
 import { attempt, failure } from '../system/failure.js';

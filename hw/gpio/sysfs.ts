@@ -6,18 +6,15 @@ import { isExpander } from '../boards/board.js';
 import { HardwareError } from '../driver.js';
 import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
 import { readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
-import { withExport } from '../system/export.js';
-import type { Exported } from '../system/export.js';
+import { withExport, type Exported } from '../system/export.js';
 import { attempt, explained, undoOnFailure } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
 import { whenPermitted } from '../system/permission.js';
 import { exportedFolder } from './exported.js';
 import { lineIsHeld } from './holder.js';
-import { polled } from './line.js';
-import type { Line } from './line.js';
+import { polled, type Line } from './line.js';
 import { watchEdges } from './sysfs-edges.js';
-import { obstacleToOnoff, openValue } from './sysfs-value.js';
-import type { ValueFile } from './sysfs-value.js';
+import { obstacleToOnoff, openValue, type ValueFile } from './sysfs-value.js';
 
 export function openInput(machine: Machine, line: Line, source: PinSource): Promise<InputDriver> {
   return withLine(machine, line, false, async (exported) => {

@@ -1,8 +1,7 @@
 // An LED of /sys/class/leds.
 import { closeSync, existsSync, openSync, readSync, writeSync } from 'node:fs';
 import { ledNames } from '../boards/resolve-led.js';
-import { HardwareError } from '../driver.js';
-import type { DriverInfo, LedClassSource, OutputDriver, Triggers } from '../driver.js';
+import { HardwareError, type DriverInfo, type LedClassSource, type OutputDriver, type Triggers } from '../driver.js';
 import { Sampler } from '../sampler.js';
 import { listFolder, readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
 import { failure, SIM_HINT, undoOnFailure } from '../system/failure.js';

@@ -2,8 +2,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import type { PwmChip } from '../boards/board.js';
 import { resolvePwm } from '../boards/resolve-pwm.js';
-import { HardwareError } from '../driver.js';
-import type { PwmSource } from '../driver.js';
+import { HardwareError, type PwmSource } from '../driver.js';
 import { listFolder, readAttribute, tryReadAttribute } from '../system/attributes.js';
 import { SIM_HINT } from '../system/failure.js';
 import type { Machine, Target } from '../system/machine.js';

@@ -1,13 +1,10 @@
 // A channel of /sys/class/pwm, as a dimmer or a buzzer.
 import { errorCode } from '../../src/text/error-message.js';
-import { HardwareError } from '../driver.js';
-import type { DriverInfo, OutputDriver, PwmSource, ToneDriver } from '../driver.js';
-import { exportKey, withExport } from '../system/export.js';
-import type { Exported } from '../system/export.js';
+import { HardwareError, type DriverInfo, type OutputDriver, type PwmSource, type ToneDriver } from '../driver.js';
+import { exportKey, withExport, type Exported } from '../system/export.js';
 import { attempt, failure, undoOnFailure } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
-import { channelFolder, runningSiblings, sharesPeriod } from './channels.js';
-import type { PwmChannel } from './channels.js';
+import { channelFolder, runningSiblings, sharesPeriod, type PwmChannel } from './channels.js';
 import { Waveform } from './waveform.js';
 
 /** Too quick for the eye, and slow enough for any transistor. */

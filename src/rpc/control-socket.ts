@@ -1,7 +1,6 @@
 // Listening on the Unix socket.
 import { chmodSync, lstatSync, mkdirSync, rmSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
-import type { Server } from 'node:net';
+import { connect, createServer, type Server } from 'node:net';
 import path from 'node:path';
 import { errorCode, errorMessage } from '../text/error-message.js';
 

@@ -1,6 +1,5 @@
 // Reaching a daemon, and saying what to do when that fails.
-import { connect } from 'node:net';
-import type { NetConnectOpts, Socket } from 'node:net';
+import { connect, type NetConnectOpts, type Socket } from 'node:net';
 import path from 'node:path';
 import { socketCandidates } from '../access/locations.js';
 import { ErrorCode, RpcError } from './protocol.js';

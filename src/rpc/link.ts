@@ -1,8 +1,7 @@
 // The calling end of a connection: it matches answers to requests. It knows no scheduler, so that `ctl` loads none.
 import type { Duplex } from 'node:stream';
 import { LineSplitter } from './line-splitter.js';
-import { ErrorCode, isRecord, MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES, RpcError } from './protocol.js';
-import type { Params } from './protocol.js';
+import { ErrorCode, isRecord, MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES, RpcError, type Params } from './protocol.js';
 
 /** `setTimeout` fires at once for anything longer. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;

@@ -1,10 +1,9 @@
 // The reading of one line: passes keys to the editor, and shows what comes of them.
 import { isCharacter, type Key } from '../../hw/keys.js';
 import { END_OF_INPUT } from './connection.js';
-import type { Display } from './display.js';
 import { LineEditor, NO_COMPLETION } from './editor/line-editor.js';
 import { inColumns } from './editor/line-view.js';
-import type { Style } from './greeting.js';
+import type { Terminal } from './terminal.js';
 
 const MAX_CHOICES = 200;
 /** The keys that mean something where the line is not drawn. History and completion need to be seen. */
@@ -13,18 +12,11 @@ const HIDDEN_LINE_KEYS = new Set(['enter', 'backspace', 'ctrl-u', 'ctrl-w', 'ctr
 export type PromptResult =
   { readonly type: 'line'; readonly text: string } | { readonly type: 'too-long' | 'cancel' | 'end' };
 
-export interface PromptContext {
-  readonly editor: LineEditor;
-  readonly display: Display;
-  readonly style: Style;
-  readonly columns: number;
-}
-
 export class Prompt {
   readonly #editor: LineEditor;
 
   constructor(
-    private readonly terminal: PromptContext,
+    private readonly terminal: Terminal,
     private readonly text: string,
     private readonly secret: boolean,
   ) {
