@@ -5,7 +5,11 @@ import type { Line } from './line.js';
 import { hasOnoff, NO_ONOFF, openWithOnoff } from './onoff.js';
 
 /** Passes on what `read` gives at each interrupt. After an error, ignore the levels. Returns what stops it. */
-export type Watch = (read: () => Level, onLevel: (level: Level) => void, onError: (error: unknown) => void) => () => void;
+export type Watch = (
+  read: () => Level,
+  onLevel: (level: Level) => void,
+  onError: (error: unknown) => void,
+) => () => void;
 
 export interface ValueFile {
   readonly read: () => Level;

@@ -1,9 +1,9 @@
 // The typed client of a daemon.
 import type { DeviceEvent, EventName, Snapshot } from '../devices/device.js';
 import { currentOwner } from '../sched/tasks/owner.js';
-import { Call } from './call.js';
+import { Call } from './client/call.js';
 import { dialSocket, dialTcp } from './dial.js';
-import { EventStream } from './event-stream.js';
+import { EventStream } from './client/event-stream.js';
 import { Link } from './link.js';
 import {
   checkTimeout,
@@ -13,7 +13,7 @@ import {
   type AnyModule,
   type CallOptions,
   type Remote,
-} from './peer.js';
+} from './client/peer.js';
 
 const DEFAULT_PORT = 2001;
 

@@ -10,13 +10,13 @@ import type { Operation } from '../sched/waits/operation.js';
 import type { Task } from '../sched/tasks/task.js';
 import { errorMessage } from '../text/error-message.js';
 import { printable } from '../text/printable.js';
-import { callFunction, unknownMethod } from './functions.js';
-import { Login } from './login.js';
+import { callFunction, unknownMethod } from './server/functions.js';
+import { Login } from './server/login.js';
 import { ErrorCode, RpcError, type Id } from './protocol.js';
-import { named, positional, type Request } from './request.js';
-import { Session, type Service } from './session.js';
-import { Subscriptions } from './subscriptions.js';
-import { Wire } from './wire.js';
+import { named, positional, type Request } from './server/request.js';
+import { Session, type Service } from './server/session.js';
+import { Subscriptions } from './server/subscriptions.js';
+import { Wire } from './server/wire.js';
 
 const OWN_METHODS = ['run', 'subscribe', 'unsubscribe', 'cancel', 'login', 'ping'];
 

@@ -156,7 +156,10 @@ export class Simon {
   }
 
   /** Starts the game's task afresh. `opening` comes before the attracting, and says whether a pad ended it. */
-  private launch(activity: typeof this.activity, opening?: (stage: Stage, timeline: Timeline) => Operation<boolean>): void {
+  private launch(
+    activity: typeof this.activity,
+    opening?: (stage: Stage, timeline: Timeline) => Operation<boolean>,
+  ): void {
     const { scheduler, devices } = this.options;
     this.endRun();
     // A game that a script starts must outlive the script.

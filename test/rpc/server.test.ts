@@ -4,7 +4,7 @@ import { existsSync, linkSync, readFileSync, statSync, writeFileSync } from 'nod
 import net from 'node:net';
 import path from 'node:path';
 import sinon from 'sinon';
-import { LOGIN_MS } from '../../src/rpc/login.js';
+import { LOGIN_MS } from '../../src/rpc/server/login.js';
 import { ErrorCode } from '../../src/rpc/protocol.js';
 import { createRpc, MAX_CLIENTS } from '../../src/rpc/server.js';
 import { eventually } from '../support/eventually.js';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { ErrorCode, MAX_REQUEST_BYTES } from '../../src/rpc/protocol.js';
-import { MAX_BATCH } from '../../src/rpc/request.js';
-import { MAX_CALLS } from '../../src/rpc/session.js';
-import { MAX_SUBSCRIPTIONS } from '../../src/rpc/subscriptions.js';
+import { MAX_BATCH } from '../../src/rpc/server/request.js';
+import { MAX_CALLS } from '../../src/rpc/server/session.js';
+import { MAX_SUBSCRIPTIONS } from '../../src/rpc/server/subscriptions.js';
 import { sleep } from '../../src/sched/waits/sleep.js';
 import { spawn } from '../../src/sched/tasks/spawn.js';
 import { exportedFunctions } from '../../src/scripts/exported-functions.js';

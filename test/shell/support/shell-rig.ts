@@ -33,7 +33,12 @@ afterEach(async () => {
 });
 
 /** The core and a shell on a free port, closed after the test. */
-export async function shellRig({ config = shellConfig(), password = '', timeouts = LONG_TIMEOUTS, realTime = true } = {}) {
+export async function shellRig({
+  config = shellConfig(),
+  password = '',
+  timeouts = LONG_TIMEOUTS,
+  realTime = true,
+} = {}) {
   const stateDir = scratchFolder();
   if (password) await storePassword(stateDir, password);
   let shell;

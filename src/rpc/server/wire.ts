@@ -1,11 +1,11 @@
 // The serving end of a socket, as lines in and lines out, with a bound on both.
 import type { Socket } from 'node:net';
-import { HttpGuard } from '../access/http-guard.js';
-import { lingeringClose } from '../access/lingering-close.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { Signal } from '../sched/signals/signal.js';
-import { LineSplitter } from './line-splitter.js';
-import { ErrorCode, errorText, MAX_REQUEST_BYTES, RpcError } from './protocol.js';
+import { HttpGuard } from '../../access/http-guard.js';
+import { lingeringClose } from '../../access/lingering-close.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { Signal } from '../../sched/signals/signal.js';
+import { LineSplitter } from '../line-splitter.js';
+import { ErrorCode, errorText, MAX_REQUEST_BYTES, RpcError } from '../protocol.js';
 
 export const MAX_BACKLOG_BYTES = 256 * 1024;
 const PROBE_MS = 100;

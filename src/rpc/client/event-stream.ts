@@ -1,10 +1,10 @@
-import type { DeviceEvent } from '../devices/device.js';
-import { currentScheduler } from '../sched/tasks/current.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { Signal } from '../sched/signals/signal.js';
-import { PENDING, suspend } from '../sched/waits/suspend.js';
-import { Deque } from '../sync/deque.js';
-import { ErrorCode, RpcError } from './protocol.js';
+import type { DeviceEvent } from '../../devices/device.js';
+import { currentScheduler } from '../../sched/tasks/current.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { Signal } from '../../sched/signals/signal.js';
+import { PENDING, suspend } from '../../sched/waits/suspend.js';
+import { Deque } from '../../sync/deque.js';
+import { ErrorCode, RpcError } from '../protocol.js';
 
 const MAX_UNREAD = 10_000;
 

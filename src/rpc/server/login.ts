@@ -1,10 +1,10 @@
 // The password step of a TCP connection.
-import type { Password, Verdict } from '../access/password.js';
-import type { Logger } from '../log/logger.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { awaitPromise } from '../sched/waits/promise.js';
-import { errorMessage } from '../text/error-message.js';
-import { ErrorCode, MAX_REQUEST_BYTES, RpcError, type Params } from './protocol.js';
+import type { Password, Verdict } from '../../access/password.js';
+import type { Logger } from '../../log/logger.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { awaitPromise } from '../../sched/waits/promise.js';
+import { errorMessage } from '../../text/error-message.js';
+import { ErrorCode, MAX_REQUEST_BYTES, RpcError, type Params } from '../protocol.js';
 import { named } from './request.js';
 import type { Wire } from './wire.js';
 

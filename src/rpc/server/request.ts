@@ -1,6 +1,6 @@
 // The rules of JSON-RPC 2.0 for what a line may hold.
-import { errorMessage } from '../text/error-message.js';
-import { ErrorCode, isRecord, RpcError, type Id, type Params } from './protocol.js';
+import { errorMessage } from '../../text/error-message.js';
+import { ErrorCode, isRecord, RpcError, type Id, type Params } from '../protocol.js';
 
 export const MAX_BATCH = 100;
 

@@ -1,9 +1,9 @@
 // A user's exported functions as JSON-RPC methods.
-import type { Operation } from '../sched/waits/operation.js';
-import type { ExportedFunction } from '../scripts/exported-functions.js';
-import { errorMessage } from '../text/error-message.js';
-import { didYouMean } from '../text/suggest.js';
-import { ErrorCode, RpcError, type Params } from './protocol.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import type { ExportedFunction } from '../../scripts/exported-functions.js';
+import { errorMessage } from '../../text/error-message.js';
+import { didYouMean } from '../../text/suggest.js';
+import { ErrorCode, RpcError, type Params } from '../protocol.js';
 
 /** Parameters by name reach the function as one object. */
 export function* callFunction(method: string, exported: ExportedFunction, params: Params): Operation<unknown> {

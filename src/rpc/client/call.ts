@@ -1,6 +1,6 @@
-import type { Operation, Suspension } from '../sched/waits/operation.js';
-import { awaitPromise } from '../sched/waits/promise.js';
-import { ErrorCode, RpcError } from './protocol.js';
+import type { Operation, Suspension } from '../../sched/waits/operation.js';
+import { awaitPromise } from '../../sched/waits/promise.js';
+import { ErrorCode, RpcError } from '../protocol.js';
 
 /**
  * A call that is on its way. Async code gets its result with `await`, and a task with `yield*`.

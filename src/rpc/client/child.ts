@@ -3,11 +3,11 @@ import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { currentOwner } from '../sched/tasks/owner.js';
+import { currentOwner } from '../../sched/tasks/owner.js';
 import { Call } from './call.js';
-import { Link } from './link.js';
+import { Link } from '../link.js';
 import { checkTimeout, DEFAULT_TIMEOUT_MS, endWith, Peer, type AnyModule, type Remote } from './peer.js';
-import { MAX_RESPONSE_BYTES } from './protocol.js';
+import { MAX_RESPONSE_BYTES } from '../protocol.js';
 
 const LEAST_START_MS = 30_000;
 const GRACE_MS = 2000;

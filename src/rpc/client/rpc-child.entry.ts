@@ -1,12 +1,12 @@
 // The main file of a process made by `startChild`: it serves one module's exports on descriptor 3.
 import { Socket } from 'node:net';
-import { Scheduler } from '../sched/core/scheduler.js';
-import { exportedFunctions } from '../scripts/exported-functions.js';
-import { errorMessage } from '../text/error-message.js';
-import { callFunction, unknownMethod } from './functions.js';
-import { ErrorCode, MAX_RESPONSE_BYTES, RpcError } from './protocol.js';
-import { Session, type Service } from './session.js';
-import { Wire } from './wire.js';
+import { Scheduler } from '../../sched/core/scheduler.js';
+import { exportedFunctions } from '../../scripts/exported-functions.js';
+import { errorMessage } from '../../text/error-message.js';
+import { callFunction, unknownMethod } from '../server/functions.js';
+import { ErrorCode, MAX_RESPONSE_BYTES, RpcError } from '../protocol.js';
+import { Session, type Service } from '../server/session.js';
+import { Wire } from '../server/wire.js';
 
 async function load(url: string): Promise<Service> {
   const functions = exportedFunctions((await import(url)) as object);

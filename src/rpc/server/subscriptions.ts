@@ -1,10 +1,10 @@
 // The events that one connection has asked for.
-import type { DaemonContext } from '../context/daemon-context.js';
-import { EVENT_NAMES } from '../config/event-names.js';
-import { explainMismatch } from '../devices/lookup.js';
-import type { Connection } from '../sched/signals/signal.js';
-import { didYouMean } from '../text/suggest.js';
-import { ErrorCode, RpcError, type Id, type Params } from './protocol.js';
+import type { DaemonContext } from '../../context/daemon-context.js';
+import { EVENT_NAMES } from '../../config/event-names.js';
+import { explainMismatch } from '../../devices/lookup.js';
+import type { Connection } from '../../sched/signals/signal.js';
+import { didYouMean } from '../../text/suggest.js';
+import { ErrorCode, RpcError, type Id, type Params } from '../protocol.js';
 import { named } from './request.js';
 import type { Wire } from './wire.js';
 
