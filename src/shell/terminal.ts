@@ -42,8 +42,9 @@ export class Terminal {
   #focus: Prompt | Foreground | undefined;
   /** Set while the foreground job takes every key, as the game does. */
   #grabber: ((key: string) => void) | undefined;
+  /** `held` during `retypeAfter`. */
   #input: 'flowing' | 'held' = 'flowing';
-  #nextTurn: NodeJS.Immediate | undefined;
+  #turnScheduled = false;
 
   constructor(
     socket: Socket,
@@ -146,8 +147,10 @@ export class Terminal {
   }
 
   #wake(): void {
-    this.#nextTurn ??= setImmediate(() => {
-      this.#nextTurn = undefined;
+    if (this.#turnScheduled) return;
+    this.#turnScheduled = true;
+    setImmediate(() => {
+      this.#turnScheduled = false;
       try {
         this.#takeTurn();
       } catch (error) {
