@@ -15,7 +15,7 @@ const OCCASIONS = {
   lanes: ['src/lanes/index.ts', 'src/lanes/lane.entry.ts'],
   library: ['src/index.ts'],
   rules: ['src/rules/rules.ts'],
-  rpc: ['src/rpc/daemon-service.ts'],
+  rpc: ['src/rpc/server/daemon-service.ts'],
   ctl: ['src/cli/commands/ctl.ts'],
   shell: ['src/shell/session.ts'],
 };

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { getSystemErrorMap } from 'node:util';
 import type * as Koffi from 'koffi';
+import { errorMessage } from '../src/text/error-message.js';
 
 /** Typed arrays and buffers are passed as pointers to their bytes, which the call may change. */
 export type CFunction = (...args: (number | string | ArrayBufferView | null)[]) => number;
@@ -31,12 +32,13 @@ let loaded: { readonly koffi: typeof Koffi; readonly library: Koffi.LibraryHandl
 export function loadLibc(): NonNullable<typeof loaded> {
   if (loaded) return loaded;
   try {
-    return (loaded = setUp.guard(() => {
+    loaded = setUp.guard(() => {
       const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
       return { koffi, library: koffi.load(null) };
-    }));
+    });
+    return loaded;
   } catch (cause) {
-    const reason = (cause instanceof Error ? cause.message : String(cause)).split('\n')[0];
+    const reason = errorMessage(cause).split('\n')[0];
     throw new Error(
       `Cannot call the C library: the koffi package did not load on ${process.platform}-${process.arch} (${reason}). ` +
         'Install pinlane again on this machine, with its optional dependencies.',

@@ -1,14 +1,15 @@
 // A look at the machine's GPIO that changes nothing, for `pinlane pins` and `pinlane doctor`.
 import { existsSync } from 'node:fs';
+import { errorCode, errorMessage } from '../src/text/error-message.js';
 import type { Level } from './driver.js';
 import { FLAG } from './gpio/cdev-abi.js';
 import { lineInfo, withChip } from './gpio/cdev-calls.js';
 import type { GpioChip } from './gpio/chips.js';
 import { exportedFolder } from './gpio/exported.js';
-import { loadOnoff, NO_ONOFF } from './gpio/onoff.js';
+import { hasOnoff, NO_ONOFF } from './gpio/onoff.js';
 import { loadLibc } from './libc.js';
 import { tryReadAttribute } from './system/attributes.js';
-import { attempt, codeOf, failure } from './system/failure.js';
+import { attempt, failure } from './system/failure.js';
 import { describeDenial, mayWrite } from './system/permission.js';
 
 export interface LineReport {
@@ -31,8 +32,8 @@ export interface BackendReport {
 }
 
 export function listLines(chip: GpioChip, root = ''): LineReport[] {
-  let lines: LineReport[] = Array.from({ length: chip.lines }, (_, offset) => ({ offset }));
-  attempt(() => (lines = withChip(chip.node, (fd) => lines.map(({ offset }) => askChip(fd, offset)))));
+  const unknown = Array.from({ length: chip.lines }, (_, offset): LineReport => ({ offset }));
+  const lines = attempt(() => withChip(chip.node, (fd) => unknown.map(({ offset }) => askChip(fd, offset)))) ?? unknown;
   const { base } = chip;
   if (base === undefined) return lines;
   return lines.map((line) => {
@@ -69,7 +70,7 @@ function askSysfs(folder: string): Partial<LineReport> {
 }
 
 function sysfsProblem(control: string): string | undefined {
-  if (loadOnoff() instanceof Error) {
+  if (!hasOnoff()) {
     return `Only lines that are exported already can use it, and their inputs are polled, as ${NO_ONOFF}.`;
   }
   return mayWrite(control) ? undefined : describeDenial(control);
@@ -81,10 +82,10 @@ function cdevProblem(node: string): string | undefined {
     withChip(node, (fd) => lineInfo(fd, 0));
     return undefined;
   } catch (error) {
-    const code = codeOf(error);
+    const code = errorCode(error);
     if (code === 'EACCES' || code === 'EPERM') return describeDenial(node);
     if (code === 'EINVAL')
       return `${node} is too old: it needs Linux 5.10 or later. Until then, backend = "auto" uses sysfs.`;
-    return code ? failure(node, error).message : (error as Error).message;
+    return code ? failure(node, error).message : errorMessage(error);
   }
 }

@@ -1,9 +1,10 @@
 // A key of an input device as a button. Event numbers change from boot to boot, so devices are found by name.
 import { closeSync, constants, existsSync, openSync } from 'node:fs';
+import { errorCode } from '../../src/text/error-message.js';
 import { HardwareError, type EvdevSource, type InputDriver, type Level } from '../driver.js';
 import { ioctl } from '../libc.js';
 import { listFolder, tryReadAttribute } from '../system/attributes.js';
-import { codeOf, explained, SIM_HINT } from '../system/failure.js';
+import { explained, SIM_HINT } from '../system/failure.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';
 import type { Machine } from '../system/machine.js';
 import { whenPermitted } from '../system/permission.js';
@@ -35,14 +36,15 @@ export async function openEvdev(machine: Machine, source: EvdevSource): Promise<
       // Events are stamped with the wall clock otherwise, which jumps.
       ioctl(fd, EVIOCSCLOCKID, Int32Array.of(CLOCK_MONOTONIC));
       // Asking for the state drops a descriptor's waiting events, so that has one of its own.
-      const stateFd = (opened[1] = open());
+      const stateFd = open();
+      opened.push(stateFd);
       const read = explained<void, Level>(where, () => readKey(stateFd, source));
       const clockOffsetMs = kernelClockOffsetMs(machine.now);
       const decoder = { type: 'evdev', where, code, activeLow, level: read(), clockOffsetMs };
       return { info: { backend: 'evdev', where }, feed: { kind: 'descriptor', fd, decoder }, read, close };
     } catch (cause) {
       close();
-      if (codeOf(cause) !== 'ENOTTY') throw cause;
+      if (errorCode(cause) !== 'ENOTTY') throw cause;
       throw new HardwareError(`${node} is no input device. Give a device's name, or a /dev/input/event path.`);
     }
   }

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { HardwareError, type PinSource } from '../driver.js';
+import { attempt } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
 import { mayWrite } from '../system/permission.js';
 import { lineInfo, withChip } from './cdev-calls.js';
 import { exportedFolder, isExportedByOthers } from './exported.js';
 import type { Line } from './line.js';
-import { loadOnoff, NO_ONOFF } from './onoff.js';
+import { hasOnoff, NO_ONOFF } from './onoff.js';
 
 export type Direction = 'in' | 'out';
 
@@ -26,16 +27,9 @@ export function factsAbout(machine: Machine, line: Line): Facts {
   const { chip, offset, number } = line;
   return {
     hasSysfs: () => number !== undefined,
-    hasOnoff: () => !(loadOnoff() instanceof Error),
+    hasOnoff,
     hasCdev: () => existsSync(chip.node),
-    cdevWorks() {
-      try {
-        withChip(chip.node, (fd) => lineInfo(fd, offset));
-        return true;
-      } catch {
-        return false;
-      }
-    },
+    cdevWorks: () => attempt(() => withChip(chip.node, (fd) => lineInfo(fd, offset))) !== undefined,
     onlyCdevPermitted: () =>
       !mayWrite(`${root}/sys/class/gpio/export`) && !exportedFolder(root, line) && mayWrite(chip.node),
     exportedByOthers: () => isExportedByOthers(machine, line),

@@ -1,18 +1,12 @@
 // GPIO through /sys/class/gpio. onoff reads, writes and watches; setting up is done here, because onoff blocks
 // while it waits for udev, hides the errors of an adopted pin, and shows a low level on the way to a high one.
 import { closeSync, existsSync, openSync } from 'node:fs';
+import { errorCode } from '../../src/text/error-message.js';
 import { isExpander } from '../boards/board.js';
-import {
-  HardwareError,
-  type DriverInfo,
-  type InputDriver,
-  type Level,
-  type OutputDriver,
-  type PinSource,
-} from '../driver.js';
+import { HardwareError, type DriverInfo, type InputDriver, type Level, type OutputDriver, type PinSource } from '../driver.js';
 import { readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
 import { withExport, type Exported } from '../system/export.js';
-import { attempt, codeOf, explained, undoOnFailure } from '../system/failure.js';
+import { attempt, explained, undoOnFailure } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
 import { whenPermitted } from '../system/permission.js';
 import { exportedFolder } from './exported.js';
@@ -34,7 +28,7 @@ export function openInput(machine: Machine, line: Line, source: PinSource): Prom
     const read = explained<void, Level>(line.where, () => (file.read() ^ flip) as Level);
     const info = describe(line, exported);
     return undoOnFailure(file.close, () => {
-      const watched = interrupts ? watchEdges(machine, line, folder, file.gpio!, read) : undefined;
+      const watched = interrupts ? watchEdges(machine, line, folder, file.watch!, read) : undefined;
       return {
         ...(watched ? { info, feed: watched.feed, read: watched.read } : polled(machine, info, source, read, obstacle)),
         close(): void {
@@ -76,7 +70,8 @@ export function openOutput(machine: Machine, line: Line, source: PinSource): Pro
         // `high` and `low` set direction and physical level in one step; `out` would drive low first.
         if (!file && needsDirection)
           setNow(folder, 'direction', next ^ Number(source.activeLow) ? 'high' : 'low', 'out');
-        (file ??= openValue(line, folder, 'out')).write((next ^ flip) as Level);
+        file ??= openValue(line, folder, 'out');
+        file.write((next ^ flip) as Level);
         level = next;
       }),
       close(): void {
@@ -101,7 +96,7 @@ async function withLine<T>(
   try {
     return await withExport(machine, { where: line.where, control, number, output, find }, setUp);
   } catch (error) {
-    throw codeOf(error) === 'EBUSY' ? lineIsHeld(machine.root, line, error) : error;
+    throw errorCode(error) === 'EBUSY' ? lineIsHeld(machine.root, line, error) : error;
   }
 }
 
@@ -129,7 +124,7 @@ async function enableInterrupts(machine: Machine, folder: string): Promise<boole
     return true;
   } catch (error) {
     // Some chips show the file and then have no interrupt to give, or none for both edges.
-    if (['EIO', 'ENXIO', 'EINVAL'].includes(codeOf(error) ?? '')) return false;
+    if (['EIO', 'ENXIO', 'EINVAL'].includes(errorCode(error) ?? '')) return false;
     throw error;
   }
 }

@@ -1,7 +1,8 @@
 // A channel of /sys/class/pwm, as a dimmer or a buzzer.
+import { errorCode } from '../../src/text/error-message.js';
 import { HardwareError, type DriverInfo, type OutputDriver, type PwmSource, type ToneDriver } from '../driver.js';
 import { exportKey, withExport, type Exported } from '../system/export.js';
-import { attempt, codeOf, failure, undoOnFailure } from '../system/failure.js';
+import { attempt, failure, undoOnFailure } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
 import { channelFolder, runningSiblings, sharesPeriod, type PwmChannel } from './channels.js';
 import { Waveform } from './waveform.js';
@@ -29,7 +30,7 @@ export async function openPwm(
       );
     });
   } catch (cause) {
-    if (codeOf(cause) !== 'EBUSY') throw cause;
+    if (errorCode(cause) !== 'EBUSY') throw cause;
     const fix = '/sys/kernel/debug/pwm names it. Free the channel in the device tree, or use another.';
     throw new HardwareError(`${where} is held by a kernel driver; ${fix}`, { cause });
   }
@@ -56,7 +57,8 @@ class PwmDriver implements OutputDriver, ToneDriver {
   ) {
     this.info = { backend: 'pwm', where: channel.where };
     this.inverted = source.activeLow !== wave.inversed;
-    this.wantedNs = this.periodNs = toPeriodNs(source.frequencyHz ?? DEFAULT_FREQUENCY_HZ);
+    this.wantedNs = toPeriodNs(source.frequencyHz ?? DEFAULT_FREQUENCY_HZ);
+    this.periodNs = this.wantedNs;
     this.checkFrequency(machine);
     claimed.add(this);
   }
@@ -99,9 +101,9 @@ class PwmDriver implements OutputDriver, ToneDriver {
   /** Finds out what can be known without moving the pin, so that a config is refused and no device fails later. */
   private checkFrequency({ ledger }: Machine): void {
     const { channel, exported, wave, source, wantedNs } = this;
-    const rival = this.partners.find((other) => other.wantedNs !== wantedNs);
-    if (rival)
-      throw this.refusal(wantedNs, { holder: rival.name, periodNs: rival.wantedNs }, { claimedBy: rival.name });
+    const clash = this.partners.find((other) => other.wantedNs !== wantedNs);
+    if (clash)
+      throw this.refusal(wantedNs, { holder: clash.name, periodNs: clash.wantedNs }, { claimedBy: clash.name });
     // Channels that were set up beforehand may all be about to get the new frequency.
     if (source.frequencyHz === undefined || !exported.fresh) return;
     const siblings = runningSiblings(channel);
@@ -120,7 +122,8 @@ class PwmDriver implements OutputDriver, ToneDriver {
   private hold(ratio: number): void {
     const { wave } = this;
     if (wave.running) return wave.run(wave.periodNs, ratio);
-    const own = (this.source.frequencyHz === undefined && !this.exported.fresh && wave.periodNs) || this.periodNs;
+    const keepsFoundPeriod = this.source.frequencyHz === undefined && !this.exported.fresh && wave.periodNs > 0;
+    const own = keepsFoundPeriod ? wave.periodNs : this.periodNs;
     wave.run(runningSiblings(this.channel)[0]?.periodNs ?? own, ratio);
   }
 
@@ -155,8 +158,8 @@ class PwmDriver implements OutputDriver, ToneDriver {
     try {
       action();
     } catch (cause) {
-      if (codeOf(cause) !== 'EINVAL' && codeOf(cause) !== 'ERANGE') throw failure(this.info.where, cause);
-      throw this.refusal(periodNs, codeOf(cause) === 'EINVAL' ? this.obstacle(periodNs) : undefined, { cause });
+      if (errorCode(cause) !== 'EINVAL' && errorCode(cause) !== 'ERANGE') throw failure(this.info.where, cause);
+      throw this.refusal(periodNs, errorCode(cause) === 'EINVAL' ? this.obstacle(periodNs) : undefined, { cause });
     }
   }
 

@@ -1,6 +1,6 @@
 import type { Snapshot } from '../devices/device.js';
-import { dialSocket } from '../rpc/dial.js';
-import { Link } from '../rpc/link.js';
+import { dialSocket } from '../rpc/client/dial.js';
+import { Link } from '../rpc/client/link.js';
 
 const PATIENCE_MS = 5000;
 

@@ -1,6 +1,6 @@
 import type { DaemonContext } from '../context/daemon-context.js';
 import type { Part } from '../context/part.js';
-import { createRpc } from '../rpc/server.js';
+import { createRpc } from '../rpc/server/server.js';
 import { createShell } from '../shell/shell.js';
 import { lazyPart } from './lazy-part.js';
 import type { Settings } from './settings.js';

@@ -8,7 +8,7 @@ import type { Cause } from '../safety/off-requests.js';
 import type { Task } from '../sched/tasks/task.js';
 import type { Operation } from '../sched/waits/operation.js';
 import { errorMessage } from '../text/error-message.js';
-import { TokenBucket } from '../timing/token-bucket.js';
+import { oncePer } from '../timing/token-bucket.js';
 import type { CheckedRule, RuleCommand } from './check-rules.js';
 import { Firing, MAX_FIRINGS_A_SECOND } from './firing.js';
 
@@ -25,7 +25,7 @@ export class Rule {
   /** What the run has switched on for a while. It goes off when the run ends, unless a restart switches it on again at once. */
   private readonly holds = new Map<Load, Hold>();
   private retired = false;
-  private readonly logLimits = new Map<string, TokenBucket>();
+  private readonly mayLog = oncePer(QUIET_MS);
 
   /** A reload that leaves the rule's meaning as it is swaps `checked`, as its line and number may have changed. */
   constructor(
@@ -145,9 +145,7 @@ export class Rule {
 
   /** A rule can fire thousands of times a second, and must not fill the log at that rate. */
   private log(level: 'info' | 'warn', message: string, topic = message): void {
-    const limit = this.logLimits.get(topic) ?? new TokenBucket(1, QUIET_MS);
-    this.logLimits.set(topic, limit);
-    if (!limit.tryTake(this.daemon.scheduler.now())) return;
+    if (!this.mayLog(topic, this.daemon.scheduler.now())) return;
     this.daemon.logs.logger('rules')[level](`${this.config.name} (line ${this.config.line}): ${message}`);
   }
 }

@@ -26,3 +26,12 @@ export class TokenBucket {
     return true;
   }
 }
+
+/** Lets each topic through once a period, as for a warning that can recur thousands of times a second. */
+export function oncePer(periodMs: number): (topic: string, nowMs: number) => boolean {
+  const buckets = new Map<string, TokenBucket>();
+  return (topic, nowMs) => {
+    if (!buckets.has(topic)) buckets.set(topic, new TokenBucket(1, periodMs));
+    return buckets.get(topic)!.tryTake(nowMs);
+  };
+}

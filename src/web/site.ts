@@ -2,15 +2,16 @@
 import { readFile } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
 import type { Socket } from 'node:net';
+import { lingeringClose } from '../access/lingering-close.js';
 import type { DaemonContext } from '../context/daemon-context.js';
 import type { Logger } from '../log/logger.js';
 import { errorMessage } from '../text/error-message.js';
 import { Gate } from './gate.js';
-import type { PendingConnections } from './pending-connections.js';
+import type { Pages } from './live/pages.js';
 import { LoopDelay } from './loop-delay.js';
 import { renderMetrics } from './metrics.js';
 import { whyRefused } from './origin.js';
-import type { Pages } from './live/pages.js';
+import type { PendingConnections } from './pending-connections.js';
 
 const PAGE = new URL('./page/', import.meta.url);
 const FILES = new Map([
@@ -149,5 +150,5 @@ function basicPassword(request: IncomingMessage): string | undefined {
 
 function refuseUpgrade(socket: Socket, { status, body }: Answer): void {
   const head = `HTTP/1.1 ${status} Refused\r\nConnection: close\r\nContent-Type: text/plain; charset=utf-8\r\n\r\n`;
-  socket.end(head + body.toString(), () => socket.destroy());
+  lingeringClose(socket, head + body.toString());
 }

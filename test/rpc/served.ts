@@ -3,7 +3,7 @@ import net from 'node:net';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { storePassword } from '../../src/access/password-file.js';
-import { createRpc } from '../../src/rpc/server.js';
+import { createRpc } from '../../src/rpc/server/server.js';
 import { scratchFolder } from '../support/paths.js';
 import { rig } from '../support/rig.js';
 

@@ -1,7 +1,7 @@
 // `pinlane ctl`: runs one command in the daemon.
 import type { Reply } from '../../commands/command.js';
-import { dialSocket } from '../../rpc/dial.js';
-import { Link } from '../../rpc/link.js';
+import { dialSocket } from '../../rpc/client/dial.js';
+import { Link } from '../../rpc/client/link.js';
 import { ErrorCode, RpcError } from '../../rpc/protocol.js';
 import { printable } from '../../text/printable.js';
 

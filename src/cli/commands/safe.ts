@@ -3,7 +3,7 @@ import { detectBoard } from '../../../hw/boards/detect.js';
 import { openLinuxHardware, type LinuxHardware } from '../../../hw/linux.js';
 import { defaultStateDir, socketCandidates } from '../../access/locations.js';
 import { lockStateDir } from '../../access/state-lock.js';
-import { answers } from '../../rpc/control-socket.js';
+import { answers } from '../../rpc/server/control-socket.js';
 import { PlanFile } from '../../safety/plan-file.js';
 import { keyOf, SafePlan } from '../../safety/safe-plan.js';
 import { errorMessage } from '../../text/error-message.js';

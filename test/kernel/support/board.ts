@@ -1,4 +1,4 @@
-import { connect } from '../../../src/rpc/client.js';
+import { connect } from '../../../src/rpc/client/client.js';
 import { startDaemon } from '../../support/daemon.js';
 
 /** `toml({ 'outputs.relay': { pin: 'gpiochip0:1' } })` is an idle config with those tables. */

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { connect } from '../../../src/rpc/client.js';
+import { connect } from '../../../src/rpc/client/client.js';
 import { startDaemon } from '../../support/daemon.js';
 import { eventually } from '../../support/eventually.js';
 import { scratchFolder } from '../../support/paths.js';

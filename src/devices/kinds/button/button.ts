@@ -2,7 +2,7 @@ import type { InputDriver, Level } from '../../../../hw/driver.js';
 import { checkDuration } from '../../../sched/diagnostics/misuse.js';
 import type { Operation } from '../../../sched/waits/operation.js';
 import { sleep } from '../../../sched/waits/sleep.js';
-import { DigitalInput } from '../../digital-input.js';
+import { DigitalInput } from '../../digital-input/digital-input.js';
 import { mustRun } from '../../must-run.js';
 import { Gestures, type GestureTiming } from './gestures.js';
 import type { ButtonConfig } from './kind.js';

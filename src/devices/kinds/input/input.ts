@@ -1,6 +1,6 @@
 import type { Edge, Level } from '../../../../hw/driver.js';
 import type { Device, Snapshot } from '../../device.js';
-import { DigitalInput } from '../../digital-input.js';
+import { DigitalInput } from '../../digital-input/digital-input.js';
 import { FrequencyMeter } from './frequency-meter.js';
 import type { InputConfig } from './kind.js';
 

@@ -1,6 +1,6 @@
 import { withThousands } from '../../../text/thousands.js';
 import { INPUT_WIRING, readInputSource, wiringKeys } from '../../config/sources.js';
-import { debounceTime, EDGE_FIELDS, setAction, type DigitalInputConfig } from '../../digital-input-kind.js';
+import { debounceTime, EDGE_FIELDS, setAction, type DigitalInputConfig } from '../../digital-input/declaration.js';
 import { timing, type Kind } from '../../kind.js';
 import { Input } from './input.js';
 

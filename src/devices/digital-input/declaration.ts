@@ -1,10 +1,10 @@
 // What the kinds that read one debounced line declare alike.
-import type { InputSource } from '../../hw/driver.js';
-import { levelArgument } from '../text/arguments.js';
-import { duration } from '../toml/values.js';
-import { wholeLevel, type DeviceAction } from './actions.js';
+import type { InputSource } from '../../../hw/driver.js';
+import { levelArgument } from '../../text/arguments.js';
+import { duration } from '../../toml/values.js';
+import { wholeLevel, type DeviceAction } from '../actions.js';
 import type { DigitalInput } from './digital-input.js';
-import type { DeviceConfig, Kind } from './kind.js';
+import type { DeviceConfig, Kind } from '../kind.js';
 
 export interface DigitalInputConfig extends DeviceConfig {
   readonly source: InputSource;

@@ -1,19 +1,19 @@
 // The daemon's methods: every command, the functions of scripts, and a few of the protocol's own.
 import type { Socket } from 'node:net';
-import { passwordOf } from '../access/password.js';
-import type { Reply } from '../commands/command.js';
-import { findCommand } from '../commands/commands.js';
-import type { DaemonContext } from '../context/daemon-context.js';
-import type { Logger } from '../log/logger.js';
-import { currentTask } from '../sched/tasks/current.js';
-import type { Task } from '../sched/tasks/task.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { CommandError } from '../text/command-error.js';
-import { errorMessage } from '../text/error-message.js';
-import { printable } from '../text/printable.js';
+import { passwordOf } from '../../access/password.js';
+import type { Reply } from '../../commands/command.js';
+import { findCommand } from '../../commands/commands.js';
+import type { DaemonContext } from '../../context/daemon-context.js';
+import type { Logger } from '../../log/logger.js';
+import { currentTask } from '../../sched/tasks/current.js';
+import type { Task } from '../../sched/tasks/task.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { CommandError } from '../../text/command-error.js';
+import { errorMessage } from '../../text/error-message.js';
+import { printable } from '../../text/printable.js';
 import { callFunction, unknownMethod } from './functions.js';
 import { Login } from './login.js';
-import { ErrorCode, RpcError, type Id } from './protocol.js';
+import { ErrorCode, RpcError, type Id } from '../protocol.js';
 import { named, positional, type Request } from './request.js';
 import { Session, type Service } from './session.js';
 import { Subscriptions } from './subscriptions.js';
@@ -30,13 +30,8 @@ export function serveClient(daemon: DaemonContext, socket: Socket, overTcp: bool
   const login = overTcp && password.requiredFor(peer) ? new Login(password, peer, wire, log) : undefined;
   const subscriptions = new Subscriptions(daemon.devices, wire);
   const service = new DaemonService(daemon, wire, log, subscriptions, login);
-  const { task } = new Session(
-    daemon.scheduler,
-    `rpc client ${overTcp ? peer : 'local'}`,
-    wire,
-    service,
-    notifications,
-  );
+  const name = `rpc client ${overTcp ? peer : 'local'}`;
+  const { task } = new Session(daemon.scheduler, name, wire, service, notifications);
   task.ended.once(() => {
     login?.end();
     subscriptions.clear();
@@ -58,7 +53,7 @@ class DaemonService implements Service {
   }
 
   *call({ id, method, params }: Request): Operation<unknown> {
-    if (method === 'login') return this.login?.done === false ? yield* this.login.attempt(params) : true;
+    if (method === 'login') return this.login && !this.trusted ? yield* this.login.attempt(params) : true;
     if (!this.trusted)
       throw new RpcError(ErrorCode.loginNeeded, 'This daemon has a password. Call "login" with it first.');
     if (method === 'subscribe') return this.subscriptions.add(id, params);

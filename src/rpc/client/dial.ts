@@ -1,8 +1,8 @@
 // Reaching a daemon, and saying what to do when that fails.
 import path from 'node:path';
 import { connect, type NetConnectOpts, type Socket } from 'node:net';
-import { socketCandidates } from '../access/locations.js';
-import { ErrorCode, RpcError } from './protocol.js';
+import { socketCandidates } from '../../access/locations.js';
+import { ErrorCode, RpcError } from '../protocol.js';
 
 const KEEP_ALIVE_MS = 30_000;
 

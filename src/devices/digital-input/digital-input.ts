@@ -1,11 +1,11 @@
-import type { Edge, InputDriver, Level } from '../../hw/driver.js';
-import type { Timer } from '../sched/time/timers.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { DeviceError } from './device-error.js';
-import type { Snapshot } from './device.js';
-import type { DigitalInputConfig } from './digital-input-kind.js';
-import { Debouncer } from './feed/debouncer.js';
-import { WiredDevice } from './wired-device.js';
+import type { Edge, InputDriver, Level } from '../../../hw/driver.js';
+import type { Timer } from '../../sched/time/timers.js';
+import type { Operation } from '../../sched/waits/operation.js';
+import { DeviceError } from '../device-error.js';
+import type { Snapshot } from '../device.js';
+import type { DigitalInputConfig } from './declaration.js';
+import { Debouncer } from './debouncer.js';
+import { WiredDevice } from '../wired-device.js';
 
 /** How often, and for how long, a decision looks again for an edge that is on its way. */
 const LOOK_AGAIN_MS = 2;
