@@ -4,6 +4,7 @@ import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
+const LIBRARY = ['src/sched', 'src/sync', 'src/actors', 'src/lanes', 'src/index.ts'];
 const FRONT_ENDS = ['src/shell', 'src/rpc', 'src/web', 'src/mqtt', 'src/terminal'];
 
 /** A folder imports from its own row and the rows above it. */
@@ -43,6 +44,9 @@ function whyRefused(file, specifier) {
   const to = locate(path.resolve(path.dirname(file), specifier));
   if (!to || to.row > from.row) return `${from.folder} may import only from the layers above it.`;
   if (to.folder === 'hw' && ['src/sched', 'src/simon'].includes(from.folder)) return `${from.folder} knows no drivers.`;
+  if (to.folder === 'src/sched' && !LIBRARY.includes(from.folder) && !specifier.endsWith('/sched/index.js')) {
+    return 'Import the scheduler from src/sched/index.ts.';
+  }
   if (from.folder !== to.folder && FRONT_ENDS.includes(from.folder) && FRONT_ENDS.includes(to.folder)) {
     return 'No front end imports another.';
   }

@@ -1,7 +1,14 @@
 // GPIO through the character device, /dev/gpiochipN.
 import { closeSync } from 'node:fs';
 import { errorCode } from '../../src/text/error-message.js';
-import { HardwareError, type DriverInfo, type InputDriver, type Level, type OutputDriver, type PinSource } from '../driver.js';
+import {
+  HardwareError,
+  type DriverInfo,
+  type InputDriver,
+  type Level,
+  type OutputDriver,
+  type PinSource,
+} from '../driver.js';
 import { unexport } from '../system/export.js';
 import { attempt, explained, undoOnFailure } from '../system/failure.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';

@@ -3,7 +3,7 @@ import type { DaemonContext } from '../context/daemon-context.js';
 import type { DeviceAction } from '../devices/actions.js';
 import type { Hold, Load } from '../devices/load.js';
 import type { Cause } from '../safety/off-requests.js';
-import type { Operation } from '../sched/waits/operation.js';
+import type { Operation } from '../sched/index.js';
 
 /** One answer in both forms: `text` for people (printable lines, no final newline; may be empty), `data` for JSON. */
 export interface Reply {

@@ -1,8 +1,7 @@
 import type { Config } from '../config/types.js';
 import type { DaemonContext } from '../context/daemon-context.js';
 import { DeviceError } from '../devices/device-error.js';
-import { Signal } from '../sched/signals/signal.js';
-import type { Operation } from '../sched/waits/operation.js';
+import { Signal, type Operation } from '../sched/index.js';
 import { joinUnits } from '../text/arguments.js';
 import { CommandError } from '../text/command-error.js';
 import { printable } from '../text/printable.js';

@@ -1,6 +1,6 @@
 // The figures behind `ps`, `stats`, the panel and its metrics.
 import { listLanes } from '../lanes/threads/roster.js';
-import type { Task, TaskStatus } from '../sched/tasks/task.js';
+import type { Task, TaskStatus } from '../sched/index.js';
 import type { DaemonContext } from '../context/daemon-context.js';
 
 export interface TaskRow {

@@ -1,6 +1,4 @@
-import type { Signal } from '../sched/signals/signal.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { sleep } from '../sched/waits/sleep.js';
+import { sleep, type Operation, type Signal } from '../sched/index.js';
 import { CommandError } from '../text/command-error.js';
 import { DONE, type Caller, type Reply } from './command.js';
 

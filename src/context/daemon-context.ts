@@ -1,10 +1,7 @@
 import type { Config } from '../config/types.js';
 import type { Devices } from '../devices/devices.js';
 import type { Logs } from '../log/logs.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
-import type { Signal } from '../sched/signals/signal.js';
-import type { TaskStats } from '../sched/diagnostics/stats.js';
+import type { Operation, Scheduler, Signal, TaskStats } from '../sched/index.js';
 import type { Simon } from '../simon/simon.js';
 import type { Commands } from '../commands/commands.js';
 

@@ -11,7 +11,7 @@ import type { Logger } from '../log/logger.js';
 import type { Logs } from '../log/logs.js';
 import { PlanFile } from '../safety/plan-file.js';
 import { SafePlan } from '../safety/safe-plan.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
+import type { Scheduler } from '../sched/index.js';
 import { errorMessage } from '../text/error-message.js';
 import type { Recording } from '../trace/recorder.js';
 import { Core, type CoreOptions } from './core.js';

@@ -1,7 +1,7 @@
 import { fstatSync } from 'node:fs';
 import { Logs } from '../log/logs.js';
 import { consoleSink, journaldSink } from '../log/sinks.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
+import type { Scheduler } from '../sched/index.js';
 import { errorMessage } from '../text/error-message.js';
 import { TokenBucket } from '../timing/token-bucket.js';
 import { unblockTerminal } from './unblock-terminal.js';

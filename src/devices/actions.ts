@@ -1,7 +1,7 @@
 // What commands can do to a device. A kind checks the arguments against its config alone, so that rules are checked
 // without hardware, and throws a CommandError if they do not suit it.
 import type { Cause } from '../safety/off-requests.js';
-import type { Operation } from '../sched/waits/operation.js';
+import type { Operation } from '../sched/index.js';
 import { CommandError } from '../text/command-error.js';
 import type { Device } from './device.js';
 import type { GroupEffect } from './effects/lights.js';

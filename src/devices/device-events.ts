@@ -1,4 +1,4 @@
-import { Emitter } from '../sched/signals/emitter.js';
+import { Emitter } from '../sched/index.js';
 import { didYouMean } from '../text/suggest.js';
 import { DeviceError } from './device-error.js';
 

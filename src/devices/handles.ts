@@ -1,7 +1,5 @@
 import type { Cause } from '../safety/off-requests.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
-import { tryCurrentTask } from '../sched/tasks/current.js';
-import { currentOwner, withOwner, type Owner } from '../sched/tasks/owner.js';
+import { currentOwner, tryCurrentTask, withOwner, type Owner, type Scheduler } from '../sched/index.js';
 import { DeviceError } from './device-error.js';
 import { Device } from './device.js';
 import { isLoad, type Load } from './load.js';

@@ -1,5 +1,5 @@
 import type { Cause, OffRequests } from '../safety/off-requests.js';
-import type { Latch } from '../sched/waits/latch.js';
+import type { Latch } from '../sched/index.js';
 
 /** An "on" that is due to end. Any later switching takes over from it. */
 export interface Hold {

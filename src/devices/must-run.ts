@@ -1,5 +1,4 @@
-import { expectUse } from '../sched/diagnostics/forgotten.js';
-import type { Operation } from '../sched/waits/operation.js';
+import { expectUse, type Operation } from '../sched/index.js';
 
 /** Has the task warned if it never runs `operation`: `relay.pulse(500)` without `yield*` would do nothing, silently. */
 export function mustRun<T>(madeBy: string, operation: Operation<T>): Operation<T> {

@@ -1,6 +1,6 @@
 import { HardwareError, type DescriptorFeed, type Driver, type Edge, type PollFeed } from '../../hw/driver.js';
 import type { SafeLevel, SafeState } from '../safety/safe-level.js';
-import type { Timer } from '../sched/time/timers.js';
+import type { Timer } from '../sched/index.js';
 import { errorMessage } from '../text/error-message.js';
 import { backoffMs } from '../timing/backoff.js';
 import { Device, type Snapshot } from './device.js';

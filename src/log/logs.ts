@@ -1,5 +1,4 @@
-import { checkCount } from '../sched/diagnostics/misuse.js';
-import { Signal } from '../sched/signals/signal.js';
+import { checkCount, Signal } from '../sched/index.js';
 import { printable } from '../text/printable.js';
 import { LOG_LEVELS, type LogEntry, type LogLevel, type LogSink } from './entry.js';
 import { Logger } from './logger.js';

@@ -1,5 +1,5 @@
 import type { Logger } from '../log/logger.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
+import type { Scheduler } from '../sched/index.js';
 import { TokenBucket } from '../timing/token-bucket.js';
 
 const PERIOD_MS = 60_000;

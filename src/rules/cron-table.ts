@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { latestTime, parseCron, type CronSchedule } from '../actors/cron-schedule.js';
 import { CHECK_MS, CronTimes, CORRECTION_MS, wallClockOf } from '../actors/cron-times.js';
 import type { DaemonContext } from '../context/daemon-context.js';
-import type { Timer } from '../sched/time/timers.js';
+import type { Timer } from '../sched/index.js';
 import { VersionedFile } from '../storage/versioned-file.js';
 import { errorMessage } from '../text/error-message.js';
 import type { Rule } from './rule.js';

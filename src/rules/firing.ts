@@ -1,8 +1,7 @@
 // Follows cause and effect through rules. That tells a loop from a busy input, where a plain rate limit would drop
 // real edges, and a rule's own "off" from somebody else's.
 import type { Cause } from '../safety/off-requests.js';
-import { firingTask } from '../sched/tasks/current.js';
-import type { Task } from '../sched/tasks/task.js';
+import { firingTask, type Task } from '../sched/index.js';
 import { TokenBucket } from '../timing/token-bucket.js';
 
 export const MAX_FIRINGS_A_SECOND = 100;

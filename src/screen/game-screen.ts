@@ -1,8 +1,6 @@
 import type { Caller } from '../commands/command.js';
 import type { DaemonContext } from '../context/daemon-context.js';
-import type { Connection } from '../sched/signals/signal.js';
-import type { Timer } from '../sched/time/timers.js';
-import type { Operation } from '../sched/waits/operation.js';
+import type { Connection, Operation, Timer } from '../sched/index.js';
 import { LEVELS, PACES, VARIANTS, type Settings } from '../simon/rules.js';
 import { CommandError } from '../text/command-error.js';
 import { Canvas, type Surface } from './canvas.js';

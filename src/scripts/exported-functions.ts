@@ -1,6 +1,4 @@
-import { isOperation } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { awaitPromise } from '../sched/waits/promise.js';
+import { awaitPromise, isOperation, type Operation } from '../sched/index.js';
 
 export type ExportedFunction = (args: readonly unknown[]) => Operation<unknown>;
 

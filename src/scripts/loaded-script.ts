@@ -2,9 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ScriptConfig } from '../config/types.js';
 import type { Logger } from '../log/logger.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { ownTask } from '../sched/tasks/owner.js';
-import { spawn } from '../sched/tasks/spawn.js';
+import { ownTask, spawn, type Operation } from '../sched/index.js';
 import { ResourceScope } from './resource-scope.js';
 import { exportedFunctions, type ExportedFunction } from './exported-functions.js';
 import { ModuleGraph, type Exports } from './module-graph.js';

@@ -1,4 +1,4 @@
-import type { Owner } from '../sched/tasks/owner.js';
+import type { Owner } from '../sched/index.js';
 
 /** The hooks, timers, layers, lanes and connections that a script or a shell has made, so that they can end with it. */
 export class ResourceScope implements Owner {

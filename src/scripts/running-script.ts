@@ -2,11 +2,7 @@
 import { Service } from '../actors/service.js';
 import type { DaemonContext } from '../context/daemon-context.js';
 import { CLEAN_UP_MS, DeviceHandles } from '../devices/handles.js';
-import { currentTask } from '../sched/tasks/current.js';
-import { isOperation } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { defer } from '../sched/tasks/spawn.js';
-import type { Task } from '../sched/tasks/task.js';
+import { currentTask, defer, isOperation, type Operation, type Task } from '../sched/index.js';
 import { formatDuration } from '../text/duration.js';
 import { errorMessage } from '../text/error-message.js';
 import { ResourceScope } from './resource-scope.js';

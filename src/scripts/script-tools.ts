@@ -6,11 +6,7 @@ import { morse } from '../devices/effects/morse.js';
 import { blink, breathe, heartbeat } from '../devices/effects/rhythms.js';
 import type { DeviceHandles } from '../devices/handles.js';
 import type { Logger } from '../log/logger.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
-import { spawnIn } from '../sched/tasks/host.js';
-import { currentOwner } from '../sched/tasks/owner.js';
-import { spawn } from '../sched/tasks/spawn.js';
-import type { Operation } from '../sched/waits/operation.js';
+import { currentOwner, spawn, spawnIn, type Operation, type Scheduler } from '../sched/index.js';
 import type { LoadedScript } from './loaded-script.js';
 import type { ScriptDevices } from './script-devices.js';
 

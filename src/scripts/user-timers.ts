@@ -2,10 +2,7 @@
 // and a callback that throws would stop the daemon.
 import { promisify } from 'node:util';
 import { RevokedError } from '../devices/handles.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
-import { checkCallback } from '../sched/diagnostics/misuse.js';
-import { currentOwner, withOwner, type Owner } from '../sched/tasks/owner.js';
-import type { Timer } from '../sched/time/timers.js';
+import { checkCallback, currentOwner, withOwner, type Owner, type Scheduler, type Timer } from '../sched/index.js';
 
 type Callback = (...args: unknown[]) => unknown;
 type Report = (error: unknown) => void;

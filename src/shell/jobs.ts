@@ -1,8 +1,5 @@
 // The jobs of one connection. Each is a child of the connection's task, and has that child's id as its number.
-import { Signal } from '../sched/signals/signal.js';
-import { spawn } from '../sched/tasks/spawn.js';
-import type { Task } from '../sched/tasks/task.js';
-import type { Operation } from '../sched/waits/operation.js';
+import { Signal, spawn, type Operation, type Task } from '../sched/index.js';
 import { CommandError } from '../text/command-error.js';
 import { printable } from '../text/printable.js';
 import { formatTable } from '../text/table.js';

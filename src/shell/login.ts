@@ -1,8 +1,6 @@
 import type { Password } from '../access/password.js';
 import type { Logger } from '../log/logger.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { awaitPromise } from '../sched/waits/promise.js';
-import { TIMEOUT, within } from '../sched/waits/within.js';
+import { awaitPromise, TIMEOUT, within, type Operation } from '../sched/index.js';
 import { errorMessage } from '../text/error-message.js';
 import type { Terminal } from './terminal.js';
 

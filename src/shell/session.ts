@@ -2,8 +2,7 @@
 import type { Socket } from 'node:net';
 import { passwordOf } from '../access/password.js';
 import type { DaemonContext } from '../context/daemon-context.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Task } from '../sched/tasks/task.js';
+import type { Operation, Task } from '../sched/index.js';
 import type { Library } from './eval/evaluator.js';
 import { GREETING_TIMEOUTS, type GreetingTimeouts } from './greeting.js';
 import { Interpreter } from './interpreter.js';

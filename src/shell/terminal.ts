@@ -2,8 +2,7 @@
 import type { Socket } from 'node:net';
 import type { Key } from '../../hw/keys.js';
 import type { Screen } from '../commands/command.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { Signal } from '../sched/signals/signal.js';
+import { Signal, type Operation } from '../sched/index.js';
 import { Connection, END_OF_INPUT } from './connection.js';
 import { Display } from './display.js';
 import { type Completion, LineEditor } from './editor/line-editor.js';

@@ -1,4 +1,4 @@
-import type { Operation } from '../sched/waits/operation.js';
+import type { Operation } from '../sched/index.js';
 import { Dice } from './dice.js';
 import { GOALS, PRESS_LIMIT_MS, ROUND_PAUSE_MS, type Settings } from './rules.js';
 import { flashLoss, playBack } from './shows.js';

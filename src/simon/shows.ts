@@ -1,5 +1,5 @@
 // What the game plays on the pads. Each show leaves them dark.
-import type { Operation } from '../sched/waits/operation.js';
+import type { Operation } from '../sched/index.js';
 import { LOSING_HZ, tempo, type Pace } from './rules.js';
 import type { Stage } from './stage.js';
 import type { Timeline } from './timeline.js';

@@ -1,11 +1,7 @@
 import type { Mode, PadConfig, SimonConfig } from '../config/types.js';
 import type { Devices } from '../devices/devices.js';
 import type { Logger } from '../log/logger.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { withOwner } from '../sched/tasks/owner.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
-import { Signal } from '../sched/signals/signal.js';
-import type { Task } from '../sched/tasks/task.js';
+import { Signal, withOwner, type Operation, type Scheduler, type Task } from '../sched/index.js';
 import { randomSeed } from './dice.js';
 import { Game } from './game.js';
 import { HighScores, type Score } from './high-scores.js';

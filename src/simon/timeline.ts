@@ -1,9 +1,5 @@
 import type { Button } from '../devices/kinds/button/button.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
-import { Signal, type Connection } from '../sched/signals/signal.js';
-import { sleep } from '../sched/waits/sleep.js';
-import { within } from '../sched/waits/within.js';
+import { Signal, sleep, within, type Connection, type Operation, type Scheduler } from '../sched/index.js';
 
 /** A pad went down or up. */
 export interface Touch {

@@ -1,6 +1,6 @@
 import { kindOf } from '../devices/declarations.js';
 import type { Devices } from '../devices/devices.js';
-import type { Connection } from '../sched/signals/signal.js';
+import type { Connection } from '../sched/index.js';
 import type { OutputChange } from './format.js';
 
 /** Effects of frames so short that no two runs skip the same ones. */

@@ -5,8 +5,7 @@
 // trace then has { step, t: 130, due: 100 } and the edge. The replay keeps its own timer waiting, moves the clock to
 // 130, feeds in the edge and steps once, so that both happen in one step here too.
 import { setTimeout as delay } from 'node:timers/promises';
-import { VirtualClock } from '../sched/time/clock.js';
-import { Scheduler } from '../sched/core/scheduler.js';
+import { Scheduler, VirtualClock } from '../sched/index.js';
 import type { Repeat, SlowTurn } from './format.js';
 import { carriesOn, type RecordedStep } from './trace.js';
 

@@ -3,7 +3,7 @@ import type { Config, Mode } from '../config/types.js';
 import type { DaemonContext } from '../context/daemon-context.js';
 import { isComposite } from '../devices/declarations.js';
 import type { AnyDevice } from '../devices/kinds/index.js';
-import type { Task } from '../sched/tasks/task.js';
+import type { Task } from '../sched/index.js';
 import { COMMAND_TASK, FORMAT, isStimulus, VERSION, type Setup, type Step, type TraceEntry } from './format.js';
 import { watchOutputs } from './outputs.js';
 import { storeConfig } from './stored-config.js';

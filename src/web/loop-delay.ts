@@ -1,4 +1,4 @@
-import type { Scheduler } from '../sched/core/scheduler.js';
+import type { Scheduler } from '../sched/index.js';
 
 const BOUNDS_MS = [0.5, 1, 2, 5, 10, 25, 50, 100, 250, 1000];
 

@@ -12,7 +12,7 @@ import { Fleet, type BoardSummary } from '../../mqtt/fleet.js';
 import type { Answer } from '../../mqtt/inbound/remote-commands.js';
 import { newRunId } from '../../mqtt/presence/run-id.js';
 import { isPrefix, ONLINE } from '../../mqtt/topics.js';
-import { Scheduler } from '../../sched/core/scheduler.js';
+import { Scheduler } from '../../sched/index.js';
 import { formatDuration } from '../../text/duration.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';

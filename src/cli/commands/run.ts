@@ -7,7 +7,7 @@ import { endsWithin } from '../../daemon/deadline.js';
 import { ProcessLog } from '../../daemon/process-log.js';
 import type { Settings } from '../../daemon/settings.js';
 import { countStart, forgetFailedStarts } from '../../daemon/systemd/start-backoff.js';
-import { Scheduler } from '../../sched/core/scheduler.js';
+import { Scheduler } from '../../sched/index.js';
 import { formatDuration } from '../../text/duration.js';
 
 export type RunOptions = Partial<Settings> & { readonly terminal?: boolean };

@@ -1,4 +1,4 @@
-import { awaitPromise } from '../../sched/waits/promise.js';
+import { awaitPromise } from '../../sched/index.js';
 import { CommandError } from '../../text/command-error.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';

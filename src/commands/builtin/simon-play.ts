@@ -1,5 +1,4 @@
-import type { Operation } from '../../sched/waits/operation.js';
-import { Signal } from '../../sched/signals/signal.js';
+import { Signal, type Operation } from '../../sched/index.js';
 import type { Caller, Screen } from '../command.js';
 import { GameScreen } from '../../screen/game-screen.js';
 import type { DaemonContext } from '../../context/daemon-context.js';

@@ -1,6 +1,5 @@
 import type { Config } from '../../config/types.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { awaitPromise } from '../../sched/waits/promise.js';
+import { awaitPromise, type Operation } from '../../sched/index.js';
 import { NO_PADS, type Simon } from '../../simon/simon.js';
 import { describeState } from '../../simon/status.js';
 import { CommandError } from '../../text/command-error.js';

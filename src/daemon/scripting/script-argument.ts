@@ -1,4 +1,4 @@
-import type { Operation } from '../../sched/waits/operation.js';
+import type { Operation } from '../../sched/index.js';
 import type { ScriptTools } from '../../scripts/script-tools.js';
 import type * as library from './library.js';
 

@@ -1,8 +1,7 @@
 import notify from 'systemd-notify';
 import { sendDatagram } from '../../../hw/notify-socket.js';
 import type { Logger } from '../../log/logger.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { sleep } from '../../sched/waits/sleep.js';
+import { sleep, type Operation } from '../../sched/index.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
 

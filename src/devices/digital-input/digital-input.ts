@@ -1,6 +1,5 @@
 import type { Edge, InputDriver, Level } from '../../../hw/driver.js';
-import type { Timer } from '../../sched/time/timers.js';
-import type { Operation } from '../../sched/waits/operation.js';
+import type { Operation, Timer } from '../../sched/index.js';
 import { DeviceError } from '../device-error.js';
 import type { Snapshot } from '../device.js';
 import type { DigitalInputConfig } from './declaration.js';

@@ -1,5 +1,4 @@
-import type { Operation } from '../../sched/waits/operation.js';
-import { all } from '../../sched/waits/race.js';
+import { all, type Operation } from '../../sched/index.js';
 import type { Snapshot } from '../device.js';
 import type { Effect } from './effect.js';
 import { chasePart } from './rhythms.js';

@@ -1,7 +1,6 @@
 import type { DescriptorFeed, Edge, PollFeed } from '../../../hw/driver.js';
 import type { Logger } from '../../log/logger.js';
-import type { Scheduler } from '../../sched/core/scheduler.js';
-import type { AutoSignal } from '../../sched/signals/auto-signal.js';
+import type { AutoSignal, Scheduler } from '../../sched/index.js';
 import { errorMessage } from '../../text/error-message.js';
 import type { Attachment, EdgeSink } from './edge-sink.js';
 import { EventQueue } from './event-queue.js';

@@ -1,8 +1,4 @@
-import type { Operation } from '../../sched/waits/operation.js';
-import type { Scheduler } from '../../sched/core/scheduler.js';
-import { PENDING, suspend } from '../../sched/waits/suspend.js';
-import { TimerHeap } from '../../sched/time/timer-heap.js';
-import type { Timer } from '../../sched/time/timers.js';
+import { PENDING, suspend, TimerHeap, type Operation, type Scheduler, type Timer } from '../../sched/index.js';
 
 /** How many events that wake no task are handled in one step. */
 const EVENTS_PER_STEP = 64;

@@ -12,9 +12,7 @@ import type { Channel } from '../../lanes/channel/channel.js';
 import '../../lanes/channel/channel.js';
 import { runLane } from '../../lanes/lifecycle/runtime.js';
 import { watchInLane } from '../../lanes/waiting/descriptor-watch.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { Signal } from '../../sched/signals/signal.js';
-import { spawn } from '../../sched/tasks/spawn.js';
+import { Signal, spawn, type Operation } from '../../sched/index.js';
 import type { LaneMessage, LaneRequest, ReadRequest } from './lane-messages.js';
 
 interface Reader {

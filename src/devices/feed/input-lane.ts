@@ -1,7 +1,7 @@
 import { HardwareError, type DescriptorFeed, type Edge, type Level } from '../../../hw/driver.js';
 import { Channel } from '../../lanes/channel/channel.js';
 import type { Logger } from '../../log/logger.js';
-import type { Scheduler } from '../../sched/core/scheduler.js';
+import type { Scheduler } from '../../sched/index.js';
 import { errorMessage } from '../../text/error-message.js';
 import type { Attachment } from './edge-sink.js';
 import type { LaneMessage } from './lane-messages.js';

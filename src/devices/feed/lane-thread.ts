@@ -1,6 +1,6 @@
 import { Channel } from '../../lanes/channel/channel.js';
 import { Lane } from '../../lanes/lifecycle/handle.js';
-import { withOwner } from '../../sched/tasks/owner.js';
+import { withOwner } from '../../sched/index.js';
 import { errorMessage } from '../../text/error-message.js';
 import type { LaneMessage, LaneRequest } from './lane-messages.js';
 

@@ -1,5 +1,5 @@
 import type { Edge, PollFeed } from '../../../hw/driver.js';
-import type { Scheduler } from '../../sched/core/scheduler.js';
+import type { Scheduler } from '../../sched/index.js';
 import type { Attachment, EdgeSink } from './edge-sink.js';
 
 interface PolledInput {

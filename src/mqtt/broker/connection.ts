@@ -1,8 +1,6 @@
 // One connection to a broker, from its acceptance to its end. Nothing in it outlives it, so nothing arrives stale.
 import type { MqttClient } from 'mqtt';
-import type { Scheduler } from '../../sched/core/scheduler.js';
-import { Signal } from '../../sched/signals/signal.js';
-import type { Timer } from '../../sched/time/timers.js';
+import { Signal, type Scheduler, type Timer } from '../../sched/index.js';
 import { errorCode, errorMessage } from '../../text/error-message.js';
 import { briefPacket } from './brief-packet.js';
 

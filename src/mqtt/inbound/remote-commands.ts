@@ -2,8 +2,7 @@
 import { checkCommand, type CheckedCommand } from '../../commands/commands.js';
 import { MAX_LINE, splitWords } from '../../commands/words.js';
 import type { DaemonContext } from '../../context/daemon-context.js';
-import { killAll } from '../../sched/tasks/kill-all.js';
-import type { Task } from '../../sched/tasks/task.js';
+import { killAll, type Task } from '../../sched/index.js';
 import { CommandError } from '../../text/command-error.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';

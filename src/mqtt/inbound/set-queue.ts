@@ -1,7 +1,6 @@
 // Carries out what comes on the `set` topics, in the order that it came in.
 import type { DaemonContext } from '../../context/daemon-context.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import type { Task } from '../../sched/tasks/task.js';
+import type { Operation, Task } from '../../sched/index.js';
 import { errorMessage } from '../../text/error-message.js';
 import type { Message } from '../broker/connection.js';
 import type { Warn } from '../throttled-warnings.js';

@@ -2,7 +2,7 @@
 import type { DaemonContext } from '../../context/daemon-context.js';
 import { kindOf } from '../../devices/declarations.js';
 import type { Device, DeviceEvent } from '../../devices/device.js';
-import type { Connection as Hook } from '../../sched/signals/signal.js';
+import type { Connection as Hook } from '../../sched/index.js';
 import { TokenBucket } from '../../timing/token-bucket.js';
 import type { BrokerConnection } from '../broker/connection.js';
 import { writeEvent } from '../event-payload.js';

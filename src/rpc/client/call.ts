@@ -1,5 +1,4 @@
-import type { Operation, Suspension } from '../../sched/waits/operation.js';
-import { awaitPromise } from '../../sched/waits/promise.js';
+import { awaitPromise, type Operation, type Suspension } from '../../sched/index.js';
 import { ErrorCode, RpcError } from '../protocol.js';
 
 /**

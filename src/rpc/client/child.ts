@@ -3,7 +3,7 @@ import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { currentOwner } from '../../sched/tasks/owner.js';
+import { currentOwner } from '../../sched/index.js';
 import { Call } from './call.js';
 import { Link } from './link.js';
 import { checkTimeout, DEFAULT_TIMEOUT_MS, endWith, Peer, type AnyModule, type Remote } from './peer.js';

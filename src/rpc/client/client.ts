@@ -1,6 +1,6 @@
 // The typed client of a daemon.
 import type { DeviceEvent, EventName, Snapshot } from '../../devices/device.js';
-import { currentOwner } from '../../sched/tasks/owner.js';
+import { currentOwner } from '../../sched/index.js';
 import { Call } from './call.js';
 import { dialSocket, dialTcp } from './dial.js';
 import { EventStream } from './event-stream.js';

@@ -1,8 +1,5 @@
 import type { DeviceEvent } from '../../devices/device.js';
-import { currentScheduler } from '../../sched/tasks/current.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { Signal } from '../../sched/signals/signal.js';
-import { PENDING, suspend } from '../../sched/waits/suspend.js';
+import { currentScheduler, PENDING, Signal, suspend, type Operation } from '../../sched/index.js';
 import { Deque } from '../../sync/deque.js';
 import { ErrorCode, RpcError } from '../protocol.js';
 

@@ -1,6 +1,5 @@
 // What the client of a daemon and the handle of a child process share.
-import type { Operation } from '../../sched/waits/operation.js';
-import type { Owner } from '../../sched/tasks/owner.js';
+import type { Operation, Owner } from '../../sched/index.js';
 import { Call } from './call.js';
 import type { Link } from './link.js';
 import type { Params, RpcError } from '../protocol.js';

@@ -1,6 +1,6 @@
 // The main file of a process made by `startChild`: it serves one module's exports on descriptor 3.
 import { Socket } from 'node:net';
-import { Scheduler } from '../../sched/core/scheduler.js';
+import { Scheduler } from '../../sched/index.js';
 import { exportedFunctions } from '../../scripts/exported-functions.js';
 import { errorMessage } from '../../text/error-message.js';
 import { callFunction, unknownMethod } from '../server/functions.js';

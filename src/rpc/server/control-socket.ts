@@ -1,6 +1,5 @@
 // Listening on the Unix socket.
 import path from 'node:path';
-import path from 'node:path';
 import { chmodSync, lstatSync, mkdirSync, rmSync } from 'node:fs';
 import { connect, createServer, type Server } from 'node:net';
 import { errorCode, errorMessage } from '../../text/error-message.js';

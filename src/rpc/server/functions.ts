@@ -1,5 +1,5 @@
 // A user's exported functions as JSON-RPC methods.
-import type { Operation } from '../../sched/waits/operation.js';
+import type { Operation } from '../../sched/index.js';
 import type { ExportedFunction } from '../../scripts/exported-functions.js';
 import { errorMessage } from '../../text/error-message.js';
 import { didYouMean } from '../../text/suggest.js';

@@ -1,8 +1,7 @@
 // The password step of a TCP connection.
 import type { Password, Verdict } from '../../access/password.js';
 import type { Logger } from '../../log/logger.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { awaitPromise } from '../../sched/waits/promise.js';
+import { awaitPromise, type Operation } from '../../sched/index.js';
 import { errorMessage } from '../../text/error-message.js';
 import { ErrorCode, MAX_REQUEST_BYTES, RpcError, type Params } from '../protocol.js';
 import { named } from './request.js';

@@ -1,9 +1,5 @@
 // Serves JSON-RPC 2.0 on one connection. The connection is a task, and so is each call.
-import type { Operation } from '../../sched/waits/operation.js';
-import type { Scheduler } from '../../sched/core/scheduler.js';
-import { yieldNow } from '../../sched/waits/sleep.js';
-import { spawn } from '../../sched/tasks/spawn.js';
-import type { Task } from '../../sched/tasks/task.js';
+import { spawn, yieldNow, type Operation, type Scheduler, type Task } from '../../sched/index.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
 import { ErrorCode, errorText, MAX_RESPONSE_BYTES, PROTOCOL_VERSION, RpcError, type Id } from '../protocol.js';

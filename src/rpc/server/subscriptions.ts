@@ -2,7 +2,7 @@
 import type { DaemonContext } from '../../context/daemon-context.js';
 import { EVENT_NAMES, kindOf } from '../../devices/declarations.js';
 import { explainMismatch } from '../../devices/lookup.js';
-import type { Connection } from '../../sched/signals/signal.js';
+import type { Connection } from '../../sched/index.js';
 import { didYouMean } from '../../text/suggest.js';
 import { ErrorCode, RpcError, type Id, type Params } from '../protocol.js';
 import { named } from './request.js';

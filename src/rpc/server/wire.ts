@@ -2,8 +2,7 @@
 import type { Socket } from 'node:net';
 import { HttpGuard } from '../../access/http-guard.js';
 import { lingeringClose } from '../../access/lingering-close.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { Signal } from '../../sched/signals/signal.js';
+import { Signal, type Operation } from '../../sched/index.js';
 import { LineSplitter } from '../line-splitter.js';
 import { ErrorCode, errorText, MAX_REQUEST_BYTES, RpcError } from '../protocol.js';
 

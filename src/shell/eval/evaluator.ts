@@ -2,10 +2,7 @@
 import { types } from 'node:util';
 import type { DaemonContext } from '../../context/daemon-context.js';
 import { DeviceHandles } from '../../devices/handles.js';
-import { tryCurrentTask } from '../../sched/tasks/current.js';
-import { currentOwner, type Owner } from '../../sched/tasks/owner.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { awaitPromise } from '../../sched/waits/promise.js';
+import { awaitPromise, currentOwner, tryCurrentTask, type Operation, type Owner } from '../../sched/index.js';
 import { ResourceScope } from '../../scripts/resource-scope.js';
 import { CommandError } from '../../text/command-error.js';
 import type { Completion } from '../editor/line-editor.js';

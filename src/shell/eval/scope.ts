@@ -2,7 +2,7 @@
 import { format } from 'node:util';
 import type { DaemonContext } from '../../context/daemon-context.js';
 import type { DeviceHandles } from '../../devices/handles.js';
-import type { Operation } from '../../sched/waits/operation.js';
+import type { Operation } from '../../sched/index.js';
 import type { ResourceScope } from '../../scripts/resource-scope.js';
 import { shellTimers } from '../../scripts/user-timers.js';
 import type { Terminal } from '../terminal.js';

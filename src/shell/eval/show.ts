@@ -3,10 +3,7 @@ import { inspect, types } from 'node:util';
 import { describeSnapshot } from '../../commands/describe.js';
 import { Device } from '../../devices/device.js';
 import { Logs } from '../../log/logs.js';
-import { Scheduler } from '../../sched/core/scheduler.js';
-import { Signal } from '../../sched/signals/signal.js';
-import { Task } from '../../sched/tasks/task.js';
-import { Wait } from '../../sched/waits/wait.js';
+import { Scheduler, Signal, Task, Wait } from '../../sched/index.js';
 
 const ONE_LINE = { depth: 2, compact: true, breakLength: Infinity };
 const PRETTY = { depth: 6, maxArrayLength: 1000 };

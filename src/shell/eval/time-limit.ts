@@ -1,6 +1,6 @@
 // Limits how long typed code may keep the daemon from its other work.
 import { Script } from 'node:vm';
-import { running } from '../../sched/core/running.js';
+import { running } from '../../sched/index.js';
 import { errorCode } from '../../text/error-message.js';
 
 const LIMIT_MS = 1000;

@@ -1,7 +1,7 @@
 import type { DaemonContext } from '../../context/daemon-context.js';
 import { kindOf } from '../../devices/declarations.js';
 import type { LogEntry } from '../../log/entry.js';
-import type { Connection } from '../../sched/signals/signal.js';
+import type { Connection } from '../../sched/index.js';
 import type { DeviceUpdate, LoadView, ToPage } from '../protocol.js';
 import { ChangeBatch } from './change-batch.js';
 import { LoadMeter } from './load-meter.js';

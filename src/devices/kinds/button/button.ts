@@ -1,7 +1,5 @@
 import type { InputDriver, Level } from '../../../../hw/driver.js';
-import { checkDuration } from '../../../sched/diagnostics/misuse.js';
-import type { Operation } from '../../../sched/waits/operation.js';
-import { sleep } from '../../../sched/waits/sleep.js';
+import { checkDuration, sleep, type Operation } from '../../../sched/index.js';
 import { DigitalInput } from '../../digital-input/digital-input.js';
 import { mustRun } from '../../must-run.js';
 import { Gestures, type GestureTiming } from './gestures.js';

@@ -1,7 +1,5 @@
 import type { ToneDriver } from '../../../../hw/driver.js';
-import { checkDuration } from '../../../sched/diagnostics/misuse.js';
-import type { Operation } from '../../../sched/waits/operation.js';
-import { sleep } from '../../../sched/waits/sleep.js';
+import { checkDuration, sleep, type Operation } from '../../../sched/index.js';
 import { DeviceError } from '../../device-error.js';
 import type { Snapshot } from '../../device.js';
 import { mustRun } from '../../must-run.js';

@@ -1,5 +1,4 @@
-import type { Connection } from '../../../sched/signals/signal.js';
-import type { Operation } from '../../../sched/waits/operation.js';
+import type { Connection, Operation } from '../../../sched/index.js';
 import { Device, type Snapshot } from '../../device.js';
 import { pattern } from '../../effects/effect.js';
 import { alertOn, playOn, type GroupEffect, type Light } from '../../effects/lights.js';

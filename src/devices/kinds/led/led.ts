@@ -1,8 +1,5 @@
 import type { OutputDriver } from '../../../../hw/driver.js';
-import { currentOwner } from '../../../sched/tasks/owner.js';
-import type { Timer } from '../../../sched/time/timers.js';
-import type { Operation } from '../../../sched/waits/operation.js';
-import { sleep } from '../../../sched/waits/sleep.js';
+import { currentOwner, sleep, type Operation, type Timer } from '../../../sched/index.js';
 import { errorMessage } from '../../../text/error-message.js';
 import { didYouMean } from '../../../text/suggest.js';
 import { DeviceError } from '../../device-error.js';

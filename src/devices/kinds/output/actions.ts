@@ -1,4 +1,4 @@
-import type { Operation } from '../../../sched/waits/operation.js';
+import type { Operation } from '../../../sched/index.js';
 import { levelArgument } from '../../../text/arguments.js';
 import { CommandError } from '../../../text/command-error.js';
 import { wholeLevel, type ActionRequest, type Actions } from '../../actions.js';
