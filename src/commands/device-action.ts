@@ -10,7 +10,7 @@ import { deviceArgument } from './arguments.js';
 import { DONE, withConduct, type Action, type Caller, type Reply } from './command.js';
 import { describeSnapshot } from './describe.js';
 
-export const kindsWith = (verb: keyof Actions): KindName[] => kindsThat(({ actions }) => actions[verb]);
+export const kindsWith = (verb: keyof Actions): KindName[] => kindsThat(({ actions }) => verb in actions);
 
 /** Answers with the device's new state, or fails if the change did not reach the wire. */
 function newState(device: Device, caller: Caller): Reply {

@@ -16,10 +16,10 @@ describe('cron rules', () => {
   /** Starts on a wall clock that `step` sets, as NTP does. */
   async function startAt(localTime, toml, stateDir) {
     sinon.restore();
-    let board;
+    const running = {};
     let offsetMs = new Date(localTime).getTime();
-    sinon.stub(Date, 'now').callsFake(() => offsetMs + (board?.scheduler.now() ?? 0));
-    board = await bench('', { stateDir });
+    sinon.stub(Date, 'now').callsFake(() => offsetMs + (running.board?.scheduler.now() ?? 0));
+    const board = (running.board = await bench('', { stateDir }));
     // Only on a clock that is not virtual is the wall clock read each time.
     const { clock } = board.scheduler;
     const jumpTo = sinon.stub(clock, 'jumpTo').value(undefined);
