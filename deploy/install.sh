@@ -103,7 +103,7 @@ build_addon() (
   else
     echo 'The sysfs add-on is left out. To have it: apt-get install npm build-essential python3, then run this again.'
   fi
-  echo 'Pins will use the character device. That needs Linux 5.10 or later, and cannot open a pin that is exported.'
+  echo 'Pins will use the character device. That needs Linux 5.10 or later. An input that is exported already is polled.'
 )
 
 # Leaves the config to install in $config.new.
@@ -121,7 +121,7 @@ stage_config() {
   install -d "$(dirname "$config")"
   install -m 640 "$source" "$config.new" || fail "Cannot read $source."
   if $remote; then open_shell "$config.new"; fi
-  staged check "$config.new" >"$staging/checked" || fail "Mend $source, then run this again. Nothing was changed."
+  staged check --here "$config.new" >"$staging/checked" || fail "Mend $source, then run this again. Nothing was changed."
   if $remote && ! grep -q '0\.0\.0\.0:' "$staging/checked"; then
     fail "Cannot open the shell in $source. Set listen = \"0.0.0.0:2000\" under [shell], then run this again."
   fi

@@ -1,6 +1,7 @@
 // GPIO through the character device, /dev/gpiochipN.
 import { closeSync } from 'node:fs';
 import { errorCode } from '../../src/text/error-message.js';
+import { isExpander } from '../boards/board.js';
 import {
   HardwareError,
   type DriverInfo,
@@ -9,6 +10,7 @@ import {
   type OutputDriver,
   type PinSource,
 } from '../driver.js';
+import { readAttribute } from '../system/attributes.js';
 import { unexport } from '../system/export.js';
 import { attempt, explained, undoOnFailure } from '../system/failure.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';
@@ -16,7 +18,7 @@ import type { Machine } from '../system/machine.js';
 import { whenPermitted } from '../system/permission.js';
 import { FLAG } from './cdev-abi.js';
 import { configureLine, lineInfo, readLine, requestLine, withChip, writeLine } from './cdev-calls.js';
-import { earlierExport } from './exported.js';
+import { earlierExport, exportedFolder } from './exported.js';
 import { lineIsHeld } from './holder.js';
 import { polled, type Line } from './line.js';
 
@@ -50,7 +52,7 @@ export async function openInput(machine: Machine, line: Line, source: PinSource,
 export async function openOutput(machine: Machine, line: Line, source: PinSource, name: string): Promise<OutputDriver> {
   const drive = DRIVE[source.drive ?? 'push-pull'];
   const flags = FLAG.OUTPUT | polarity(source) | drive | (source.pull ? PULL[source.pull] : 0);
-  const { fd, wasDriven } = await claim(machine, line, (chipFd) => {
+  const request = (chipFd: number): { fd: number; wasDriven: boolean } => {
     // A request without a direction leaves the line as it is.
     const fd = requestLine(chipFd, line.offset, label(name), { flags: polarity(source) });
     // The direction is asked only now, since gpio-omap's is stale until a request. An open-drain line that lets go
@@ -59,7 +61,21 @@ export async function openOutput(machine: Machine, line: Line, source: PinSource
       () => closeSync(fd),
       () => ({ fd, wasDriven: drive !== 0 || (lineInfo(chipFd, line.offset).flags & FLAG.OUTPUT) !== 0 }),
     );
-  });
+  };
+  // A line that an earlier run left driven through sysfs would float once unexported, so that waits for the first write.
+  const earlier = earlierExport(machine, line);
+  const folder = earlier?.output && !earlier.adopted ? exportedFolder(machine.root, line) : undefined;
+  let held = folder ? undefined : await claim(machine, line, request);
+  const takeOver = (): { fd: number; wasDriven: boolean } => {
+    unexport(machine.ledger, earlier!);
+    return withChip(line.chip.node, request);
+  };
+  const read = (): number => {
+    if (held) return held.wasDriven || level !== undefined ? readLine(held.fd) : 0;
+    return Number(readAttribute(`${folder}/value`)) ^ Number(source.activeLow);
+  };
+  // The kernel only remembers an expander's direction: the chip forgets it with its power.
+  const mayForget = isExpander(line.chip);
   /** The last that was written. */
   let level: Level | undefined;
 
@@ -70,16 +86,17 @@ export async function openOutput(machine: Machine, line: Line, source: PinSource
     if (source.pull || drive !== 0 || rest === resting) return;
     resting = rest;
     const pull = rest ^ Number(source.activeLow) ? PULL.up : PULL.down;
-    attempt(() => configureLine(fd, { flags: flags | pull, level }));
+    attempt(() => configureLine(held!.fd, { flags: flags | pull, level }));
   };
 
   return {
     info: { backend: 'cdev', where: line.where },
     dimmable: false,
-    read: explained<void, number>(line.where, () => (wasDriven || level !== undefined ? readLine(fd) : 0)),
+    read: explained<void, number>(line.where, read),
     write: explained(line.where, (value: number) => {
       const next = value > 0 ? 1 : 0;
-      if (level === undefined) configureLine(fd, { flags, level: next });
+      const { fd } = (held ??= takeOver());
+      if (level === undefined || mayForget) configureLine(fd, { flags, level: next });
       else writeLine(fd, next);
       level = next;
       // `safe` is read each time, as a reload or a deadline may change it.
@@ -87,7 +104,7 @@ export async function openOutput(machine: Machine, line: Line, source: PinSource
     }),
     close(): void {
       if (level !== undefined) restAt(level);
-      closeSync(fd);
+      if (held) closeSync(held.fd);
     },
   };
 }

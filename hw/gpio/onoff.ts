@@ -23,7 +23,7 @@ type GpioClass = new (
 ) => Gpio;
 
 export const NO_ONOFF =
-  "onoff's addon is not built (install g++, make and python3, then run `npm rebuild epoll` in pinlane's folder)";
+  "onoff's addon is not built (install g++, make and python3, then run the installer again, or `npm rebuild epoll` in a clone)";
 
 let onoff: { readonly Gpio?: GpioClass } | undefined;
 

@@ -55,7 +55,8 @@ export function openOutput(machine: Machine, line: Line, source: PinSource): Pro
     const flip = inversion(folder, source);
     const wasDriven = readAttribute(`${folder}/direction`) === 'out';
     // The kernel only remembers an expander's direction: the chip forgets it with its power.
-    const needsDirection = exported.fresh || !wasDriven || isExpander(line.chip);
+    const mayForget = isExpander(line.chip);
+    const needsDirection = exported.fresh || !wasDriven || mayForget;
     if (needsDirection) {
       // A line that still has an interrupt refuses to become an output.
       if ((tryReadAttribute(`${folder}/edge`) ?? 'none') !== 'none') await set(machine, folder, 'edge', 'none');
@@ -75,8 +76,8 @@ export function openOutput(machine: Machine, line: Line, source: PinSource): Pro
       write: explained(line.where, (value: number) => {
         const next = value > 0 ? 1 : 0;
         // `high` and `low` set direction and physical level in one step; `out` would drive low first.
-        if (!file && needsDirection)
-          setNow(folder, 'direction', next ^ Number(source.activeLow) ? 'high' : 'low', 'out');
+        const physical = next ^ Number(source.activeLow) ? 'high' : 'low';
+        if (mayForget || (!file && needsDirection)) setNow(folder, 'direction', physical, 'out');
         file ??= openValue(line, folder, 'out');
         file.write((next ^ flip) as Level);
         level = next;

@@ -4,6 +4,7 @@ import { HardwareError, type DriverInfo, type OutputDriver, type PwmSource, type
 import { exportKey, withExport, type Exported } from '../system/export.js';
 import { attempt, failure, undoOnFailure } from '../system/failure.js';
 import type { Machine } from '../system/machine.js';
+import { whenPermitted } from '../system/permission.js';
 import { channelFolder, runningSiblings, sharesPeriod, type PwmChannel } from './channels.js';
 import { Waveform } from './waveform.js';
 
@@ -23,7 +24,7 @@ export async function openPwm(
   const find = (): string | undefined => channelFolder(channel, number);
   try {
     return await withExport(machine, { where, control, number, output: true, find }, async (exported) => {
-      const wave = await Waveform.open(machine, exported.folder);
+      const wave = await whenPermitted(machine, () => new Waveform(exported.folder));
       return undoOnFailure(
         () => wave.close(),
         () => new PwmDriver(machine, name, channel, exported, wave, source),
@@ -48,7 +49,7 @@ class PwmDriver implements OutputDriver, ToneDriver {
   private written = false;
 
   constructor(
-    machine: Machine,
+    private readonly machine: Machine,
     private readonly name: string,
     private readonly channel: PwmChannel,
     private readonly exported: Exported,
@@ -138,8 +139,9 @@ class PwmDriver implements OutputDriver, ToneDriver {
    * moment, so that its partner can move without being stopped.
    */
   private retunePartners(): void {
-    const behind = this.partners.filter(({ wave }) => wave.running && wave.periodNs !== this.periodNs);
-    for (const { wave } of behind) {
+    const leftovers = this.openLeftovers();
+    for (const wave of [...this.partners.map((partner) => partner.wave), ...leftovers]) {
+      if (!wave.running || wave.periodNs === this.periodNs) continue;
       this.wave.stop();
       try {
         wave.run(this.periodNs, wave.ratio);
@@ -152,6 +154,16 @@ class PwmDriver implements OutputDriver, ToneDriver {
         }
       }
     }
+    for (const wave of leftovers) wave.close();
+  }
+
+  /** The channels of the chip that no device has any more, and that we have left running to hold them off. */
+  private openLeftovers(): Waveform[] {
+    const { channel, machine, partners } = this;
+    return (sharesPeriod(channel) ? runningSiblings(channel) : [])
+      .filter(({ number }) => !partners.some((partner) => partner.channel.number === number))
+      .filter(({ number }) => machine.ledger.find(exportKey(channel.control, number), channel.where))
+      .map(({ number }) => new Waveform(channelFolder(channel, number)!));
   }
 
   private explain(periodNs: number, action: () => void): void {

@@ -1,10 +1,9 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { readAttribute, tryReadAttribute } from '../system/attributes.js';
-import { attempt } from '../system/failure.js';
-import type { Machine } from '../system/machine.js';
-import { whenPermitted } from '../system/permission.js';
+import { attempt, undoOnFailure } from '../system/failure.js';
 
-type Setting = 'period' | 'duty_cycle' | 'enable';
+const SETTINGS = ['period', 'duty_cycle', 'enable'] as const;
+type Setting = (typeof SETTINGS)[number];
 
 /** The settings of an exported channel. sysfs takes them one at a time, and each step shows on the pin. */
 export class Waveform {
@@ -12,23 +11,13 @@ export class Waveform {
   readonly inversed: boolean;
   private readonly state: Record<Setting, number>;
 
-  static async open(machine: Machine, folder: string): Promise<Waveform> {
-    const fds: Partial<Record<Setting, number>> = {};
-    try {
-      for (const name of ['period', 'duty_cycle', 'enable'] as const) {
-        fds[name] = await whenPermitted(machine, () => openSync(`${folder}/${name}`, 'r+'));
-      }
-      return new Waveform(folder, fds as Record<Setting, number>);
-    } catch (error) {
-      Object.values(fds).forEach((fd) => closeSync(fd));
-      throw error;
-    }
-  }
+  private readonly fds = {} as Record<Setting, number>;
 
-  private constructor(
-    folder: string,
-    private readonly fds: Record<Setting, number>,
-  ) {
+  constructor(folder: string) {
+    undoOnFailure(
+      () => this.close(),
+      () => SETTINGS.forEach((name) => (this.fds[name] = openSync(`${folder}/${name}`, 'r+'))),
+    );
     const found = (name: Setting): number => parseInt(readAttribute(`${folder}/${name}`));
     this.state = { period: found('period'), duty_cycle: found('duty_cycle'), enable: found('enable') };
     this.inversed = tryReadAttribute(`${folder}/polarity`) === 'inversed';

@@ -57,7 +57,7 @@ export class Listener {
 
   /**
    * Binds `wanted` unless it is bound already; `undefined` stops listening. Nothing is served until `commit`.
-   * An address that is not up yet is no failure: it is tried again from then on.
+   * An address that is not up yet is tried again from then on. It is a failure only if a working one would be lost.
    */
   async prepare(wanted: Address | undefined): Promise<{ commit(): void; abort(): void; address?: string }> {
     await this.#restoring;
@@ -75,7 +75,7 @@ export class Listener {
       if (wanted) next = await this.#bind(wanted);
     } catch (error) {
       missing = error as Error;
-      if (!NOT_UP_YET.includes(errorCode(missing.cause) ?? '')) {
+      if (old || !NOT_UP_YET.includes(errorCode(missing.cause) ?? '')) {
         abort();
         await this.#restoring;
         throw error;

@@ -14,11 +14,14 @@ export function wallClockOf(clock: Clock): () => number {
   return clock.jumpTo ? () => offsetMs + clock.now() : () => Date.now();
 }
 
+/** How far local time is ahead of UTC at that moment. */
+export const zoneOffsetMs = (timeMs: number): number => -60_000 * new Date(timeMs).getTimezoneOffset();
+
 /** Decides when a schedule is due, on a wall clock that may jump. It reads no clock: time comes in with the calls. */
 export class CronTimes {
   nextMs = Infinity;
   /** The clocks at the last call. */
-  private last = { wallMs: 0, steadyMs: 0 };
+  private last = { wallMs: 0, steadyMs: 0, zoneMs: 0 };
 
   constructor(
     private readonly schedule: CronSchedule,
@@ -27,13 +30,16 @@ export class CronTimes {
 
   /** Nothing before `wallMs` is owed. `steadyMs` is on a clock that never jumps. */
   begin(wallMs: number, steadyMs: number): void {
-    this.last = { wallMs, steadyMs };
+    this.last = { wallMs, steadyMs, zoneMs: zoneOffsetMs(wallMs) };
     this.nextMs = this.schedule.after(this.owedFrom(wallMs, wallMs));
   }
 
-  /** For when the time zone may have changed. */
+  /** For when the time zone may have changed. A zone that is an hour ahead counts as a step of the clock by an hour. */
   replan(): void {
-    this.begin(this.last.wallMs, this.last.steadyMs);
+    const { wallMs, steadyMs, zoneMs } = this.last;
+    const shiftMs = zoneOffsetMs(wallMs) - zoneMs;
+    this.firedMs -= shiftMs;
+    this.begin(wallMs - shiftMs, steadyMs);
   }
 
   /** The latest time that has come since the last call, if one has. */
@@ -43,7 +49,7 @@ export class CronTimes {
     if (wallMs < this.last.wallMs + sleptMs - SLACK_MS) {
       this.nextMs = this.schedule.after(this.owedFrom(wallMs - sleptMs, wallMs));
     }
-    this.last = { wallMs, steadyMs };
+    this.last = { wallMs, steadyMs, zoneMs: zoneOffsetMs(wallMs) };
     if (wallMs < this.nextMs) return undefined;
     const fromMs = this.owedFrom(Math.max(this.nextMs - 1, wallMs - CORRECTION_MS), wallMs);
     const dueMs = latestTime(this.schedule, fromMs, wallMs);

@@ -81,6 +81,7 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .description('check a config without touching hardware, and print what it says')
     .argument('[file]', `the config file (default: ./pinlane.toml, else ${SERVICE_CONFIG})`)
     .option('--config <file>', 'the same')
+    .option('--here', "also check the pins against this computer's board")
     .addOption(jsonOption())
     .action(
       action(async (file: string | undefined, options: { config?: string }) =>

@@ -114,7 +114,10 @@ function pinId(pin: string | number): string {
 
 /** On a board with a profile a line name is more often a slip than meant, and nothing else can catch it. */
 function knownPin(board: Board, { pin, force }: PinSource): BoardPin | undefined {
-  if (force || board.pins.length === 0 || parsePin(pin).form !== 'name') return lookUpPin(board, pin, { force });
+  const name = parsePin(pin);
+  // `gpio1:28` would be taken for the label of a chip.
+  const isSlip = name.form === 'name' || (name.form === 'label' && /^((gpio)?\d|[pj]\d+[_.]\d+)$/i.test(name.label));
+  if (force || board.pins.length === 0 || !isSlip) return lookUpPin(board, pin, { force });
   const names = board.pins.flatMap(({ name, gpio }) => [name, `GPIO${gpio}`]);
   throw new HardwareError(
     `A ${board.title} has no pin ${show(pin)}.${didYouMean(String(pin), names)} ` +

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import * as v from 'valibot';
 import { latestTime, parseCron, type CronSchedule } from '../actors/cron-schedule.js';
-import { CHECK_MS, CronTimes, CORRECTION_MS, wallClockOf } from '../actors/cron-times.js';
+import { CHECK_MS, CORRECTION_MS, CronTimes, wallClockOf, zoneOffsetMs } from '../actors/cron-times.js';
 import type { DaemonContext } from '../context/daemon-context.js';
 import type { Timer } from '../sched/index.js';
 import { VersionedFile } from '../storage/versioned-file.js';
@@ -105,8 +105,7 @@ export class CronTable {
  * at 02:00 and 02:30 are both due at 03:00, and only this tells their order.
  */
 function clockTime({ expression }: Job, dueMs: number): number {
-  const offsetMs = (timeMs: number): number => -60_000 * new Date(timeMs).getTimezoneOffset();
-  const localMs = dueMs + offsetMs(dueMs);
-  if (offsetMs(dueMs - 1) === offsetMs(dueMs)) return localMs;
+  const localMs = dueMs + zoneOffsetMs(dueMs);
+  if (zoneOffsetMs(dueMs - 1) === zoneOffsetMs(dueMs)) return localMs;
   return latestTime(parseCron(expression, 'UTC'), localMs - CORRECTION_MS, localMs) ?? localMs;
 }

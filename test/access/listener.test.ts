@@ -100,6 +100,12 @@ describe('a listener', () => {
       );
     });
 
+    it('is refused in place of an address that works', async () => {
+      const listener = await listening();
+      await assert.rejects(listener.prepare(LATE), /cannot listen on late.invalid/);
+      assert.equal(await visit(listener), 'served');
+    });
+
     it('does not listen if it was closed during a try', async () => {
       const listener = await listening(LATE, { log });
       const answer = await new Promise((tried) => lookup.callsFake(() => new Promise(tried)));

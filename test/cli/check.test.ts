@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { boardById } from '../../hw/boards/profiles.js';
+import { problemsOn } from '../../src/cli/commands/check.js';
+import { parseConfig } from '../../src/config/parse.js';
 import { checkFile } from '../../src/daemon/check-file.js';
 import { pinlane } from '../support/daemon.js';
 import { scratchFolder } from '../support/paths.js';
@@ -84,5 +87,23 @@ describe('pinlane check', () => {
       problems.map(({ line }) => line),
       [2, 4],
     );
+  });
+});
+
+describe('the pins of a config', () => {
+  const relayOn = (pin, board) => `board = "${board}"\n[outputs.relay]\npin = "${pin}"`;
+
+  it('are held against the board that is there, unless the config is for a generic one', () => {
+    const problems = (board) =>
+      problemsOn(boardById('beaglebone-green-wireless'), parseConfig(relayOn('P8_11', board), 'p'));
+    for (const board of ['auto', 'beaglebone']) assert.match(problems(board)[0].message, /P8_11 belongs to/);
+    assert.deepEqual(problemsOn(boardById('beaglebone'), parseConfig(relayOn('gpiochip0:1', 'generic'), 'p')), []);
+  });
+
+  it("are not taken for a chip's label when they are a slip for a header pin", () => {
+    for (const pin of ['gpio1:28', '1:28', 'P8_11:1']) {
+      assert.throws(() => parseConfig(relayOn(pin, 'beaglebone'), 'p'), /has no pin/);
+    }
+    parseConfig(relayOn('1-0020:0', 'beaglebone'), 'p');
   });
 });

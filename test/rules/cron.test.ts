@@ -29,6 +29,28 @@ describe('cron rules', () => {
   }
   const levels = (board) => board.edges.map((edge) => edge.at(-1)).join('');
 
+  for (const [zone, toml, expected] of [
+    [
+      'Europe/Athens',
+      rule('cron = "0 7 * * *"', ['set pump on']) + rule('cron = "30 7 * * *"', ['set pump off']),
+      '10',
+    ],
+    ['Europe/London', rule('cron = "0 7 * * *"', ['toggle pump']), '1'],
+  ]) {
+    it(`fire once each when the time zone becomes ${zone}`, async () => {
+      const board = await startAt('2027-01-10T06:59', pump() + toml);
+      await board.advance(5 * MINUTE);
+      process.env.TZ = zone;
+      try {
+        await board.apply(pump() + toml);
+        await board.advance(2 * HOUR);
+        assert.equal(levels(board), expected);
+      } finally {
+        process.env.TZ = 'Europe/Paris';
+      }
+    });
+  }
+
   const on = rule('cron = "0 2 * * *"', ['set pump on']);
   const off = rule('cron = "30 2 * * *"', ['set pump off']);
   for (const [order, rules] of Object.entries({ 'in order': on + off, 'the other way round': off + on })) {

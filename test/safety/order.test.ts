@@ -242,3 +242,34 @@ describe('a rule', () => {
     assert.equal(await warnings(['pulse a 1s']), '');
   });
 });
+
+describe('a decision that waits for an edge on its way', () => {
+  const RULES = rule('start.press', ['set pump on']) + rule('stop.press', ['set pump off']);
+
+  it('keeps its place before later events', async () => {
+    const board = await bench(BUTTONS + pump() + RULES);
+    let isLate = true;
+    board.devices.button('start').driver.hasEdgeAfter = () => isLate;
+    await board.stall(500, [10, 'start', 1], [30, 'stop', 1], [60, 'stop', 0]);
+    await board.advance(5);
+    isLate = false;
+    board.simulator.drive('start', 0, 70);
+    await board.advance(100);
+    assert.deepEqual(
+      board.edges.map((edge) => edge.at(-1)),
+      ['1', '0'],
+    );
+  });
+
+  it('holds up no deadline, and other devices for half a second at most', async () => {
+    const board = await bench(BUTTONS + pump() + rule('stop.press', ['set pump on']));
+    board.devices.button('start').driver.hasEdgeAfter = () => true;
+    await board.run('set pump on for 20ms');
+    board.simulator.drive('start', 1);
+    await board.advance(100);
+    assert.equal(board.simulator.value('pump'), 0);
+    await board.tap('stop');
+    await board.advance(400);
+    assert.equal(board.simulator.value('pump'), 1);
+  });
+});

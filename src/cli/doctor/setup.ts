@@ -1,5 +1,7 @@
 // The checks of what the daemon needs besides pins: a state folder, a password, and the files that MQTT names.
 import { accessSync, constants, existsSync } from 'node:fs';
+import { isIP } from 'node:net';
+import { networkInterfaces } from 'node:os';
 import path from 'node:path';
 import { mayWrite } from '../../../hw/system/permission.js';
 import { isLoopback } from '../../access/loopback.js';
@@ -8,6 +10,12 @@ import { formatAddress } from '../../access/address.js';
 import type { Config } from '../../config/types.js';
 import { errorCode } from '../../text/error-message.js';
 import { fault, type Finding, ok, warning } from './finding.js';
+
+const OWN_ADDRESSES = [
+  '0.0.0.0',
+  '::',
+  ...Object.values(networkInterfaces()).flatMap((all) => all!.map(({ address }) => address)),
+];
 
 export function examineSetup(config: Config, stateDir: string): Finding[] {
   return [examineStateDir(stateDir), ...examineListeners(config, stateDir), ...examineMqttFiles(config)];
@@ -27,7 +35,11 @@ function examineListeners(config: Config, stateDir: string): Finding[] {
     if (!address) return [];
     const where = formatAddress(address);
     if (address.host === 'localhost' || isLoopback(address.host)) return ok(table, `${where}, for this computer only.`);
-    if (passwordStamp(stateDir) !== undefined) return ok(table, `${where}, with a password.`);
+    if (passwordStamp(stateDir) !== undefined) {
+      const isUp = !isIP(address.host) || OWN_ADDRESSES.includes(address.host);
+      if (isUp) return ok(table, `${where}, with a password.`);
+      return warning(table, `${address.host} is not an address of this computer. It is served once it is.`);
+    }
     const fix = `Run \`pinlane passwd --state-dir ${stateDir}\`.`;
     return fault(table, `Other computers can reach ${where}, and no password is set. ${fix}`);
   });

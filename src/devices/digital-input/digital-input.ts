@@ -9,6 +9,8 @@ import { WiredDevice } from '../wired-device.js';
 /** How often, and for how long, a decision looks again for an edge that is on its way. */
 const LOOK_AGAIN_MS = 2;
 const LONGEST_WAIT_MS = 2000;
+/** For this much of that wait, later events wait too. A silent interrupt must not hold up every other device for long. */
+const LONGEST_PAUSE_MS = 500;
 
 /** What inputs and buttons share: counted edges and a debounced level, judged on the edges' own times. */
 export abstract class DigitalInput<C extends DigitalInputConfig> extends WiredDevice<C, InputDriver> {
@@ -117,14 +119,15 @@ export abstract class DigitalInput<C extends DigitalInputConfig> extends WiredDe
     this.timerAtMs = atMs;
     this.timer = this.context.feed.queue.at(atMs, () => {
       this.timerAtMs = Infinity;
-      if (this.deadlineMs() <= atMs && this.mustWait()) return this.lookAgain();
+      if (this.deadlineMs() <= atMs && this.mustWait(atMs)) return this.lookAgain();
       this.advance(atMs);
       this.arm();
     });
   }
 
   /** Whether the wire has an edge that we have not: it may be from before the deadline, and then it decides. */
-  private mustWait(): boolean {
+  private mustWait(atMs: number): boolean {
+    if (this.latest.timeMs >= atMs) return false;
     const nowMs = this.context.scheduler.now();
     let behind = false;
     this.attempt((driver) => (behind = driver.hasEdgeAfter?.(this.latest.level) ?? false));
@@ -133,12 +136,18 @@ export abstract class DigitalInput<C extends DigitalInputConfig> extends WiredDe
   }
 
   private lookAgain(): void {
-    this.timer = this.context.feed.queue.at(this.context.scheduler.now() + LOOK_AGAIN_MS, () => this.arm());
+    const { queue } = this.context.feed;
+    const nowMs = this.context.scheduler.now();
+    if (nowMs - this.waitingSinceMs < LONGEST_PAUSE_MS) {
+      queue.pause(LOOK_AGAIN_MS);
+      this.arm();
+    } else this.timer = queue.at(nowMs + LOOK_AGAIN_MS, () => this.arm());
   }
 
   /**
    * An edge that was noticed after a deadline may have come before it, and gets the benefit of the doubt. A spike of
-   * 2 ms whose end is noticed after a stall of 2 s is then no press, and a tap no hold. A new press keeps its time.
+   * 2 ms whose end is noticed after a stall of 2 s is then no press, and a tap no hold. An edge that ends no
+   * debounce and no press keeps its time.
    */
   private backdated(edge: Edge): Edge {
     const { latest, queued, config, debouncer } = this;

@@ -46,6 +46,7 @@ export class EventQueue {
   /** Some task never waits, so a ready task is no sign that the current event has more to do. */
   private neverIdle = false;
   private behindSinceMs = Infinity;
+  private pausedUntilMs = -Infinity;
   private alarm: Timer | undefined;
   private alarmAtMs = Infinity;
   /** Rounding can fire the alarm for 30 ms at 29.999 ms. The event for 30 ms then counts as due. */
@@ -83,6 +84,11 @@ export class EventQueue {
     const event = this.add(timeMs, handle);
     this.urgent.add(event);
     return event;
+  }
+
+  /** For `ms`, only urgent events are handled: an edge that belongs before the others is still on its way. */
+  pause(ms: number): void {
+    this.pausedUntilMs = this.scheduler.now() + ms;
   }
 
   /** Like `sleep`, but it ends in its turn among the events. */
@@ -142,7 +148,7 @@ export class EventQueue {
   }
 
   private takeDue(nowMs: number): void {
-    for (let taken = 0; taken < EVENTS_PER_STEP; taken++) {
+    for (let taken = 0; taken < EVENTS_PER_STEP && nowMs >= this.pausedUntilMs; taken++) {
       const event = this.heap.takeDue(nowMs, Infinity);
       if (!event || this.take(event)) return;
     }
@@ -175,10 +181,10 @@ export class EventQueue {
     const { scheduler } = this;
     const firstMs = this.heap.peek()?.deadlineMs ?? Infinity;
     const nowMs = firstMs === Infinity ? 0 : Math.max(scheduler.now(), this.alarmFiredMs);
-    const isBehind = firstMs <= nowMs;
-    this.behindSinceMs = isBehind ? Math.min(this.behindSinceMs, nowMs) : Infinity;
-    if (isBehind) scheduler.wake();
-    const atMs = isBehind ? Infinity : firstMs;
+    this.behindSinceMs = firstMs <= nowMs ? Math.min(this.behindSinceMs, nowMs) : Infinity;
+    const nextMs = Math.max(firstMs, this.pausedUntilMs);
+    if (nextMs <= nowMs) scheduler.wake();
+    const atMs = nextMs <= nowMs ? Infinity : nextMs;
     if (atMs === this.alarmAtMs) return;
     this.alarm?.cancel();
     this.alarmAtMs = atMs;

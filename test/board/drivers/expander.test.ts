@@ -63,6 +63,13 @@ describe('relays on two expanders', () => {
       await lab.hardware.openOutput('relay', source, 1);
       assert.equal(first.driven(0), 1);
     });
+
+    it(`go on through ${backend} although the chip lost its power while they were off`, async () => {
+      const relay = await lab.hardware.openOutput('relay', pinSource(first.pin(0), backend, { safe: 0 }), 0);
+      first.reset();
+      relay.write(1);
+      assert.equal(first.driven(0), 1);
+    });
   }
 
   it("get a warning from doctor if they go by the chip's number", async () => {

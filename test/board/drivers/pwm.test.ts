@@ -68,6 +68,12 @@ describe('two channels of one ehrpwm chip', () => {
     assert.deepEqual([levels(), a.hz(), b.hz()], [[0.75, 1], 2000, 2000]);
   });
 
+  it('take a new frequency beside one that has been dropped, and is held off by running', async () => {
+    (await open(a, { activeLow: true, frequencyHz: 2000 }, 0)).close();
+    (await open(b, { frequencyHz: 500 }, 0)).write(0.5);
+    assert.deepEqual([levels(), b.hz()], [[1, 0.5], 500]);
+  });
+
   it('keep their ratio when a period is refused, and can still be turned off', async () => {
     for (const pin of [a, b]) pin.set({ period: 1e6, duty_cycle: 1e6, enable: 1 });
     const output = await open(a, { activeLow: true, frequencyHz: 2000 });

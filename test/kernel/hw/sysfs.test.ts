@@ -69,6 +69,14 @@ describe('sysfs GPIO', () => {
     assert.deepEqual([line.level(), exportedPins()], [1, []]);
   });
 
+  it('goes on driving such a line if the claim is given up, as by a start that fails', async () => {
+    (await lab.hardware.openOutput('out', source(), 1)).close();
+    const claimed = await lab.hardware.openOutput('out', source({ backend: 'cdev' }));
+    assert.equal(claimed.read(), 1);
+    claimed.close();
+    assert.deepEqual([line.level(), exportedPins().length], [1, 1]);
+  });
+
   it('polls a line that has no edge file, and says so', async () => {
     // Every simulated line has an interrupt, so the file is hidden behind a folder that lacks it.
     line.export();
