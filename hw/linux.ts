@@ -1,5 +1,18 @@
 import type { Board } from './boards/board.js';
-import { HardwareError, type Driver, type Hardware, type InputDriver, type InputSource, type Level, type OutputDriver, type OutputSource, type PinSource, type PwmSource, type ToneDriver, type ToneSource } from './driver.js';
+import { HardwareError } from './driver.js';
+import type {
+  Driver,
+  Hardware,
+  InputDriver,
+  InputSource,
+  Level,
+  OutputDriver,
+  OutputSource,
+  PinSource,
+  PwmSource,
+  ToneDriver,
+  ToneSource,
+} from './driver.js';
 import { chooseBackend, factsAbout, type Direction } from './gpio/choose-backend.js';
 import { findLine, type GpioBackendModule, type Line } from './gpio/line.js';
 import { guardOutput } from './gpio/output-guard.js';

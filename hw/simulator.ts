@@ -1,14 +1,14 @@
-import {
-  HardwareError,
-  type DriverInfo,
-  type Hardware,
-  type InputDriver,
-  type InputSource,
-  type Level,
-  type OutputDriver,
-  type OutputSource,
-  type ToneDriver,
-  type ToneSource,
+import { HardwareError } from './driver.js';
+import type {
+  DriverInfo,
+  Hardware,
+  InputDriver,
+  InputSource,
+  Level,
+  OutputDriver,
+  OutputSource,
+  ToneDriver,
+  ToneSource,
 } from './driver.js';
 import { EdgeQueue } from './edge-queue.js';
 import { lineOf } from './line-name.js';

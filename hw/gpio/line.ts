@@ -1,12 +1,6 @@
 import { needsLineNames, resolvePin } from '../boards/resolve-pin.js';
-import {
-  HardwareError,
-  type DriverInfo,
-  type InputDriver,
-  type Level,
-  type OutputDriver,
-  type PinSource,
-} from '../driver.js';
+import { HardwareError } from '../driver.js';
+import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
 import { Sampler } from '../sampler.js';
 import { SIM_HINT } from '../system/failure.js';
 import type { Machine, Target } from '../system/machine.js';

@@ -3,14 +3,8 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { errorCode } from '../../src/text/error-message.js';
 import { isExpander } from '../boards/board.js';
-import {
-  HardwareError,
-  type DriverInfo,
-  type InputDriver,
-  type Level,
-  type OutputDriver,
-  type PinSource,
-} from '../driver.js';
+import { HardwareError } from '../driver.js';
+import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
 import { readAttribute, tryReadAttribute, writeAttribute } from '../system/attributes.js';
 import { withExport, type Exported } from '../system/export.js';
 import { attempt, explained, undoOnFailure } from '../system/failure.js';

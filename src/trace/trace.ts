@@ -3,18 +3,8 @@ import { readFileSync } from 'node:fs';
 import { SCORES } from '../simon/high-scores.js';
 import { checkShape } from '../storage/format.js';
 import { errorMessage } from '../text/error-message.js';
-import {
-  FORMAT,
-  isStimulus,
-  VERSION,
-  type Ending,
-  type Header,
-  type OutputChange,
-  type SlowTurn,
-  type Step,
-  type Stimulus,
-  type TraceEntry,
-} from './format.js';
+import { FORMAT, isStimulus, VERSION } from './format.js';
+import type { Ending, Header, OutputChange, SlowTurn, Step, Stimulus, TraceEntry } from './format.js';
 
 const NEWLINE = 10;
 

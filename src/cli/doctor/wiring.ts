@@ -4,13 +4,8 @@ import { isExpander, type Board } from '../../../hw/boards/board.js';
 import { parsePin } from '../../../hw/boards/pin-name.js';
 import { RASPBERRY_PI } from '../../../hw/boards/raspberrypi.js';
 import { headerPinAt, stableChipName } from '../../../hw/boards/resolve-pin.js';
-import {
-  HardwareError,
-  type EvdevSource,
-  type InputSource,
-  type OutputSource,
-  type PinSource,
-} from '../../../hw/driver.js';
+import { HardwareError } from '../../../hw/driver.js';
+import type { EvdevSource, InputSource, OutputSource, PinSource } from '../../../hw/driver.js';
 import { findNodes } from '../../../hw/evdev/evdev.js';
 import { listChips } from '../../../hw/gpio/chips.js';
 import { chooseBackend, factsAbout, type Direction } from '../../../hw/gpio/choose-backend.js';

@@ -5,15 +5,8 @@ import { Call } from './call.js';
 import { dialSocket, dialTcp } from './dial.js';
 import { EventStream } from './event-stream.js';
 import { Link } from './link.js';
-import {
-  checkTimeout,
-  DEFAULT_TIMEOUT_MS,
-  endWith,
-  Peer,
-  type AnyModule,
-  type CallOptions,
-  type Remote,
-} from './peer.js';
+import { checkTimeout, DEFAULT_TIMEOUT_MS, endWith, Peer } from './peer.js';
+import type { AnyModule, CallOptions, Remote } from './peer.js';
 
 const DEFAULT_PORT = 2001;
 
