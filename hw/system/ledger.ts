@@ -4,46 +4,36 @@ import { VersionedFile } from '../../src/storage/versioned-file.js';
 import { HardwareError } from '../driver.js';
 import { tryReadAttribute } from './attributes.js';
 
+// An entry says what to write where, so one that points anywhere but at a pin or an LED is not believed.
+const matching = (pattern: RegExp): v.GenericSchema<string> => v.pipe(v.string(), v.regex(pattern));
+
 /** A GPIO line or PWM channel in use through sysfs. */
-export interface ExportEntry {
-  readonly kind: 'export';
+const EXPORT = v.object({
+  kind: v.literal('export'),
   /** The folder with the `export` and `unexport` files. */
-  readonly control: string;
-  readonly number: number;
-  readonly output: boolean;
+  control: matching(/\/sys\/class\/(gpio|pwm\/pwmchip\d+)$/),
+  number: v.pipe(v.number(), v.integer()),
+  output: v.boolean(),
   /** Somebody else exported it. */
-  readonly adopted: boolean;
-}
+  adopted: v.boolean(),
+});
 
 /** How an LED was before we took it over. */
-export interface LedEntry {
-  readonly kind: 'led';
-  readonly folder: string;
-  readonly trigger: string;
-  readonly settings: Readonly<Record<string, string>>;
+const LED = v.object({
+  kind: v.literal('led'),
+  folder: matching(/\/sys\/class\/leds\/[^/]+$/),
+  trigger: v.string(),
+  settings: v.record(matching(/^\w+$/), v.string()),
   /** Absent for an output, which keeps the level last written. */
-  readonly brightness?: string;
-}
+  brightness: v.optional(v.string()),
+});
 
+export type ExportEntry = v.InferOutput<typeof EXPORT>;
+export type LedEntry = v.InferOutput<typeof LED>;
 export type LedgerEntry = ExportEntry | LedEntry;
 
 /** `user` is the process that has it now: its id and start time, since ids are used again. */
 type Row = LedgerEntry & { readonly user?: string };
-
-/** An entry says what to write where, so one that points anywhere but at a pin or an LED is not believed. */
-const ENTRY = v.union([
-  v.object({
-    kind: v.literal('export'),
-    control: v.pipe(v.string(), v.regex(/\/sys\/class\/(gpio|pwm\/pwmchip\d+)$/)),
-    number: v.pipe(v.number(), v.integer()),
-  }),
-  v.object({
-    kind: v.literal('led'),
-    folder: v.pipe(v.string(), v.regex(/\/sys\/class\/leds\/[^/]+$/)),
-    trigger: v.string(),
-    settings: v.record(v.pipe(v.string(), v.regex(/^\w+$/)), v.string()),
-  }),
-]);
 
 const FORMAT = {
   version: 1,
@@ -110,7 +100,10 @@ export class Ledger {
     if (!this.saved) return this.rows;
     const stored = this.file.load();
     const entries = stored && stored.boot === this.boot ? Object.entries(stored.entries) : [];
-    this.rows = Object.fromEntries(entries.filter(([, row]) => v.is(ENTRY, row))) as Record<string, Row>;
+    this.rows = Object.fromEntries(entries.filter(([, row]) => v.is(EXPORT, row) || v.is(LED, row))) as Record<
+      string,
+      Row
+    >;
     return this.rows;
   }
 

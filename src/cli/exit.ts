@@ -6,7 +6,7 @@ import { printable } from '../text/printable.js';
 
 const FAILURE = 1;
 /** EX_CONFIG. The unit does not restart after it. */
-const BAD_CONFIG = 78;
+export const BAD_CONFIG = 78;
 
 function report(error: unknown): number {
   for (const line of errorMessage(error).split('\n')) console.error(printable(line));

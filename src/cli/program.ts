@@ -63,38 +63,29 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .showHelpAfterError('Add --help for the usage.')
     .exitOverride();
 
-  withDaemonOptions(
-    program
-      .command('run')
-      .description('run the daemon')
-      .showHelpAfterError('A config is named with --config FILE. Add --help for the usage.')
-      .addOption(configOption())
-      .option('--sim', 'use simulated pins'),
-  ).action(action(async (options: RunOptions) => (await import('./commands/run.js')).run(options)));
+  const command = (name: string, description: string, ...shared: (() => Option)[]): Command =>
+    shared.reduce((made, option) => made.addOption(option()), program.command(name).description(description));
 
-  withDaemonOptions(program.command('demo').description('play Simon on simulated pins')).action(
+  withDaemonOptions(command('run', 'run the daemon', configOption).option('--sim', 'use simulated pins'))
+    .showHelpAfterError('A config is named with --config FILE. Add --help for the usage.')
+    .action(action(async (options: RunOptions) => (await import('./commands/run.js')).run(options)));
+
+  withDaemonOptions(command('demo', 'play Simon on simulated pins')).action(
     action(async (options: RunOptions) => (await import('./commands/run.js')).demo(options)),
   );
 
-  program
-    .command('check')
-    .description('check a config without touching hardware, and print what it says')
+  command('check', 'check a config without touching hardware, and print what it says', jsonOption)
     .argument('[file]', `the config file (default: ./pinlane.toml, else ${SERVICE_CONFIG})`)
     .option('--config <file>', 'the same')
     .option('--here', "also check the pins against this computer's board")
-    .addOption(jsonOption())
     .action(
       action(async (file: string | undefined, options: { config?: string }) =>
         (await import('./commands/check.js')).check({ ...options, file: file ?? options.config }),
       ),
     );
 
-  program
-    .command('ctl')
-    .description('run one command in the daemon; "pinlane ctl help" lists them')
+  command('ctl', 'run one command in the daemon; "pinlane ctl help" lists them', socketOption, jsonOption)
     .argument('<command...>')
-    .addOption(socketOption())
-    .addOption(jsonOption())
     .passThroughOptions()
     .action(
       action(async (words: string[], options: object) =>
@@ -102,58 +93,47 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
       ),
     );
 
-  program
-    .command('pins')
-    .description("list the pins, with each line's owner and level")
+  command('pins', "list the pins, with each line's owner and level", socketOption, jsonOption)
     .option('--board <id>', 'show this board, whatever the computer is')
     .option('--config <file>', 'name the devices of this config')
-    .addOption(socketOption())
     .option('--all', 'also list lines that reach no header')
-    .addOption(jsonOption())
     .action(action(async (options: object) => (await import('./commands/pins.js')).pins(options)));
 
-  program
-    .command('doctor')
-    .description('find what would keep the daemon from working, and the fix')
+  command(
+    'doctor',
+    'find what would keep the daemon from working, and the fix',
+    stateDirOption,
+    socketOption,
+    jsonOption,
+  )
     .option('--config <file>', 'the config to check the hardware against')
-    .addOption(stateDirOption())
-    .addOption(socketOption())
-    .addOption(jsonOption())
     .action(action(async (options: object) => (await import('./commands/doctor.js')).doctor(options)));
 
-  program
-    .command('safe')
-    .description('put outputs at their safe level and restore LED triggers, after a crash')
-    .addOption(configOption())
-    .addOption(stateDirOption())
-    .addOption(socketOption())
-    .action(action(async (options: { config: string }) => (await import('./commands/safe.js')).safe(options)));
+  command(
+    'safe',
+    'put outputs at their safe level and restore LED triggers, after a crash',
+    configOption,
+    stateDirOption,
+    socketOption,
+  ).action(action(async (options: { config: string }) => (await import('./commands/safe.js')).safe(options)));
 
-  program
-    .command('passwd')
-    .description('set the password of the shell, RPC and the panel')
-    .addOption(stateDirOption())
+  command('passwd', 'set the password of the shell, RPC and the panel', stateDirOption)
     .option('--generate', 'make one up, and print it')
     .action(action(async (options: object) => (await import('./commands/passwd.js')).passwd(options)));
 
-  program
-    .command('replay')
-    .description('run a trace in virtual time, and report the first output that differs')
+  command('replay', 'run a trace in virtual time, and report the first output that differs', jsonOption)
     .argument('<file>', 'a trace from "run --record"')
     .option('--config <file>', 'replay against this config, not the recorded one')
     .option('--vcd <file>', 'write the trace for PulseView or GTKWave')
     .option('--tolerance <time>', "how far an output's time may be off (default: 100ms)", time)
     .option('--no-scripts', "do not run the config's scripts")
-    .addOption(jsonOption())
     .action(
       action(async (file: string, options: object) =>
         (await import('./commands/replay.js')).replay({ ...options, file }),
       ),
     );
 
-  program
-    .command('fleet')
-    .description('list the boards on an MQTT broker, or run a command on them')
+  command('fleet', 'list the boards on an MQTT broker, or run a command on them', jsonOption)
     .argument('[command...]')
     .option('--config <file>', 'take the broker from this config')
     .option('--url <url>', "a broker, in place of the config's")
@@ -161,7 +141,6 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .option('--board <name>', 'run the command on this board')
     .option('--all', 'run the command on every board')
     .option('--timeout <time>', 'how long to wait for answers', time)
-    .addOption(jsonOption())
     .passThroughOptions()
     .action(
       action(async (words: string[], options: object) =>

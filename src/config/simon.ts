@@ -38,12 +38,8 @@ function readPad(section: Section, index: number, devices: readonly DeviceConfig
   const key = section.get('key', keyboardKey) ?? button?.key ?? `${index + 1}`;
   const rival = devices.find((device) => device.key === key && device !== button);
   if (button && rival) section.problem('key', `${show(key)} already presses "${rival.name}". Choose another key.`);
-  const named = COLORS.find((name) =>
-    led?.name
-      .toLowerCase()
-      .split(/[\d_-]/)
-      .includes(name),
-  );
+  const words = led?.name.toLowerCase().split(/[\d_-]/) ?? [];
+  const named = COLORS.find((name) => words.includes(name));
   return {
     section,
     led: led?.name,

@@ -87,9 +87,7 @@ export interface Config {
   readonly scripts: readonly ScriptConfig[];
   readonly shell: ShellConfig;
   readonly rpc?: { readonly listen: Address };
-  readonly web?: {
-    readonly listen: Address;
-    /** Further names the panel answers to. */ readonly hosts: readonly string[];
-  };
+  /** `hosts` are further names that the panel answers to. */
+  readonly web?: { readonly listen: Address; readonly hosts: readonly string[] };
   readonly mqtt?: MqttConfig;
 }

@@ -3,12 +3,12 @@ import type { Config } from '../config/types.js';
 
 const NO_CHANGE: Change = { commit() {}, abort() {} };
 
-/** A part whose code is loaded only once a config asks for it. */
-export function lazyPart(wanted: (config: Config) => unknown, load: () => Promise<Part>): Part {
+/** A part whose code is loaded only once a config has its table. */
+export function lazyPart(table: keyof Config, load: () => Promise<Part>): Part {
   let part: Part | undefined;
   return {
     async prepare(config) {
-      if (wanted(config)) part ??= await load();
+      if ([config[table] ?? []].flat().length > 0) part ??= await load();
       return part ? part.prepare(config) : NO_CHANGE;
     },
     close: async () => part?.close(),

@@ -1,18 +1,33 @@
 // A trace is JSON, one value a line: a header, then entries in the order that they happened.
 // docs/reference/replay.md describes it. Every `t` is in milliseconds on the daemon's clock.
-import type { Level } from '../../hw/driver.js';
+import * as v from 'valibot';
 import type { Mode } from '../config/types.js';
-import type { RemoteEvent } from '../context/daemon-context.js';
 import type { HardwareState } from '../devices/device.js';
-import type { Score } from '../simon/high-scores.js';
+import { SCORES, type Score } from '../simon/high-scores.js';
 
 export const FORMAT = 'pinlane-trace';
 export const VERSION = 2;
 
-export interface Setup {
-  /** For `openConfig`: its form depends on the version. */
-  readonly config: unknown;
+const time = v.pipe(v.number(), v.finite());
+const count = v.pipe(v.number(), v.integer(), v.minValue(0));
+const fraction = v.pipe(v.number(), v.minValue(0), v.maxValue(1));
+const named = v.array(v.object({ name: v.string() }));
+const text = v.string();
+
+const SETUP = v.object({
+  /** The second form is that of version 1. */
+  config: v.union([
+    v.object({ file: text, toml: text }),
+    v.object({ file: text, devices: named, rules: named, scripts: named }),
+  ]),
   /** By name, for each device that this config opened. */
+  found: v.record(text, v.object({ value: fraction, restMs: v.optional(time), triggers: v.optional(v.array(text)) })),
+});
+export const HEADER = v.object({ t: time, date: text, scores: SCORES, ...SETUP.entries });
+
+export interface Setup {
+  /** For `openConfig`. */
+  readonly config: unknown;
   readonly found: Readonly<Record<string, HardwareState>>;
 }
 
@@ -26,69 +41,61 @@ export interface Header extends Setup {
   readonly scores: readonly Score[];
 }
 
-/** A step of the scheduler began. The entries up to the next one happened in it. */
-export interface Step {
-  readonly type: 'step';
-  readonly t: number;
-  /** When the next timer was due: before `t` if it ran in this step. Absent if there was none. */
-  readonly due?: number;
-  /** How many steps have been left out before this one, since nothing of note happened in them. */
-  readonly skipped: number;
-}
-
-export interface OutputChange {
-  readonly type: 'output';
-  readonly t: number;
-  readonly name: string;
-  readonly value: number;
-  /** On a buzzer. */
-  readonly hz?: number;
-  /** The fade that this is one frame of. */
-  readonly ramp?: string;
-  /** One task made this and the output before it, without a wait in between. */
-  readonly sameTurn?: boolean;
-}
-
 /** What came from outside, and so must be fed to a replay. */
-export type Stimulus = { readonly t: number } & (
-  | { readonly type: 'edge'; readonly name: string; readonly level: Level; readonly lost?: number }
-  | { readonly type: 'command'; readonly id: number; readonly origin: string; readonly words: readonly string[] }
+const STIMULI = {
+  edge: v.object({ name: text, level: v.picklist([0, 1]), lost: v.optional(count) }),
+  command: v.object({ id: count, origin: v.optional(text), words: v.array(text) }),
   /** The command of that id was killed before it had ended. */
-  | { readonly type: 'cancel'; readonly id: number }
+  cancel: v.object({ id: count }),
   /** `kill` ended a task that is no command, such as a rule's. */
-  | { readonly type: 'kill'; readonly task: string }
-  | { readonly type: 'remote'; readonly event: RemoteEvent }
-  | ({ readonly type: 'reload' } & Setup)
-);
+  kill: v.object({ task: text }),
+  remote: v.object({ event: v.object({ board: text, name: text, event: text, value: v.number() }) }),
+  reload: SETUP as v.GenericSchema<Setup>,
+};
 
-/** A repeating timer began. Each of its ticks is counted from here, so any error in this would last. */
-export interface Repeat {
-  readonly type: 'every';
-  readonly t: number;
-  readonly periodMs: number;
-}
+const ENTRIES = {
+  ...STIMULI,
+  /**
+   * A step of the scheduler began, and the entries up to the next one happened in it. `due` is when the next timer was
+   * due: before `t` if it ran in this step. `skipped` counts the steps before it in which nothing of note happened.
+   */
+  step: v.object({ due: v.optional(time), skipped: count }),
+  /** `ramp` names the fade that this is a frame of. With `sameTurn`, its task made the output before it too, with no wait. */
+  output: v.object({
+    name: text,
+    value: fraction,
+    hz: v.optional(time),
+    ramp: v.optional(text),
+    sameTurn: v.optional(v.boolean()),
+  }),
+  /** A repeating timer began. Each of its ticks is counted from here, so any error in this would last. */
+  every: v.object({ periodMs: time }),
+  /** A task's turn ended well after its step began, so its next sleep began that much later. */
+  turn: v.object({ task: text }),
+  seed: v.object({ seed: count }),
+  end: v.object({ reason: v.picklist(['stopped', 'size limit', 'slow disk']) }),
+};
 
-/** A task's turn ended well after its step began, so its next sleep began that much later. */
-export interface SlowTurn {
-  readonly type: 'turn';
-  readonly t: number;
-  readonly task: string;
-}
+type EntryOf<T extends keyof typeof ENTRIES> = T extends unknown
+  ? { type: T; t: number } & v.InferOutput<(typeof ENTRIES)[T]>
+  : never;
+export type TraceEntry = EntryOf<keyof typeof ENTRIES>;
+export type Stimulus = EntryOf<keyof typeof STIMULI>;
+export type Step = EntryOf<'step'>;
+export type OutputChange = EntryOf<'output'>;
+export type Repeat = EntryOf<'every'>;
+export type SlowTurn = EntryOf<'turn'>;
+export type Ending = EntryOf<'end'>['reason'];
 
 /** What a command's task is called in a trace and in a replay, whichever front end ran it. */
 export const COMMAND_TASK = 'recorded command';
 
-export type Ending = 'stopped' | 'size limit' | 'slow disk';
+const ANY_ENTRY = v.object({ t: time, type: v.picklist(Object.keys(ENTRIES) as (keyof typeof ENTRIES)[]) });
 
-export type TraceEntry =
-  | Step
-  | Stimulus
-  | OutputChange
-  | Repeat
-  | SlowTurn
-  | { readonly type: 'seed'; readonly t: number; readonly seed: number }
-  | { readonly type: 'end'; readonly t: number; readonly reason: Ending };
+export function isEntry(value: unknown): value is TraceEntry {
+  return v.is(ANY_ENTRY, value) && v.is(ENTRIES[value.type], value);
+}
 
 export function isStimulus(entry: TraceEntry): entry is Stimulus {
-  return !['step', 'output', 'every', 'turn', 'seed', 'end'].includes(entry.type);
+  return entry.type in STIMULI;
 }

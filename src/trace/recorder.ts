@@ -155,7 +155,7 @@ class Recorder {
     }
     if (this.task) this.commandTasks.add(this.task);
     this.commandIds.set(run, ++this.commandCount);
-    this.write({ type: 'command', t, id: this.commandCount, origin: caller.origin, words });
+    this.write({ type: 'command', t, id: this.commandCount, origin: caller.origin, words: [...words] });
   }
 
   /** A cron rule follows the wall clock, which a replay does not have, so it counts as the outside world. */

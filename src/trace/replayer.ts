@@ -4,7 +4,7 @@ import type { Config } from '../config/types.js';
 import type { DaemonContext } from '../context/daemon-context.js';
 import { kindOf } from '../devices/declarations.js';
 import { Logs } from '../log/logs.js';
-import type { Operation, Scheduler, Task } from '../sched/index.js';
+import type { Operation, Task } from '../sched/index.js';
 import { CommandError } from '../text/command-error.js';
 import { errorMessage } from '../text/error-message.js';
 import { Comparison, type Difference } from './comparison.js';
@@ -26,13 +26,9 @@ export interface ReplayCore extends DaemonContext {
 
 export interface ReplayOptions {
   /** Makes a core that has not been started, with rules and scripts but no front end. */
-  readonly build: (options: {
-    scheduler: Scheduler;
-    hardware: Hardware;
-    logs: Logs;
-    config: Config;
-    seed: () => number;
-  }) => ReplayCore;
+  readonly build: (
+    options: Pick<DaemonContext, 'scheduler' | 'logs' | 'config'> & { hardware: Hardware; seed: () => number },
+  ) => ReplayCore;
   /** In place of every config in the trace. */
   readonly config?: Config | undefined;
   /** How far an output's time may be from the recorded one. */
@@ -141,11 +137,10 @@ class Replayer {
       }
       case 'cancel':
         return this.commands.get(stimulus.id)?.kill();
-      case 'kill':
-        return core.scheduler
-          .tasks()
-          .find(({ name }) => name === stimulus.task)
-          ?.kill();
+      case 'kill': {
+        const victim = core.scheduler.tasks().find(({ name }) => name === stimulus.task);
+        return victim?.kill();
+      }
       case 'remote':
         return core.remoteEvents.fire(stimulus.event);
       case 'reload':

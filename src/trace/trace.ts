@@ -1,45 +1,23 @@
-import * as v from 'valibot';
 import { readFileSync } from 'node:fs';
-import { SCORES } from '../simon/high-scores.js';
 import { checkShape } from '../storage/format.js';
 import { errorMessage } from '../text/error-message.js';
-import { FORMAT, isStimulus, VERSION } from './format.js';
-import type { Ending, Header, OutputChange, SlowTurn, Step, Stimulus, TraceEntry } from './format.js';
+import { tryParseJson } from '../text/json.js';
+import {
+  FORMAT,
+  HEADER,
+  isEntry,
+  isStimulus,
+  VERSION,
+  type Ending,
+  type Header,
+  type OutputChange,
+  type SlowTurn,
+  type Step,
+  type Stimulus,
+  type TraceEntry,
+} from './format.js';
 
 const NEWLINE = 10;
-
-const t = v.pipe(v.number(), v.finite());
-const count = v.pipe(v.number(), v.integer(), v.minValue(0));
-const fraction = v.pipe(v.number(), v.minValue(0), v.maxValue(1));
-const named = v.array(v.object({ name: v.string() }));
-const setup = {
-  config: v.union([
-    v.object({ file: v.string(), toml: v.string() }),
-    // Version 1.
-    v.object({ file: v.string(), devices: named, rules: named, scripts: named }),
-  ]),
-  found: v.record(
-    v.string(),
-    v.object({ value: fraction, restMs: v.optional(t), triggers: v.optional(v.array(v.string())) }),
-  ),
-};
-const HEADER = v.object({ t, date: v.string(), scores: SCORES, ...setup });
-const ENTRIES = new Map<unknown, v.GenericSchema>(
-  Object.entries({
-    step: v.object({ t, due: v.optional(t), skipped: count }),
-    output: v.object({ t, name: v.string(), value: fraction, hz: v.optional(t), ramp: v.optional(v.string()) }),
-    edge: v.object({ t, name: v.string(), level: v.picklist([0, 1]), lost: v.optional(count) }),
-    command: v.object({ t, id: count, words: v.array(v.string()) }),
-    cancel: v.object({ t, id: count }),
-    kill: v.object({ t, task: v.string() }),
-    remote: v.object({ t, event: v.object({ board: v.string(), name: v.string(), event: v.string() }) }),
-    reload: v.object({ t, ...setup }),
-    every: v.object({ t, periodMs: t }),
-    turn: v.object({ t, task: v.string() }),
-    seed: v.object({ t, seed: count }),
-    end: v.object({ t, reason: v.string() }),
-  }),
-);
 
 /** A step, and what happened from its start up to the next recorded one. */
 export interface RecordedStep {
@@ -83,14 +61,12 @@ export class Trace {
     private readonly bytes: Buffer,
   ) {
     const start = bytes.indexOf(NEWLINE) + 1;
-    this.header = readHeader(file, parse(bytes.toString('utf8', 0, start)));
+    this.header = readHeader(file, tryParseJson(bytes.toString('utf8', 0, start)));
     this.endMs = this.header.t;
     this.span = { start, end: start };
     let line = 2;
-    for (const [value, next] of this.lines(bytes.length)) {
-      const schema = ENTRIES.get((value as Partial<TraceEntry> | null | undefined)?.type);
-      if (!schema || !v.is(schema, value)) break;
-      const entry = value as TraceEntry;
+    for (const [entry, next] of this.lines(bytes.length)) {
+      if (!isEntry(entry)) break;
       this.span.end = next;
       this.endMs = Math.max(this.endMs, entry.t);
       if (entry.type === 'end') this.ending = entry.reason;
@@ -125,17 +101,9 @@ export class Trace {
   /** Each whole line's value, and where the next begins. */
   private *lines(limit: number): Generator<[unknown, number]> {
     for (let start = this.span.start, end; start < limit && (end = this.bytes.indexOf(NEWLINE, start)) >= 0;) {
-      const value = parse(this.bytes.toString('utf8', start, end));
+      const value = tryParseJson(this.bytes.toString('utf8', start, end));
       yield [value, (start = end + 1)];
     }
-  }
-}
-
-function parse(line: string): unknown {
-  try {
-    return JSON.parse(line);
-  } catch {
-    return undefined;
   }
 }
 

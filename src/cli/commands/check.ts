@@ -10,8 +10,7 @@ import { checkFile } from '../../daemon/check-file.js';
 import { linesOf, tableOf } from '../../devices/declarations.js';
 import { errorMessage } from '../../text/error-message.js';
 import { formatProblem, type ConfigProblem } from '../../toml/config-error.js';
-
-const EXIT_BAD_CONFIG = 78;
+import { BAD_CONFIG } from '../exit.js';
 
 export interface CheckOptions {
   readonly file?: string;
@@ -35,7 +34,7 @@ export async function check({ file = defaultConfigFile(), json, here }: CheckOpt
       console.error(formatProblem(file, { ...warning, message: `Warning: ${warning.message}` }));
     }
   }
-  return config ? 0 : EXIT_BAD_CONFIG;
+  return config ? 0 : BAD_CONFIG;
 }
 
 /** The pins that `board` lacks or reserves, whichever board the config names. */

@@ -83,12 +83,8 @@ async function perform(fleet: Fleet, where: string, options: FleetOptions): Prom
   const boards = known.filter((board) => name === undefined || board.name === name);
   const [first] = boards;
   if (!first && name !== undefined) {
-    throw new Error(
-      `There is no board "${name}" ${where}.${didYouMean(
-        name,
-        known.map((board) => board.name),
-      )}`,
-    );
+    const names = known.map((board) => board.name);
+    throw new Error(`There is no board "${name}" ${where}.${didYouMean(name, names)}`);
   }
   if (!first && words.length > 0) throw new Error(`There are no boards ${where}.`);
   if (words.length > 0) {

@@ -1,14 +1,11 @@
 import { existsSync, realpathSync, writeFileSync } from 'node:fs';
-import type { Part } from '../../context/part.js';
-import { createRules } from '../../rules/rules.js';
-import { ConfigError } from '../../toml/config-error.js';
 import { loadConfig } from '../../config/load.js';
 import { Core } from '../../daemon/core.js';
-import { lazyPart } from '../../daemon/lazy-part.js';
-import { library } from '../../daemon/parts.js';
+import { automationParts } from '../../daemon/parts.js';
 import { formatDuration } from '../../text/duration.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
+import { ConfigError } from '../../toml/config-error.js';
 import type { Difference } from '../../trace/comparison.js';
 import type { OutputChange } from '../../trace/format.js';
 import { describeOutput } from '../../trace/outputs.js';
@@ -72,12 +69,7 @@ export async function replayFile({ file, vcd, tolerance, ...flags }: ReplayFlags
 /** Rules and scripts run again. Nothing listens or publishes, and nothing is saved. */
 const build: ReplayOptions['build'] = (options) => {
   const core = new Core(options);
-  const loadScripts = async (): Promise<Part> =>
-    (await import('../../scripts/scripts.js')).createScripts(core, { library });
-  core.parts.push(
-    createRules(core),
-    lazyPart(({ scripts }) => scripts.length > 0, loadScripts),
-  );
+  core.parts.push(...Object.values(automationParts(core)));
   return core;
 };
 

@@ -1,15 +1,13 @@
 import { CommandError } from '../../text/command-error.js';
 import { errorMessage } from '../../text/error-message.js';
+import { tryParseJson } from '../../text/json.js';
 import { printable } from '../../text/printable.js';
 import { didYouMean } from '../../text/suggest.js';
 import { withConduct, type Command } from '../command.js';
 
 function jsonOrText(word: string): unknown {
-  try {
-    return JSON.parse(word);
-  } catch {
-    return word;
-  }
+  const value = tryParseJson(word);
+  return value === undefined ? word : value;
 }
 
 export const callCommand: Command = {

@@ -72,10 +72,8 @@ export const lanesCommand: Command = {
     function* () {
       const data = listLanes();
       const rows = data.map(({ id, name, status }) => [String(id), name, status]);
-      return {
-        text: rows.length > 0 ? formatTable([['ID', 'LANE', 'STATUS'], ...rows]) : 'No lanes are running.',
-        data,
-      };
+      const text = rows.length > 0 ? formatTable([['ID', 'LANE', 'STATUS'], ...rows]) : 'No lanes are running.';
+      return { text, data };
     },
 };
 
