@@ -87,8 +87,13 @@ export abstract class Actor {
     this.destroyed.fire();
   }
 
+  /** @internal The work of an actor that starts by itself. */
+  protected act?(): Operation<void>;
+
   /** @internal What it does when it is made, and after each reset. */
-  protected begin(): void {}
+  protected begin(): void {
+    if (this.act) this.launch(() => this.act!());
+  }
 
   /** @internal */
   protected signal<T = void>(event: string): Signal<T> {

@@ -24,11 +24,7 @@ export class Alarm extends Actor {
   }
 
   /** @internal */
-  protected override begin(): void {
-    this.launch(() => this.ring());
-  }
-
-  private *ring(): Operation<void> {
+  protected override *act(): Operation<void> {
     yield* this.sleepUntil(this.delayMs);
     this.rang.fire();
   }

@@ -21,11 +21,7 @@ export class ConditionEvent<T = unknown> extends Actor {
   }
 
   /** @internal */
-  protected override begin(): void {
-    this.launch(() => this.watch());
-  }
-
-  private *watch(): Operation<void> {
+  protected override *act(): Operation<void> {
     this.met.fire(yield* this.wait());
   }
 }

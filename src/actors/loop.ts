@@ -16,10 +16,7 @@ export class Loop extends PacedActor {
   }
 
   /** @internal */
-  protected *act(): Operation<void> {
-    for (let count = 1; ; count++) {
-      yield* this.nextTick();
-      this.ticked.fire({ count, elapsedMs: this.stopwatch.elapsedMs });
-    }
+  protected override act(): Operation<void> {
+    return this.repeat(Infinity, (index) => this.ticked.fire({ count: index + 1, elapsedMs: this.stopwatch.elapsedMs }));
   }
 }

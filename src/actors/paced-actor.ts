@@ -17,7 +17,6 @@ export interface PaceOptions extends ActorOptions {
 export abstract class PacedActor extends Actor {
   private readonly everyMs: number | undefined;
   private readonly everySteps: number;
-  private ticks = 0;
 
   /** @internal */
   constructor(host: Host, kind: string, options: PaceOptions) {
@@ -32,20 +31,18 @@ export abstract class PacedActor extends Actor {
     checkCount('everySteps', this.everySteps);
   }
 
-  /** @internal */
-  protected abstract act(): Operation<void>;
-
-  /** @internal */
-  protected override begin(): void {
-    this.ticks = 0;
-    this.launch(() => this.act());
-  }
-
-  /** @internal */
-  protected *nextTick(): Operation<void> {
-    if (this.everyMs === undefined) return yield* yieldNow(this.everySteps);
-    const dueMs = ++this.ticks * this.everyMs;
-    yield* this.sleepUntil(dueMs);
-    this.ticks += missedTicks(this.stopwatch.elapsedMs - dueMs, this.everyMs);
+  /** @internal Calls `onTick` at its pace, `count` times. */
+  protected *repeat(count: number, onTick: (index: number) => void): Operation<void> {
+    const { everyMs } = this;
+    for (let index = 0, ticks = 0; index < count; index++) {
+      if (everyMs === undefined) {
+        yield* yieldNow(this.everySteps);
+      } else {
+        const dueMs = ++ticks * everyMs;
+        yield* this.sleepUntil(dueMs);
+        ticks += missedTicks(this.stopwatch.elapsedMs - dueMs, everyMs);
+      }
+      onTick(index);
+    }
   }
 }

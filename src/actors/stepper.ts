@@ -40,12 +40,9 @@ export class Stepper extends PacedActor {
   }
 
   /** @internal */
-  protected *act(): Operation<void> {
+  protected override *act(): Operation<void> {
     this.started.fire();
-    for (let index = 0; index < this.count; index++) {
-      yield* this.nextTick();
-      this.stepped.fire(this.from + index * this.by);
-    }
+    yield* this.repeat(this.count, (index) => this.stepped.fire(this.from + index * this.by));
     // A task that has just had the last value gets the time to wait for the end.
     yield* yieldNow();
     this.finished.fire();
