@@ -3,14 +3,11 @@ import type { Logs } from './logs.js';
 
 /** Writes one module's messages. Made by `logs.logger(module)`. */
 export class Logger {
-  readonly module: string;
-  private readonly logs: Logs;
-
   /** @internal */
-  constructor(logs: Logs, module: string) {
-    this.logs = logs;
-    this.module = module;
-  }
+  constructor(
+    private readonly logs: Logs,
+    readonly module: string,
+  ) {}
 
   /** Whether a message of this level would be written; ask before building a costly one. */
   enabled(level: LogEntry['level']): boolean {

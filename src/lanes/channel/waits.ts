@@ -64,10 +64,6 @@ export class Receive<T> extends SharedWait<T> {
     return this.ring.peek() ? (this.ring.take() as T) : PENDING;
   }
 
-  protected override isCheap(): boolean {
-    return true;
-  }
-
   protected source(): SharedSource<T> {
     return whenFilled(this.ring, (filled) => {
       if (!filled) throw new ClosedError('Cannot receive from the Channel: it is closed and empty.');
@@ -83,6 +79,10 @@ export class Readable extends SharedWait<boolean> {
 
   protected tryAtOnce(): true | Pending {
     return this.ring.peek() || PENDING;
+  }
+
+  protected override isCheap(): boolean {
+    return false;
   }
 
   protected source(): SharedSource<boolean> {

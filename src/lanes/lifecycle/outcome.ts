@@ -4,8 +4,7 @@ import type { Operation } from '../../sched/waits/operation.js';
 import { awaitPromise } from '../../sched/waits/promise.js';
 import { Wait } from '../../sched/waits/wait.js';
 import { explainOuterVariable } from '../code.js';
-import { encode, copyPacket } from '../values/encode.js';
-import type { Packet } from '../values/format.js';
+import { encode } from '../values/encode.js';
 import { SharedWait } from '../waiting/shared-wait.js';
 
 /** What calling a function comes to: a generator's or a promise's result, else the value itself. */
@@ -38,8 +37,4 @@ export function toSendable(thrown: unknown): unknown {
   } catch {
     return new Error(`A lane threw ${inspect(thrown, { depth: 1, maxStringLength: 1000 })}`);
   }
-}
-
-export function packError(thrown: unknown): Packet {
-  return copyPacket(encode(toSendable(thrown)));
 }

@@ -1,5 +1,5 @@
 // What a lane and the thread that started it tell each other.
-import type { GlobalRegions } from '../memory/global-regions.js';
+import type { GlobalRegions } from '../memory/region.js';
 import type { Packet } from '../values/format.js';
 import type { Backlog } from '../values/attachments.js';
 

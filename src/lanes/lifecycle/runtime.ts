@@ -7,7 +7,7 @@ import type { Operation } from '../../sched/waits/operation.js';
 import { Scheduler } from '../../sched/core/scheduler.js';
 import type { Task } from '../../sched/tasks/task.js';
 import { CancelledError } from '../errors.js';
-import { adoptGlobalRegions } from '../memory/global-regions.js';
+import { adoptGlobalRegions } from '../memory/region.js';
 import { Activity, me, Control, Row, joinRoster } from '../threads/roster.js';
 import { prepareKill, withoutKill } from '../threads/kill-guard.js';
 import { decode } from '../values/decode.js';
@@ -17,7 +17,7 @@ import { catchUp, type Backlog } from '../values/attachments.js';
 import { checkControl, watchControl } from '../waiting/wait-queues.js';
 import type { LaneContext } from './context.js';
 import { shutdownLanes } from './handle.js';
-import { finish, packError } from './outcome.js';
+import { finish, toSendable } from './outcome.js';
 import { LanePoller } from './poller.js';
 import { MAX_UNREAD_REPORTS, type StartData, type FromLane } from './protocol.js';
 import { logUnseenErrors } from './unseen-errors.js';
@@ -83,7 +83,7 @@ class LaneRunner {
     }
     yield* shutdownLanes();
     if (this.#heldReport) tell({ type: 'progress', packet: this.#heldReport });
-    if (this.#failure) tell({ type: 'error', packet: packError(this.#failure.error) });
+    if (this.#failure) tell({ type: 'error', packet: copyPacket(encode(toSendable(this.#failure.error))) });
     else tell(cancelled ? { type: 'cancelled' } : { type: 'done', packet: task.result! });
   }
 

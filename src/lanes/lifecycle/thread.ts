@@ -1,7 +1,7 @@
 // A lane's worker thread, seen from the thread that starts it.
 import { Worker } from 'node:worker_threads';
 import { systemCall } from '../../../hw/libc.js';
-import { globalRegions } from '../memory/global-regions.js';
+import { globalRegions } from '../memory/region.js';
 import { wakeThread, wakeAllThreads } from '../threads/wakeup.js';
 import { descendants, hasEnded, MAIN_ID, me, ownLanes, reserveRow, Row, rowAt, freeRow } from '../threads/roster.js';
 import { prepareKill } from '../threads/kill-guard.js';

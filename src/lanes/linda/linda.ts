@@ -138,11 +138,11 @@ export class Linda<T = unknown> {
     if (!Number.isFinite(dueMs + checkDelay("A timer's period", periodMs))) {
       throw new RangeError('A timer needs a finite delay or a valid date, and a finite period.');
     }
-    this.#store.schedule(encodeKey(key), { wallClock, dueMs, periodMs });
+    this.#store.edit(encodeKey(key), (slot) => this.#store.slots.setTimer(slot, { wallClock, dueMs, periodMs }));
   }
 
   stopTimer(key: LindaKey): void {
-    this.#store.schedule(encodeKey(key), undefined);
+    this.#store.edit(encodeKey(key), (slot) => this.#store.slots.setTimer(slot, undefined));
   }
 
   /** The lock that lives under `key`. Every thread names the same number of tokens. */

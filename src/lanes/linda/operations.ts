@@ -45,6 +45,10 @@ export class Send extends SharedWait<void> {
     return this.store.offer(encodeKey(this.name), this.values, this.urgent, lockPatienceMs()) ? undefined : PENDING;
   }
 
+  protected override isCheap(): boolean {
+    return false;
+  }
+
   protected source(): SharedSource<void> {
     return new Sending(this.store, this.name, this.values, this.urgent);
   }
@@ -60,10 +64,6 @@ export class Receive<T> extends SharedWait<Received<T>> {
 
   protected tryAtOnce(): Received<T> | Pending {
     return this.once(lockPatienceMs()) ?? PENDING;
-  }
-
-  protected override isCheap(): boolean {
-    return true;
   }
 
   once(patienceMs: number): Received<T> | undefined {

@@ -6,7 +6,7 @@ import type { Region } from '../memory/region.js';
 import type { Packet } from '../values/format.js';
 import { discard, pack, packAll, unpack } from '../values/attachments.js';
 import { Condition, CONDITION_WORDS } from '../waiting/condition.js';
-import { Slots, SLOTS_HEADER_END, type Schedule } from './slots.js';
+import { Slots, SLOTS_HEADER_END } from './slots.js';
 
 /** The word of each side is odd while it is cancelled, and grows with each change, so no waiter misses a cancel. */
 export const Side = { send: SLOTS_HEADER_END, receive: SLOTS_HEADER_END + 1 } as const;
@@ -241,10 +241,6 @@ export class LindaStore {
     this.filled(key).notifyAfterLock();
     this.notifyTaken(key);
     return value;
-  }
-
-  schedule(key: Key, schedule: Schedule | undefined): void {
-    this.edit(key, (slot) => this.slots.setTimer(slot, schedule));
   }
 
   dump(): Map<unknown, unknown[]> {

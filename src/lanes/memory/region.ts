@@ -10,6 +10,25 @@ export function newRegion(memory: SharedArrayBuffer): Region {
   return { id: Atomics.add(me.roster, Shared.lastRegionId, 1) >>> 0, memory };
 }
 
+/** The regions that every thread of the process has from its start. Their pages cost nothing until they are used. */
+export interface GlobalRegions {
+  readonly globalTable: Region;
+  readonly residents: Region;
+}
+
+let regions: GlobalRegions | undefined;
+
+export function globalRegions(): GlobalRegions {
+  return (regions ??= {
+    globalTable: { id: -1, memory: new SharedArrayBuffer(16 * 1024 * 1024) },
+    residents: { id: -2, memory: new SharedArrayBuffer(1024 * 1024) },
+  });
+}
+
+export function adoptGlobalRegions(parents: GlobalRegions): void {
+  regions = parents;
+}
+
 /**
  * Remembers objects for as long as something else does, so that a handle that arrives twice is one object.
  * Add only what has travelled: a weak reference keeps its object until the next turn of the event loop.

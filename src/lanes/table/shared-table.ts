@@ -1,6 +1,5 @@
 import { createArenaMemory, type MemoryUsage } from '../memory/arena.js';
-import { globalRegions } from '../memory/global-regions.js';
-import { newRegion, type Region } from '../memory/region.js';
+import { globalRegions, newRegion, type Region } from '../memory/region.js';
 import { defineHandle } from '../values/handles.js';
 import { isPlain } from './write-plan.js';
 import { Table, type TableRef } from './layout.js';

@@ -115,7 +115,7 @@ export abstract class SharedWait<T> implements Operation<T> {
 
   /** Whether `tryAtOnce`, which has just failed, costs little to repeat. */
   protected isCheap(): boolean {
-    return false;
+    return true;
   }
 
   private spin(fiber: Fiber): T | Pending {
@@ -169,10 +169,6 @@ class SimpleSharedWait<T> extends SharedWait<T> {
 
   protected tryAtOnce(): T | Pending {
     return this.start().attempt();
-  }
-
-  protected override isCheap(): boolean {
-    return true;
   }
 
   protected source(): SharedSource<T> {

@@ -32,10 +32,7 @@ export class Watchers {
     readonly list: readonly Watcher[],
   ) {}
 
-  tell(event: 'beforeStep' | 'stopped'): void;
-  tell(event: 'taskSpawned' | 'taskResumed' | 'taskSuspended' | 'taskEnded', task: Task): void;
-  tell(event: 'autoSignalAdded' | 'signalFired', signal: Signal<unknown>, value?: unknown): void;
-  tell(event: 'beforeEvery' | 'afterEvery', periodMs: number, startMs?: number): void;
+  tell<E extends keyof Watcher>(event: E, ...values: Parameters<Required<Watcher>[E]>): void;
   tell(event: keyof Watcher, subject?: unknown, value?: unknown): void {
     for (const watcher of this.list) {
       try {

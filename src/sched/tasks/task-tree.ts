@@ -20,13 +20,6 @@ export function detach(parent: Parent, task: Task): void {
   task.older = task.younger = undefined;
 }
 
-/** Oldest first. */
-export function childrenOf(parent: Parent): Task[] {
-  const children = [];
-  for (let child = parent.lastChild; child; child = child.older) children.push(child);
-  return children.reverse();
-}
-
 /** Each task comes before its children, and those before its younger siblings. `enter` prunes the walk. */
 export function descendants(parent: Parent, enter: (task: Task) => boolean = () => true): Task[] {
   const found: Task[] = [];

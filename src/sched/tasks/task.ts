@@ -11,7 +11,7 @@ import { PauseState } from '../core/pause-state.js';
 import { running } from '../core/running.js';
 import type { Scheduler } from '../core/scheduler.js';
 import { Signal } from '../signals/signal.js';
-import { attach, childrenOf, descendants, detach, endTasks } from './task-tree.js';
+import { attach, descendants, detach, endTasks } from './task-tree.js';
 
 export type TaskStatus = 'ready' | 'running' | 'waiting' | 'paused' | 'done' | 'failed' | 'killed';
 
@@ -102,7 +102,7 @@ export class Task<T = unknown> {
 
   /** The children that have not ended, oldest first. */
   get children(): Task[] {
-    return childrenOf(this);
+    return descendants(this, (task) => task.parent === this);
   }
 
   /** What it waits for, in words, such as `signal pressed or timeout 3000 ms`. */
