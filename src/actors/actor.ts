@@ -1,11 +1,7 @@
-import { schedulerOf, spawnIn, type Host } from '../sched/tasks/host.js';
-import type { Operation } from '../sched/waits/operation.js';
+import { Signal, sleep, spawnIn, type Operation, type Scheduler, type Task } from '../sched/index.js';
+import { schedulerOf, type Host } from '../sched/tasks/host.js';
 import type { Priority } from '../sched/core/priority.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
-import { Signal } from '../sched/signals/signal.js';
-import { sleep } from '../sched/waits/sleep.js';
 import { Stopwatch } from '../sched/time/stopwatch.js';
-import type { Task } from '../sched/tasks/task.js';
 
 export interface ActorOptions {
   /** The name of its tasks. */

@@ -1,7 +1,5 @@
+import { checkDuration, type Operation, type Signal } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import { checkDuration } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Signal } from '../sched/signals/signal.js';
 import { Actor, type ActorOptions } from './actor.js';
 
 /** Rings once, `delayMs` after it is made or reset. Time spent paused does not count. */

@@ -1,7 +1,6 @@
+import { checkCallback, type Operation, type Signal } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import { checkCallback, checkPeriod } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Signal } from '../sched/signals/signal.js';
+import { checkPeriod } from '../sched/diagnostics/misuse.js';
 import { waitUntil } from '../sched/waits/wait-until.js';
 import { Actor, type ActorOptions } from './actor.js';
 

@@ -1,7 +1,5 @@
+import { sleep, type Operation, type Signal } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Signal } from '../sched/signals/signal.js';
-import { sleep } from '../sched/waits/sleep.js';
 import { Actor, type ActorOptions } from './actor.js';
 import { parseCron } from './cron-schedule.js';
 import { CHECK_MS, CronTimes, wallClockOf } from './cron-times.js';

@@ -1,9 +1,6 @@
+import { checkDuration, defer, sleep, type Operation, type Task } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import { checkBody, checkDuration } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { sleep } from '../sched/waits/sleep.js';
-import { defer } from '../sched/tasks/spawn.js';
-import type { Task } from '../sched/tasks/task.js';
+import { checkBody } from '../sched/diagnostics/misuse.js';
 import { TaskPool, type TaskPoolOptions } from './task-pool.js';
 
 export interface JobQueueOptions extends TaskPoolOptions {

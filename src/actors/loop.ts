@@ -1,6 +1,5 @@
+import type { Operation, Signal } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Signal } from '../sched/signals/signal.js';
 import { PacedActor, type PaceOptions } from './paced-actor.js';
 
 export type LoopOptions = PaceOptions;
@@ -17,6 +16,8 @@ export class Loop extends PacedActor {
 
   /** @internal */
   protected override act(): Operation<void> {
-    return this.repeat(Infinity, (index) => this.ticked.fire({ count: index + 1, elapsedMs: this.stopwatch.elapsedMs }));
+    return this.repeat(Infinity, (index) =>
+      this.ticked.fire({ count: index + 1, elapsedMs: this.stopwatch.elapsedMs }),
+    );
   }
 }

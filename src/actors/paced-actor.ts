@@ -1,7 +1,6 @@
+import { checkCount, yieldNow, type Operation } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import { checkCount, checkPeriod } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { yieldNow } from '../sched/waits/sleep.js';
+import { checkPeriod } from '../sched/diagnostics/misuse.js';
 import { missedTicks } from '../sched/time/timers.js';
 import { Actor, type ActorOptions } from './actor.js';
 

@@ -1,7 +1,6 @@
+import type { Operation, Task } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
 import { checkBody } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Task } from '../sched/tasks/task.js';
 import { Actor, type ActorOptions } from './actor.js';
 
 /** A generator function whose calls are tasks. A pause holds those in progress and new ones; a reset kills them. */

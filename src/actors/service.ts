@@ -1,9 +1,6 @@
-import { checkBody, checkChoice, checkCount, checkPeriod } from '../sched/diagnostics/misuse.js';
-import type { Signal } from '../sched/signals/signal.js';
+import { checkCount, spawn, type Operation, type Signal, type Task } from '../sched/index.js';
+import { checkBody, checkChoice, checkPeriod } from '../sched/diagnostics/misuse.js';
 import type { Host } from '../sched/tasks/host.js';
-import { spawn } from '../sched/tasks/spawn.js';
-import type { Task } from '../sched/tasks/task.js';
-import type { Operation } from '../sched/waits/operation.js';
 import { backoffMs } from '../timing/backoff.js';
 import { Actor, type ActorOptions } from './actor.js';
 

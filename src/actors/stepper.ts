@@ -1,7 +1,5 @@
+import { yieldNow, type Operation, type Signal } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Signal } from '../sched/signals/signal.js';
-import { yieldNow } from '../sched/waits/sleep.js';
 import { PacedActor, type PaceOptions } from './paced-actor.js';
 
 export interface StepperOptions extends PaceOptions {

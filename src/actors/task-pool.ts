@@ -1,8 +1,6 @@
+import { checkCount, type Operation, type Signal, type Task } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import { checkBody, checkCount } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Signal } from '../sched/signals/signal.js';
-import type { Task } from '../sched/tasks/task.js';
+import { checkBody } from '../sched/diagnostics/misuse.js';
 import { Actor, type ActorOptions } from './actor.js';
 
 export interface TaskPoolOptions extends ActorOptions {

@@ -1,7 +1,6 @@
 // Where the thread of every lane made by lane(), a Pool or resident() starts.
 import { workerData } from 'node:worker_threads';
-import type { Operation } from '../sched/waits/operation.js';
-import { awaitPromise } from '../sched/waits/promise.js';
+import { awaitPromise, type Operation } from '../sched/index.js';
 import { servePool } from './calls/pool-lane.js';
 import { serveResident } from './calls/resident-lane.js';
 import { compileBody, importBody, type AnyFunction, type Code } from './code.js';

@@ -1,11 +1,7 @@
+import { expectUse, running, type Connection, type Operation, type Task } from '../sched/index.js';
 import type { Fiber } from '../sched/tasks/fiber.js';
-import { expectUse } from '../sched/diagnostics/forgotten.js';
 import { Fork } from '../sched/tasks/fork.js';
 import { currentFiber } from '../sched/tasks/current.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { running } from '../sched/core/running.js';
-import type { Connection } from '../sched/signals/signal.js';
-import type { Task } from '../sched/tasks/task.js';
 import { FairWait, FairQueue } from './fair-queue.js';
 
 function callerOf(fiber: Fiber): Fiber | undefined {

@@ -1,6 +1,5 @@
-import { expectUse } from '../sched/diagnostics/forgotten.js';
-import { checkChoice, checkCount } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
+import { checkCount, expectUse, type Operation } from '../sched/index.js';
+import { checkChoice } from '../sched/diagnostics/misuse.js';
 import { Deque } from './deque.js';
 import { FairWait, FairQueue } from './fair-queue.js';
 

@@ -1,6 +1,4 @@
-import { expectUse } from '../sched/diagnostics/forgotten.js';
-import { checkCount } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
+import { checkCount, expectUse, type Operation } from '../sched/index.js';
 import { FairWait, FairQueue } from './fair-queue.js';
 
 /** Hands out permits in order of asking. A permit has no owner: use `synchronized` so that a kill gives it back. */

@@ -1,11 +1,7 @@
 // Calls to other threads over a Linda. A request goes to a key that the serving lanes read, and names the key for its
 // reply. One task for each scheduler reads the replies and wakes the callers, however many they are.
-import { currentScheduler } from '../../sched/tasks/current.js';
-import { Latch } from '../../sched/waits/latch.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import type { Scheduler } from '../../sched/core/scheduler.js';
-import { PENDING, type Pending } from '../../sched/waits/suspend.js';
-import type { Task } from '../../sched/tasks/task.js';
+import { currentScheduler, Latch, PENDING, type Operation, type Scheduler, type Task } from '../../sched/index.js';
+import type { Pending } from '../../sched/waits/suspend.js';
 import { CancelledError } from '../errors.js';
 import { Receiving, type LindaKey } from '../linda/operations.js';
 import type { Linda } from '../linda/linda.js';

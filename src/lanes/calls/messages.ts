@@ -1,5 +1,4 @@
-import type { Operation } from '../../sched/waits/operation.js';
-import { spawn } from '../../sched/tasks/spawn.js';
+import { spawn, type Operation } from '../../sched/index.js';
 import { finish, isUnfinished, toSendable } from '../lifecycle/outcome.js';
 import type { Linda } from '../linda/linda.js';
 import { isInRoster } from '../threads/roster.js';

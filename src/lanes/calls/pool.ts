@@ -1,10 +1,6 @@
 import { availableParallelism } from 'node:os';
+import { all, currentOwner, Signal, within, withOwner, type Operation } from '../../sched/index.js';
 import { KilledError } from '../../sched/tasks/join.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { currentOwner, withOwner } from '../../sched/tasks/owner.js';
-import { all } from '../../sched/waits/race.js';
-import { Signal } from '../../sched/signals/signal.js';
-import { within } from '../../sched/waits/within.js';
 import { ClosedError } from '../../sync/pipe.js';
 import { errorMessage } from '../../text/error-message.js';
 import { toCode, type Code } from '../code.js';

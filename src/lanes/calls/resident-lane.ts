@@ -1,8 +1,5 @@
 // What a resident lane does: it builds its object, then serves calls to it until it is cancelled.
-import type { Operation } from '../../sched/waits/operation.js';
-import { Signal, type Connection } from '../../sched/signals/signal.js';
-import { yieldNow } from '../../sched/waits/sleep.js';
-import { spawn } from '../../sched/tasks/spawn.js';
+import { Signal, spawn, yieldNow, type Connection, type Operation } from '../../sched/index.js';
 import type { AnyFunction } from '../code.js';
 import { finish } from '../lifecycle/outcome.js';
 import type { Linda } from '../linda/linda.js';

@@ -1,9 +1,4 @@
-import { currentScheduler } from '../../sched/tasks/current.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { withOwner } from '../../sched/tasks/owner.js';
-import { Signal } from '../../sched/signals/signal.js';
-import { yieldNow } from '../../sched/waits/sleep.js';
-import { spawn } from '../../sched/tasks/spawn.js';
+import { currentScheduler, Signal, spawn, withOwner, yieldNow, type Operation } from '../../sched/index.js';
 import { ClosedError } from '../../sync/pipe.js';
 import { errorMessage } from '../../text/error-message.js';
 import { toCode } from '../code.js';

@@ -1,5 +1,4 @@
-import { isOperation } from '../../sched/diagnostics/misuse.js';
-import type { Operation } from '../../sched/waits/operation.js';
+import { isOperation, type Operation } from '../../sched/index.js';
 import { checkInteger } from '../errors.js';
 import { WeakCache, newRegion, type Region } from '../memory/region.js';
 import { decoder } from '../values/decode.js';

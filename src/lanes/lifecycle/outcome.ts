@@ -1,8 +1,6 @@
 import { inspect } from 'node:util';
+import { awaitPromise, Wait, type Operation } from '../../sched/index.js';
 import { tagOf } from '../../sched/diagnostics/misuse.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { awaitPromise } from '../../sched/waits/promise.js';
-import { Wait } from '../../sched/waits/wait.js';
 import { explainOuterVariable } from '../code.js';
 import { encode } from '../values/encode.js';
 import { SharedWait } from '../waiting/shared-wait.js';

@@ -2,10 +2,8 @@
 import { setPriority } from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
 import { setUp } from '../../../hw/libc.js';
+import { Scheduler, type Operation, type Task } from '../../sched/index.js';
 import { checkFunction } from '../../sched/diagnostics/misuse.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { Scheduler } from '../../sched/core/scheduler.js';
-import type { Task } from '../../sched/tasks/task.js';
 import { CancelledError } from '../errors.js';
 import { adoptGlobalRegions } from '../memory/region.js';
 import { Activity, me, Control, Row, joinRoster } from '../threads/roster.js';

@@ -1,5 +1,4 @@
-import type { Operation } from '../../sched/waits/operation.js';
-import { PENDING } from '../../sched/waits/suspend.js';
+import { PENDING, type Operation } from '../../sched/index.js';
 import { checkInteger } from '../errors.js';
 import { encodeKey, type Key } from '../memory/directory.js';
 import { isInRoster, me } from '../threads/roster.js';

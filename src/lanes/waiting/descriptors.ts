@@ -1,7 +1,5 @@
 import { poll, POLLIN, POLLNVAL, POLLOUT, type PollRequest } from '../../../hw/libc.js';
-import { currentScheduler } from '../../sched/tasks/current.js';
-import type { Operation } from '../../sched/waits/operation.js';
-import { PENDING, suspend } from '../../sched/waits/suspend.js';
+import { currentScheduler, PENDING, suspend, type Operation } from '../../sched/index.js';
 import { checkInteger } from '../errors.js';
 import { MAIN_ID, me } from '../threads/roster.js';
 import { watchInEventLoop, watchInLane } from './descriptor-watch.js';
