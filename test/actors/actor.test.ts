@@ -47,6 +47,14 @@ describe('actors', () => {
     assert.deepEqual(trace, ['10 #1 at 10', '106 #2 at 20', '116 #3 at 30']);
   });
 
+  it('a loop that is reset in its own tick loses no tick', async () => {
+    const loop = new Loop(scheduler, { everyMs: 10 });
+    loop.ticked.connect(({ count }) => note(`#${count}`));
+    loop.ticked.once(() => loop.reset());
+    await scheduler.runFor(30);
+    assert.deepEqual(trace, ['10 #1', '20 #1', '30 #2']);
+  });
+
   it('a loop ticks in every step, and an updater in every n-th', () => {
     new Loop(scheduler).ticked.connect(() => note(`loop ${scheduler.steps}`));
     new Loop(scheduler, { everySteps: 3 }).ticked.connect(() => note(`updater ${scheduler.steps}`));
