@@ -1,11 +1,7 @@
-import { schedulerOf, spawnIn, type Host } from '../sched/tasks/host.js';
-import type { Operation } from '../sched/waits/operation.js';
+import { Signal, sleep, spawnIn, type Operation, type Scheduler, type Task } from '../sched/index.js';
+import { schedulerOf, type Host } from '../sched/tasks/host.js';
 import type { Priority } from '../sched/core/priority.js';
-import type { Scheduler } from '../sched/core/scheduler.js';
-import { Signal } from '../sched/signals/signal.js';
-import { sleep } from '../sched/waits/sleep.js';
 import { Stopwatch } from '../sched/time/stopwatch.js';
-import type { Task } from '../sched/tasks/task.js';
 
 export interface ActorOptions {
   /** The name of its tasks. */
@@ -87,8 +83,13 @@ export abstract class Actor {
     this.destroyed.fire();
   }
 
+  /** @internal The work of an actor that starts by itself. */
+  protected act?(): Operation<void>;
+
   /** @internal What it does when it is made, and after each reset. */
-  protected begin(): void {}
+  protected begin(): void {
+    if (this.act) this.launch(() => this.act!());
+  }
 
   /** @internal */
   protected signal<T = void>(event: string): Signal<T> {

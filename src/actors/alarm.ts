@@ -1,7 +1,5 @@
+import { checkDuration, type Operation, type Signal } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import { checkDuration } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Signal } from '../sched/signals/signal.js';
 import { Actor, type ActorOptions } from './actor.js';
 
 /** Rings once, `delayMs` after it is made or reset. Time spent paused does not count. */
@@ -24,11 +22,7 @@ export class Alarm extends Actor {
   }
 
   /** @internal */
-  protected override begin(): void {
-    this.launch(() => this.ring());
-  }
-
-  private *ring(): Operation<void> {
+  protected override *act(): Operation<void> {
     yield* this.sleepUntil(this.delayMs);
     this.rang.fire();
   }

@@ -1,7 +1,6 @@
+import { checkCallback, type Operation, type Signal } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import { checkCallback, checkPeriod } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Signal } from '../sched/signals/signal.js';
+import { checkPeriod } from '../sched/diagnostics/misuse.js';
 import { waitUntil } from '../sched/waits/wait-until.js';
 import { Actor, type ActorOptions } from './actor.js';
 
@@ -21,11 +20,7 @@ export class ConditionEvent<T = unknown> extends Actor {
   }
 
   /** @internal */
-  protected override begin(): void {
-    this.launch(() => this.watch());
-  }
-
-  private *watch(): Operation<void> {
+  protected override *act(): Operation<void> {
     this.met.fire(yield* this.wait());
   }
 }

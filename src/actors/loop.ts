@@ -1,6 +1,5 @@
+import type { Operation, Signal } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Signal } from '../sched/signals/signal.js';
 import { PacedActor, type PaceOptions } from './paced-actor.js';
 
 export type LoopOptions = PaceOptions;
@@ -16,10 +15,9 @@ export class Loop extends PacedActor {
   }
 
   /** @internal */
-  protected *act(): Operation<void> {
-    for (let count = 1; ; count++) {
-      yield* this.nextTick();
-      this.ticked.fire({ count, elapsedMs: this.stopwatch.elapsedMs });
-    }
+  protected override act(): Operation<void> {
+    return this.repeat(Infinity, (index) =>
+      this.ticked.fire({ count: index + 1, elapsedMs: this.stopwatch.elapsedMs }),
+    );
   }
 }

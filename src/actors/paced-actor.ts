@@ -1,7 +1,6 @@
+import { checkCount, yieldNow, type Operation } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import { checkCount, checkPeriod } from '../sched/diagnostics/misuse.js';
-import type { Operation } from '../sched/waits/operation.js';
-import { yieldNow } from '../sched/waits/sleep.js';
+import { checkPeriod } from '../sched/diagnostics/misuse.js';
 import { missedTicks } from '../sched/time/timers.js';
 import { Actor, type ActorOptions } from './actor.js';
 
@@ -17,7 +16,6 @@ export interface PaceOptions extends ActorOptions {
 export abstract class PacedActor extends Actor {
   private readonly everyMs: number | undefined;
   private readonly everySteps: number;
-  private ticks = 0;
 
   /** @internal */
   constructor(host: Host, kind: string, options: PaceOptions) {
@@ -32,20 +30,18 @@ export abstract class PacedActor extends Actor {
     checkCount('everySteps', this.everySteps);
   }
 
-  /** @internal */
-  protected abstract act(): Operation<void>;
-
-  /** @internal */
-  protected override begin(): void {
-    this.ticks = 0;
-    this.launch(() => this.act());
-  }
-
-  /** @internal */
-  protected *nextTick(): Operation<void> {
-    if (this.everyMs === undefined) return yield* yieldNow(this.everySteps);
-    const dueMs = ++this.ticks * this.everyMs;
-    yield* this.sleepUntil(dueMs);
-    this.ticks += missedTicks(this.stopwatch.elapsedMs - dueMs, this.everyMs);
+  /** @internal Calls `onTick` at its pace, `count` times. */
+  protected *repeat(count: number, onTick: (index: number) => void): Operation<void> {
+    const { everyMs } = this;
+    for (let index = 0, ticks = 0; index < count; index++) {
+      if (everyMs === undefined) {
+        yield* yieldNow(this.everySteps);
+      } else {
+        const dueMs = ++ticks * everyMs;
+        yield* this.sleepUntil(dueMs);
+        ticks += missedTicks(this.stopwatch.elapsedMs - dueMs, everyMs);
+      }
+      onTick(index);
+    }
   }
 }

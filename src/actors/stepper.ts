@@ -1,7 +1,5 @@
+import { yieldNow, type Operation, type Signal } from '../sched/index.js';
 import type { Host } from '../sched/tasks/host.js';
-import type { Operation } from '../sched/waits/operation.js';
-import type { Signal } from '../sched/signals/signal.js';
-import { yieldNow } from '../sched/waits/sleep.js';
 import { PacedActor, type PaceOptions } from './paced-actor.js';
 
 export interface StepperOptions extends PaceOptions {
@@ -40,12 +38,9 @@ export class Stepper extends PacedActor {
   }
 
   /** @internal */
-  protected *act(): Operation<void> {
+  protected override *act(): Operation<void> {
     this.started.fire();
-    for (let index = 0; index < this.count; index++) {
-      yield* this.nextTick();
-      this.stepped.fire(this.from + index * this.by);
-    }
+    yield* this.repeat(this.count, (index) => this.stepped.fire(this.from + index * this.by));
     // A task that has just had the last value gets the time to wait for the end.
     yield* yieldNow();
     this.finished.fire();
