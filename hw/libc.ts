@@ -8,19 +8,10 @@ import { errorMessage } from '../src/text/error-message.js';
 export type CFunction = (...args: (number | string | ArrayBufferView | null)[]) => number;
 
 /** A failed call. Like Node's own errors, it has a `code` such as `EBUSY` and a negative `errno`. */
-class SystemCallError extends Error {
-  override name = 'SystemCallError';
-  readonly code: string;
-  readonly errno: number;
-  readonly syscall: string;
-
-  constructor(syscall: string, errno: number) {
-    const [code, meaning] = getSystemErrorMap().get(-errno) ?? [`E${errno}`, 'unknown error'];
-    super(`${syscall} failed: ${meaning} (${code})`);
-    this.code = code;
-    this.errno = -errno;
-    this.syscall = syscall;
-  }
+function systemCallError(syscall: string, errno: number): Error {
+  const [code, meaning] = getSystemErrorMap().get(-errno) ?? [`E${errno}`, 'unknown error'];
+  const error = new Error(`${syscall} failed: ${meaning} (${code})`);
+  return Object.assign(error, { name: 'SystemCallError', code, errno: -errno, syscall });
 }
 
 /** Ending a thread while koffi loads or declares a function aborts the process. A lane puts its guard here. */
@@ -66,7 +57,7 @@ export function systemCall(prototype: string, { repeat = true } = {}): CFunction
       const result = Number(native(...args));
       if (result !== -1) return result;
       const errno = koffi.errno();
-      if (errno !== EINTR) throw new SystemCallError(/(\w+)\(/.exec(prototype)![1]!, errno);
+      if (errno !== EINTR) throw systemCallError(/(\w+)\(/.exec(prototype)![1]!, errno);
       if (!repeat) return -1;
     }
   };

@@ -14,7 +14,7 @@ import type {
   ToneSource,
 } from './driver.js';
 import { chooseBackend, factsAbout, type Direction } from './gpio/choose-backend.js';
-import { findLine, type GpioBackendModule, type Line } from './gpio/line.js';
+import { findLine, type Line } from './gpio/line.js';
 import { guardOutput } from './gpio/output-guard.js';
 import { poll, POLLIN } from './libc.js';
 import { Simulator } from './simulator.js';
@@ -44,9 +44,7 @@ export function openLinuxHardware(options: LinuxOptions): Promise<LinuxHardware>
   return Promise.resolve(new LinuxHardware(options));
 }
 
-export type { LinuxHardware };
-
-class LinuxHardware implements Hardware {
+export class LinuxHardware implements Hardware {
   readonly simulated = false;
   private readonly machine: Machine;
   private readonly virtual: Simulator;
@@ -116,7 +114,7 @@ class LinuxHardware implements Hardware {
     name: string,
     source: PinSource,
     direction: Direction,
-    open: (backend: GpioBackendModule, line: Line) => Promise<D>,
+    open: (backend: typeof import('./gpio/cdev.js'), line: Line) => Promise<D>,
   ): Promise<D> {
     const line = await findLine(this.machine, source).catch((error: unknown) => {
       throw failure(`pin ${source.pin}`, error);

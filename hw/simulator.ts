@@ -1,6 +1,6 @@
 import { HardwareError } from './driver.js';
 import type {
-  DriverInfo,
+  Driver,
   Hardware,
   InputDriver,
   InputSource,
@@ -33,17 +33,14 @@ type WriteListener = (name: string, value: number, line: string) => void;
  */
 export class Simulator implements Hardware {
   readonly simulated = true;
-  private readonly now: () => number;
   private readonly wires = new Map<string, Wire>();
   private readonly linesByName = new Map<string, string>();
   private readonly listeners = new Set<WriteListener>();
 
-  constructor(options: { now: () => number }) {
-    this.now = options.now;
-  }
+  constructor(private readonly options: { readonly now: () => number }) {}
 
   /** Puts a logical level on an input, or on a watched LED. A change is an edge at `timeMs`. */
-  drive(name: string, level: Level, timeMs: number = this.now()): void {
+  drive(name: string, level: Level, timeMs: number = this.options.now()): void {
     const wire = this.wire(name);
     if (wire.value === level) return;
     wire.value = level;
@@ -122,7 +119,7 @@ export class Simulator implements Hardware {
     return Promise.resolve(wire);
   }
 
-  private driver(wire: Wire, source: Source): { info: DriverInfo; close(): void } {
+  private driver(wire: Wire, source: Source): Driver {
     let closed = false;
     return {
       info: {

@@ -10,24 +10,14 @@ const GPIOS = [139, 144, 138, 146, 137, 143, 136, 145, 135, 158, 134, 162, 133, 
 /** The table is the xM's. On the C4, only these pins are known to match it. */
 const CONFIRMED_ON_C4 = [3, 5, 7, 9, 12, 14, 16, 18, 22];
 
-const USUAL_FUNCTIONS: Readonly<Record<number, string>> = {
-  4: 'a serial port',
-  6: 'a serial port',
-  8: 'a serial port',
-  10: 'a serial port',
-  23: 'I2C',
-  24: 'I2C',
-};
+const USUAL_FUNCTIONS = { 'a serial port': [4, 6, 8, 10], I2C: [23, 24] };
 
 function headerPin(header: string, pin: number, gpio: number, confirmed: boolean): HeaderPin {
   const doubt = confirmed ? undefined : "has its number from the xM's schematic: check it against this board's";
-  const usual = USUAL_FUNCTIONS[pin];
-  return {
-    name: `${header}_${pin}`,
-    gpio,
-    caution: usual ? routedTo(usual) : doubt,
-    outputOnly: pin >= 12 && pin <= 22 && pin % 2 === 0,
-  };
+  const name = `${header}_${pin}`;
+  const usual = labelPins(header, USUAL_FUNCTIONS)[name];
+  const outputOnly = pin >= 12 && pin <= 22 && pin % 2 === 0;
+  return { name, gpio, caution: usual ? routedTo(usual) : doubt, outputOnly };
 }
 
 function omap3(header: string, confirmed?: readonly number[]): Omit<Board, 'id' | 'title'> {

@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { tryReadAttribute } from '../system/attributes.js';
 import type { Board } from './board.js';
 import { boardById, boardForModel } from './profiles.js';
 
@@ -8,14 +8,8 @@ const MODEL_FILES = ['proc/device-tree/model', 'sys/firmware/devicetree/base/mod
 
 /** What the device tree calls this computer. A PC has none. */
 export function readModel(root = '/'): string | undefined {
-  for (const file of MODEL_FILES) {
-    try {
-      return readFileSync(path.join(root, file), 'utf8').replaceAll('\0', '').trim();
-    } catch {
-      // Try the next.
-    }
-  }
-  return undefined;
+  const model = MODEL_FILES.map((file) => tryReadAttribute(path.join(root, file))).find((text) => text !== undefined);
+  return model?.replaceAll('\0', '').trim();
 }
 
 /** The board that a config names, or for `auto` the one that this runs on. */

@@ -23,7 +23,9 @@ export function lookUpPin(board: Board, pin: string | number, options: PinOption
   const header = board.pins.find((candidate) => candidate.gpio === gpio);
   const spelt = normalizePin(pin);
   if (!header && !options.force) {
-    const hint = typeof spelt === 'number' ? ` A number is the SoC's GPIO number: ${headerHint(board, spelt)}` : '';
+    const example = `${board.header ?? split(board.pins[0]?.name ?? '')[0]}_${spelt}`;
+    const hint =
+      typeof spelt === 'number' ? ` A number is the SoC's GPIO number: for a header pin, write "${example}".` : '';
     throw new HardwareError(
       `GPIO${gpio} is on no header of a ${board.title}.${hint} To use it all the same, add force = true.`,
     );
@@ -91,10 +93,6 @@ function headerPin(board: Board, header: string | undefined, position: number): 
   }
   const ranges = [...last].map(([id, n]) => `${id}_1 to ${id}_${n}`).join(' and ');
   throw new HardwareError(`A ${board.title} has no pin ${name}. Its header pins are ${ranges}.`);
-}
-
-function headerHint(board: Board, position: number): string {
-  return `for a header pin, write "${board.header ?? split(board.pins[0]?.name ?? '')[0]}_${position}".`;
 }
 
 function freeNearby(board: Board, name: string): string {

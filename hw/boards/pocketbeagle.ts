@@ -8,13 +8,13 @@ const P2 = `
   1=1:18 2=1:27 3=0:23 4=1:26 5=0:30 6=1:25 7=0:31 8=1:28 9=0:15 10=1:20 11=0:14 17=2:1 18=1:15 19=0:27 20=2:0 22=1:14
   24=1:12 25=1:9 27=1:8 28=3:20 29=0:7 30=3:17 31=0:19 32=3:16 33=1:13 34=3:19 35=2:22`;
 
-/** Stock images route these pins to other functions, and which of them depends on the image. */
-function usualFunctions(header: string, table: Record<string, number[]>): (pin: number) => Partial<HeaderPin> {
-  const functions = labelPins(header, table);
-  return (pin) => {
+/** Stock images route the `usual` pins to other functions, and which of them depends on the image. */
+function headerPins(header: string, table: string, usual: Record<string, number[]>): HeaderPin[] {
+  const functions = labelPins(header, usual);
+  return am335xHeader(header, table, (pin) => {
     const what = functions[`${header}_${pin}`];
     return what ? { caution: routedTo(what), pwmByDefault: what === 'PWM' } : {};
-  };
+  });
 }
 
 export const POCKETBEAGLE: Board = {
@@ -23,29 +23,21 @@ export const POCKETBEAGLE: Board = {
   model: /^TI AM335x PocketBeagle/,
   ...AM335X,
   pins: [
-    ...am335xHeader(
-      'P1',
-      P1,
-      usualFunctions('P1', {
-        USB: [3],
-        SPI: [6, 8, 10, 12],
-        I2C: [26, 28],
-        'the serial console': [30, 32],
-        'the PRU': [4, 20, 29, 31, 33, 35],
-        PWM: [36],
-      }),
-    ),
-    ...am335xHeader(
-      'P2',
-      P2,
-      usualFunctions('P2', {
-        'a serial port': [5, 7],
-        I2C: [9, 11],
-        SPI: [25, 27, 29, 31],
-        'the PRU': [28, 30, 32, 34],
-        PWM: [1],
-      }),
-    ),
+    ...headerPins('P1', P1, {
+      USB: [3],
+      SPI: [6, 8, 10, 12],
+      I2C: [26, 28],
+      'the serial console': [30, 32],
+      'the PRU': [4, 20, 29, 31, 33, 35],
+      PWM: [36],
+    }),
+    ...headerPins('P2', P2, {
+      'a serial port': [5, 7],
+      I2C: [9, 11],
+      SPI: [25, 27, 29, 31],
+      'the PRU': [28, 30, 32, 34],
+      PWM: [1],
+    }),
   ],
   otherPins: {
     ...labelPins('P1', {

@@ -11,14 +11,6 @@ import { whenPermitted } from '../system/permission.js';
 import { CLOCK_MONOTONIC, EVIOCSCLOCKID } from './evdev-abi.js';
 import { hasKey, readKey } from './key-state.js';
 
-function listInputDevices(root = ''): { name: string; node: string }[] {
-  const folder = `${root}/sys/class/input`;
-  return listFolder(folder, /^event\d+$/).map((event) => ({
-    name: tryReadAttribute(`${folder}/${event}/device/name`) ?? '',
-    node: `${root}/dev/input/${event}`,
-  }));
-}
-
 export async function openEvdev(machine: Machine, source: EvdevSource): Promise<InputDriver> {
   const { device, code, activeLow } = source;
   const where = `${device}:${code}`;
@@ -53,7 +45,10 @@ export async function openEvdev(machine: Machine, source: EvdevSource): Promise<
 
 export function findNodes(root: string, device: string): string[] {
   if (device.startsWith('/') && existsSync(device)) return [device];
-  const devices = listInputDevices(root);
+  const devices = listFolder(`${root}/sys/class/input`, /^event\d+$/).map((event) => ({
+    name: tryReadAttribute(`${root}/sys/class/input/${event}/device/name`) ?? '',
+    node: `${root}/dev/input/${event}`,
+  }));
   const nodes = devices.filter(({ name }) => name === device).map(({ node }) => node);
   if (nodes.length > 0) return nodes;
   const names = [...new Set(devices.map(({ name }) => JSON.stringify(name)))].join(', ');

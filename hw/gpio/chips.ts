@@ -38,11 +38,11 @@ export function listChips({ root = '', lineNames = false } = {}): GpioChip[] {
 
 function readChips(root: string, lineNames: boolean): GpioChip[] {
   const bus = `${root}/sys/bus/gpio/devices`;
-  const banks = listBanks(root);
-  const found: { name: string; device: string }[] = [];
-  for (const name of listFolder(bus, CHIP_NAME)) {
-    attempt(() => found.push({ name, device: realpathSync.native(`${bus}/${name}`) }));
-  }
+  const control = `${root}/sys/class/gpio`;
+  const banks = listFolder(control, CHIP_NAME).flatMap((name) => attempt(() => readBank(`${control}/${name}`)) ?? []);
+  const found = listFolder(bus, CHIP_NAME).flatMap(
+    (name) => attempt(() => ({ name, device: realpathSync.native(`${bus}/${name}`) })) ?? [],
+  );
   return found.map(({ name, device }) => {
     const node = `${root}/dev/${name}`;
     const near = banks.filter(({ parent }) => parent === device || parent === path.dirname(device));
@@ -67,19 +67,12 @@ function readChips(root: string, lineNames: boolean): GpioChip[] {
   });
 }
 
-function listBanks(root: string): Bank[] {
-  const control = `${root}/sys/class/gpio`;
-  const banks: Bank[] = [];
-  for (const name of listFolder(control, CHIP_NAME)) {
-    attempt(() => {
-      const folder = realpathSync.native(`${control}/${name}`);
-      banks.push({
-        parent: folder.replace(/(\/gpio)?\/gpiochip\d+$/, ''),
-        base: Number(readAttribute(`${folder}/base`)),
-        label: readAttribute(`${folder}/label`),
-        lines: Number(readAttribute(`${folder}/ngpio`)),
-      });
-    });
-  }
-  return banks;
+function readBank(link: string): Bank {
+  const folder = realpathSync.native(link);
+  return {
+    parent: folder.replace(/(\/gpio)?\/gpiochip\d+$/, ''),
+    base: Number(readAttribute(`${folder}/base`)),
+    label: readAttribute(`${folder}/label`),
+    lines: Number(readAttribute(`${folder}/ngpio`)),
+  };
 }

@@ -1,6 +1,6 @@
 import { needsLineNames, resolvePin } from '../boards/resolve-pin.js';
 import { HardwareError } from '../driver.js';
-import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
+import type { DriverInfo, InputDriver, Level, PinSource } from '../driver.js';
 import { Sampler } from '../sampler.js';
 import { SIM_HINT } from '../system/failure.js';
 import type { Machine, Target } from '../system/machine.js';
@@ -12,12 +12,6 @@ export interface Line extends Target {
   readonly offset: number;
   /** Its number in sysfs, where it has one. */
   readonly number: number | undefined;
-}
-
-/** What sysfs.ts and cdev.ts both export. */
-export interface GpioBackendModule {
-  openInput(machine: Machine, line: Line, source: PinSource, name: string): Promise<InputDriver>;
-  openOutput(machine: Machine, line: Line, source: PinSource, name: string): Promise<OutputDriver>;
 }
 
 /** Quick enough for any finger, and slow enough for a small board. */

@@ -14,12 +14,8 @@ export interface Led extends Target {
   readonly folder: string;
 }
 
-function listLeds(root = ''): string[] {
-  return listFolder(`${root}/sys/class/leds`);
-}
-
 export function findLed({ root, board }: Machine, { name }: LedClassSource): Led {
-  const present = listLeds(root);
+  const present = listFolder(`${root}/sys/class/leds`);
   const where = ledNames(board, name).find((candidate) => present.includes(candidate));
   if (where) return { where, folder: `${root}/sys/class/leds/${where}` };
   const others = present.length > 0 ? `Choose from: ${present.join(', ')}.` : 'This machine has none.';

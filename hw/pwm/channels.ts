@@ -1,7 +1,8 @@
 // Finding the channels of /sys/class/pwm.
 import { existsSync, realpathSync } from 'node:fs';
-import type { PwmChip } from '../boards/board.js';
-import { resolvePwm } from '../boards/resolve-pwm.js';
+import { type Board, isAtAddress, type PwmChip } from '../boards/board.js';
+import { lookUpPwm } from '../boards/look-up.js';
+import { parsePwmChannel } from '../boards/pin-name.js';
 import { HardwareError, type PwmSource } from '../driver.js';
 import { listFolder, readAttribute, tryReadAttribute } from '../system/attributes.js';
 import { SIM_HINT } from '../system/failure.js';
@@ -31,6 +32,23 @@ export function findChannel({ root, board }: Machine, source: PwmSource): PwmCha
   }
   const { chip, channel } = resolvePwm(board, source.channel, chips);
   return { where: `${chip.name}:${channel}`, chip, control: `${root}/sys/class/pwm/${chip.name}`, number: channel };
+}
+
+/** Finds `pwmchip0:1`, or the channel behind a header pin, among `chips`. Throws a HardwareError if it is missing. */
+export function resolvePwm(board: Board, name: string, chips: readonly PwmChip[]): { chip: PwmChip; channel: number } {
+  const direct = parsePwmChannel(name);
+  // A reserved pin gets no signal unless the device tree routes one to it, so this cannot disturb its owner.
+  const routes = direct ? [] : lookUpPwm(board, name, { force: true }).pwm;
+  for (const chip of chips) {
+    const route = direct?.chip === chip.name ? direct : routes.find(({ address }) => isAtAddress(chip.device, address));
+    if (!route) continue;
+    if (route.channel < chip.channels) return { chip, channel: route.channel };
+    throw new HardwareError(`${chip.name} has no channel ${route.channel}: the last is ${chip.channels - 1}.`);
+  }
+  throw new HardwareError(
+    `The PWM chip of ${name} is not in /sys/class/pwm, which has ${chips.map((chip) => chip.name).join(', ') || 'none'}. ` +
+      'Enable it with a device-tree overlay (see docs/start/wiring.md), or add --sim to run without hardware.',
+  );
 }
 
 /** The folder of one of the chip's channels, while that is exported. */

@@ -4,7 +4,7 @@ import { writeAttribute } from './attributes.js';
 import { attempt } from './failure.js';
 import type { Machine } from './machine.js';
 import type { ExportEntry, Ledger } from './ledger.js';
-import { writeWhenPermitted } from './permission.js';
+import { whenPermitted } from './permission.js';
 
 export interface ExportRequest {
   readonly where: string;
@@ -46,7 +46,7 @@ export async function withExport<T>(
 
   ledger.hold(key, entry);
   try {
-    if (fresh) await writeWhenPermitted(machine, `${control}/export`, number);
+    if (fresh) await whenPermitted(machine, () => writeAttribute(`${control}/export`, number));
   } catch (error) {
     ledger.forget(key);
     throw error;

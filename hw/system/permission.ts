@@ -2,7 +2,7 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { errorCode } from '../../src/text/error-message.js';
 import { HardwareError } from '../driver.js';
-import { tryReadAttribute, writeAttribute } from './attributes.js';
+import { tryReadAttribute } from './attributes.js';
 import type { Machine } from './machine.js';
 
 const RETRY_MS = 20;
@@ -20,10 +20,6 @@ export async function whenPermitted<T>(machine: Pick<Machine, 'permissionWaitMs'
     }
     await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   }
-}
-
-export function writeWhenPermitted(machine: Machine, file: string, value: string | number): Promise<void> {
-  return whenPermitted(machine, () => writeAttribute(file, value));
 }
 
 /** Resolves once `file` is ours, or udev has nothing left to do that could make it so. */

@@ -2,7 +2,7 @@
 // however its holder ends.
 import { createServer, type Server } from 'node:net';
 import { errorCode } from '../../src/text/error-message.js';
-import { connectAbstract, listenAbstract } from './abstract-socket.js';
+import { connectAbstract, listenAbstract } from './unix-socket.js';
 
 /** Some versions of Node.js pad a shorter name with zeros and some do not, which would make two locks of one. */
 const ADDRESS_BYTES = 108;
@@ -42,17 +42,11 @@ async function listen(path: string): Promise<Server> {
   return server.unref();
 }
 
-function askHolder(path: string): Promise<string> {
-  return new Promise((resolve) => {
-    let holder = '';
-    const socket = connectAbstract(path).setTimeout(ANSWER_MS);
-    socket.once('data', (pid) => {
-      holder = ` (process ${parseInt(String(pid))})`;
-      socket.destroy();
-    });
-    socket.on('timeout', () => socket.destroy());
-    socket.on('error', () => {}).on('close', () => resolve(holder));
-  });
+async function askHolder(path: string): Promise<string> {
+  const socket = connectAbstract(path);
+  socket.setTimeout(ANSWER_MS, () => socket.destroy());
+  for await (const pid of socket) return ` (process ${parseInt(String(pid))})`;
+  return '';
 }
 
 /** A long name is told apart by its end and its FNV-1a hash. Loading node:crypto would slow every start. */

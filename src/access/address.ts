@@ -1,3 +1,5 @@
+import { isIPv4 } from 'node:net';
+
 export interface Address {
   readonly host: string;
   readonly port: number;
@@ -14,17 +16,12 @@ export function parseAddress(text: string): Address | undefined {
   if (!match) return undefined;
   const [, ipv6, name, port] = match;
   if (Number(port) > 65_535 || (ipv6 !== undefined && !ipv6.includes(':'))) return undefined;
-  if (name !== undefined && /^[\d.]+$/.test(name) && !isIpv4(name)) return undefined;
+  // The resolver would take "0" or "127.1" too, and the first of those is every interface.
+  if (name !== undefined && /^[\d.]+$/.test(name) && !isIPv4(name)) return undefined;
   return { host: (ipv6 ?? name ?? LOOPBACK).toLowerCase(), port: Number(port) };
 }
 
 /** The form that `parseAddress` reads, and that fits in a URL. */
 export function formatAddress({ host, port }: Address): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
-}
-
-// The resolver would take "0" or "127.1" too, and the first of those is every interface.
-function isIpv4(host: string): boolean {
-  const parts = host.split('.');
-  return parts.length === 4 && parts.every((part) => /^(0|[1-9]\d{0,2})$/.test(part) && Number(part) <= 255);
 }

@@ -3,6 +3,7 @@ import path from 'node:path';
 import * as v from 'valibot';
 import { statSync } from 'node:fs';
 import { mkdir, readFile } from 'node:fs/promises';
+import { promisify } from 'node:util';
 import { writeAtomically } from '../storage/atomic-write.js';
 import { decodeVersioned, encodeVersioned } from '../storage/format.js';
 import { errorCode } from '../text/error-message.js';
@@ -47,14 +48,10 @@ export function passwordProblem(password: string): string | undefined {
   return undefined;
 }
 
-async function derive(password: string, salt: Buffer, { N, r, p }: typeof COST): Promise<Buffer> {
+async function derive(password: string, salt: Buffer, cost: typeof COST): Promise<Buffer> {
   const { scrypt } = await import('node:crypto');
-  return new Promise((resolve, reject) => {
-    // Keyboards differ in how they compose accents.
-    scrypt(password.normalize('NFC'), salt, HASH_BYTES, { N, r, p }, (error, hash) =>
-      error ? reject(error) : resolve(hash),
-    );
-  });
+  // Keyboards differ in how they compose accents.
+  return promisify<string, Buffer, number, object, Buffer>(scrypt)(password.normalize('NFC'), salt, HASH_BYTES, cost);
 }
 
 /** Replaces the password in one step. The file gets the owner of its folder, and nobody else may read it. */

@@ -13,12 +13,9 @@ import { Jobs, type Work } from './jobs.js';
 import type { Terminal } from './terminal.js';
 
 const MAX_CODE_LENGTH = 64 * 1024;
+const TOO_LONG = `That line had over ${MAX_LINE_LENGTH} characters, so none of it was run.`;
 const JAVASCRIPT = /^[=:]/;
 const OWN_WORDS = SHELL_ONLY.map(({ name }) => name).filter((name) => /^\w/.test(name));
-
-function tooLong(): CommandError {
-  return new CommandError(`That line had over ${MAX_LINE_LENGTH} characters, so none of it was run.`);
-}
 
 export class Interpreter {
   readonly jobs: Jobs;
@@ -72,7 +69,7 @@ export class Interpreter {
   /** `undefined` after Ctrl-C or Ctrl-D. */
   *#read(prompt: string): Operation<string | undefined> {
     const entry = yield* this.terminal.readLine(prompt);
-    if (entry.type === 'too-long') throw tooLong();
+    if (entry.type === 'too-long') throw new CommandError(TOO_LONG);
     if (entry.type === 'end') this.#leaving = true;
     return entry.type === 'line' ? entry.text : undefined;
   }

@@ -6,6 +6,7 @@ import { formatTable } from '../text/table.js';
 import type { Terminal } from './terminal.js';
 
 const MAX_BACKGROUND_JOBS = 32;
+const TOO_MANY = `A connection may have ${MAX_BACKGROUND_JOBS} background jobs. End one with "kill ID".`;
 const MAX_TITLE_LENGTH = 60;
 
 export interface Work {
@@ -32,19 +33,15 @@ function titleOf(line: string): string {
 }
 
 export class Jobs {
+  foreground: Job | undefined;
   /** In the order in which they went there. */
   readonly #background = new Set<Job>();
   readonly #foregroundEnded = new Signal({ name: 'end of the foreground job' });
-  #foreground: Job | undefined;
 
   constructor(
     private readonly terminal: Terminal,
     private readonly leave: () => void,
   ) {}
-
-  get foreground(): Job | undefined {
-    return this.#foreground;
-  }
 
   /** Returns when the job has ended or has gone to the background. */
   *run(work: Work): Operation<void> {
@@ -81,9 +78,9 @@ export class Jobs {
     const job: Job = {
       task: spawn(() => work.run(job), { name: titleOf(work.line) }),
       endless: work.endless,
-      inForeground: () => this.#foreground === job,
+      inForeground: () => this.foreground === job,
       toBackground: () => {
-        if (this.#foreground !== job) return;
+        if (this.foreground !== job) return;
         this.#checkRoom();
         this.#addToBackground(job);
         this.#endForeground();
@@ -100,17 +97,17 @@ export class Jobs {
   }
 
   *#waitInForeground(job: Job): Operation<void> {
-    this.#foreground = job;
+    this.foreground = job;
     const suspend = (): void => {
       if (this.#background.size < MAX_BACKGROUND_JOBS) job.toBackground();
-      else this.terminal.stream(`error: ${tooManyJobs().message}`);
+      else this.terminal.stream(`error: ${TOO_MANY}`);
     };
     const keys = { interrupt: () => job.task.kill(), suspend, leave: job.endless ? this.leave : undefined };
     yield* this.terminal.withFocus(keys, this.#foregroundEnded.wait());
   }
 
   #endForeground(): void {
-    this.#foreground = undefined;
+    this.foreground = undefined;
     this.terminal.dropFocus();
     this.#foregroundEnded.fire();
   }
@@ -121,10 +118,6 @@ export class Jobs {
   }
 
   #checkRoom(): void {
-    if (this.#background.size >= MAX_BACKGROUND_JOBS) throw tooManyJobs();
+    if (this.#background.size >= MAX_BACKGROUND_JOBS) throw new CommandError(TOO_MANY);
   }
-}
-
-function tooManyJobs(): CommandError {
-  return new CommandError(`A connection may have ${MAX_BACKGROUND_JOBS} background jobs. End one with "kill ID".`);
 }

@@ -8,20 +8,16 @@ import type { Change, Part } from '../context/part.js';
 import type { Logger } from '../log/logger.js';
 import { errorMessage } from '../text/error-message.js';
 import { oncePer } from '../timing/token-bucket.js';
-import type { Library } from './eval/evaluator.js';
-import type { GreetingTimeouts } from './greeting.js';
-import type { Session } from './session.js';
+import type { Session, SessionOptions } from './session.js';
 
 /** How long a stopping daemon waits for its clients to take their last line. */
 const STOP_MS = 200;
 const LINGER_MS = 2000;
 const WARN_EVERY_MS = 60_000;
 
-export interface ShellOptions {
+export interface ShellOptions extends Pick<SessionOptions, 'library' | 'timeouts'> {
   /** Takes a free port when the configured one is busy. */
   readonly anyPort?: boolean | undefined;
-  readonly library?: Library | undefined;
-  readonly timeouts?: GreetingTimeouts | undefined;
 }
 
 class Shell implements Part {
@@ -31,7 +27,6 @@ class Shell implements Part {
   /** A client has its place while the code for its session loads. */
   readonly #clients = new Map<Socket, Session | undefined>();
   readonly #mayWarn = oncePer(WARN_EVERY_MS);
-  #sessionModule: Promise<typeof import('./session.js')> | undefined;
   #maxClients = 0;
   #onEmpty: (() => void) | undefined;
 
@@ -93,8 +88,7 @@ class Shell implements Part {
   }
 
   async #serve(socket: Socket): Promise<void> {
-    this.#sessionModule ??= import('./session.js');
-    const { Session } = await this.#sessionModule;
+    const { Session } = await import('./session.js');
     if (socket.destroyed) return;
     const session = new Session(this.daemon, socket, {
       ...this.options,

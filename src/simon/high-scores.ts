@@ -38,7 +38,7 @@ export class HighScores {
   /** False while the file lacks some of them. */
   saved = true;
   private readonly file: VersionedFile<{ scores: readonly Score[] }> | undefined;
-  private saving: Promise<unknown> = Promise.resolve();
+  private saving: Promise<void> = Promise.resolve();
 
   /** Without a `stateDir` they live in memory only. */
   constructor(
@@ -52,19 +52,17 @@ export class HighScores {
     this.all = rank(this.file?.load()?.scores ?? []);
   }
 
-  /** Resolves with whether the score is now on the disk. A save that failed is made up for by the next. */
-  add(score: Score): Promise<boolean> {
+  /** Resolves when the save is over. A save that failed is made up for by the next. */
+  add(score: Score): Promise<void> {
     const ranked = rank([...this.all, score]);
     const placed = ranked.includes(score);
-    if (!placed && this.saved) return Promise.resolve(false);
+    if (!placed && this.saved) return Promise.resolve();
     this.all = ranked;
     this.saved = !this.file;
-    const saving = this.save(ranked).then((saved) => {
+    this.saving = this.save(ranked).then((saved) => {
       if (saved && placed) this.log.info(`Score ${score.score} saved.`);
-      return saved && placed;
     });
-    this.saving = saving;
-    return saving;
+    return this.saving;
   }
 
   async close(): Promise<void> {

@@ -1,15 +1,10 @@
 // The game's settings and timings. The figures are those reported for the 1978 toy.
 import type { SimonConfig } from '../config/types.js';
 
-export type Level = SimonConfig['level'];
-export type Variant = SimonConfig['variant'];
-export type Pace = SimonConfig['pace'];
-
-export interface Settings {
-  readonly level: Level;
-  readonly variant: Variant;
-  readonly pace: Pace;
-}
+export type Settings = Pick<SimonConfig, 'level' | 'variant' | 'pace'>;
+export type Level = Settings['level'];
+export type Variant = Settings['variant'];
+export type Pace = Settings['pace'];
 
 export const LEVELS: readonly Level[] = [1, 2, 3, 4];
 export const VARIANTS: readonly Variant[] = ['classic', 'add', 'dropout'];

@@ -1,4 +1,5 @@
 // Listening on the Unix socket.
+import { once } from 'node:events';
 import path from 'node:path';
 import { chmodSync, lstatSync, mkdirSync, rmSync } from 'node:fs';
 import { connect, createServer, type Server } from 'node:net';
@@ -52,17 +53,15 @@ export function answers(file: string): Promise<boolean> {
 
 async function bind(file: string): Promise<Server> {
   const server = createServer({ allowHalfOpen: true, pauseOnConnect: true });
-  await new Promise<void>((resolve, reject) => {
-    server.once('error', reject);
-    // `listen` makes the file before it returns, so under this mask there is no moment at which others may connect.
-    const mask = process.umask(0o077);
-    try {
-      // Without "./", a name such as "8080" would be taken for a port.
-      server.listen({ path: path.isAbsolute(file) ? file : `./${file}` }, resolve);
-    } finally {
-      process.umask(mask);
-    }
-  });
+  // `listen` makes the file before it returns, so under this mask there is no moment at which others may connect.
+  const mask = process.umask(0o077);
+  try {
+    // Without "./", a name such as "8080" would be taken for a port.
+    server.listen({ path: path.isAbsolute(file) ? file : `./${file}` });
+  } finally {
+    process.umask(mask);
+  }
+  await once(server, 'listening');
   chmodSync(file, 0o660);
   return server;
 }

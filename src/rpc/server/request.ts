@@ -54,8 +54,7 @@ function invalid(id: Id | undefined, why: string): Malformed {
 export function named<N extends string>(method: string, params: Params, ...names: N[]): Partial<Record<N, unknown>> {
   const entries = isRecord(params) ? Object.entries(params) : params.map((value, i) => [names[i], value] as const);
   if (entries.every(([name]) => names.includes(name as N))) return Object.fromEntries(entries) as Record<N, unknown>;
-  const allowed = names.join(' and ') || 'no parameters';
-  throw new RpcError(ErrorCode.invalidParams, `"${method}" takes ${allowed}, and no more.`);
+  throw new RpcError(ErrorCode.invalidParams, `"${method}" takes ${names.join(' and ')}, and no more.`);
 }
 
 export function positional(method: string, params: Params): readonly unknown[] {

@@ -19,17 +19,11 @@ export interface RpcOptions {
   readonly anyPort?: boolean | undefined;
 }
 
-export interface RpcPart extends Part {
-  /** The control socket's path. */
-  readonly address: string | undefined;
-  readonly tcpAddress: string | undefined;
-}
-
-export function createRpc(daemon: DaemonContext, options: RpcOptions): RpcPart {
+export function createRpc(daemon: DaemonContext, options: RpcOptions): RpcServer {
   return new RpcServer(daemon, options);
 }
 
-class RpcServer implements RpcPart {
+class RpcServer implements Part {
   private control: { server: Server; file: string } | undefined;
   private readonly tcp: Listener;
   private readonly local = new Set<Socket>();
@@ -56,6 +50,7 @@ class RpcServer implements RpcPart {
     });
   }
 
+  /** The control socket's path. */
   get address(): string | undefined {
     return this.control?.file;
   }

@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import { HttpGuard } from '../../access/http-guard.js';
 import { lingeringClose } from '../../access/lingering-close.js';
 import { Signal, type Operation } from '../../sched/index.js';
+import { Deque } from '../../sync/deque.js';
 import { LineSplitter } from '../line-splitter.js';
 import { ErrorCode, errorText, MAX_REQUEST_BYTES, RpcError } from '../protocol.js';
 
@@ -14,8 +15,7 @@ export class Wire {
   readonly splitter: LineSplitter;
   /** Fires when a line, the end of input or room for output has come, or the connection has closed. */
   readonly changed = new Signal({ name: 'from the client' });
-  private lines: string[] = [];
-  private position = 0;
+  private lines = new Deque<string>();
   private lost = 0;
   private probeTimer: NodeJS.Timeout | undefined;
 
@@ -48,18 +48,16 @@ export class Wire {
   /** The next line, or `undefined` after the last. A client that does not read its answers gets no more served. */
   *read(): Operation<string | undefined> {
     while (this.open && this.socket.writableNeedDrain) yield* this.changed.wait();
-    while (this.position === this.lines.length) {
+    while (this.lines.size === 0) {
       if (this.splitter.overflowed) {
         const advice = `A request may be ${this.splitter.maxBytes} bytes long, and must end with a newline.`;
         this.close(new RpcError(ErrorCode.overLimit, advice));
       }
       if (this.socket.readableEnded || !this.open) return undefined;
-      this.lines = [];
-      this.position = 0;
       this.socket.resume();
       yield* this.changed.wait();
     }
-    return this.lines[this.position++];
+    return this.lines.shift();
   }
 
   write(line: string): void {
@@ -86,14 +84,14 @@ export class Wire {
 
   /** With a `reason`, what the client has sent and is not yet served is dropped. */
   close(reason?: RpcError): void {
-    if (reason) this.position = this.lines.length;
+    if (reason) this.lines = new Deque();
     if (this.open) lingeringClose(this.socket, reason && `${errorText(null, reason)}\n`);
     this.changed.fire();
   }
 
   private take(lines: string[]): void {
-    this.lines = this.lines.concat(lines);
-    if (this.position === this.lines.length && !this.splitter.overflowed && !this.socket.readableEnded) return;
+    for (const line of lines) this.lines.push(line);
+    if (this.lines.size === 0 && !this.splitter.overflowed && !this.socket.readableEnded) return;
     this.socket.pause();
     this.changed.fire();
   }

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { boardById } from '../../../hw/boards/profiles.js';
 import { ledNames } from '../../../hw/boards/resolve-led.js';
 import { needsLineNames, resolvePin } from '../../../hw/boards/resolve-pin.js';
-import { resolvePwm } from '../../../hw/boards/resolve-pwm.js';
+import { resolvePwm } from '../../../hw/pwm/channels.js';
 
 const [BONE, POCKET, C4, XM, PI, GENERIC] = 'beaglebone pocketbeagle beagleboard beagleboard-xm raspberrypi generic'
   .split(' ')
