@@ -4,6 +4,7 @@ import type { DeviceAction } from '../devices/actions.js';
 import type { Hold, Load } from '../devices/load.js';
 import type { Cause } from '../safety/off-requests.js';
 import type { Operation } from '../sched/index.js';
+import type { Surface } from '../screen/canvas.js';
 
 /** One answer in both forms: `text` for people (printable lines, no final newline; may be empty), `data` for JSON. */
 export interface Reply {
@@ -12,11 +13,7 @@ export interface Reply {
 }
 
 /** A screen and keyboard that a command has to itself. */
-export interface Screen {
-  readonly columns: number;
-  readonly rows: number;
-  /** Written as it is, escape sequences included. */
-  write(text: string): void;
+export interface Screen extends Surface {
   /** Sends keys to `listener` rather than the line editor, until the returned function is called. */
   grabKeys(listener: (key: string) => void): () => void;
 }

@@ -16,11 +16,7 @@ import { samePlace, type BoardAddress } from './topics.js';
 /** Loading the `mqtt` package holds up the thread, so the daemon gets to report ready first. */
 const HEAD_START_MS = 200;
 
-export function createMqtt(daemon: DaemonContext): Part {
-  return new Bridge(daemon);
-}
-
-class Bridge implements Part {
+export class Bridge implements Part {
   private readonly board: BridgeContext;
   private reconnector: Reconnector | undefined;
   /** Former memberships have said goodbye. */

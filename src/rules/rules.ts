@@ -11,10 +11,6 @@ import { checkRules, type CheckedRule } from './check-rules.js';
 import type { CronTable } from './cron-table.js';
 import { Rule } from './rule.js';
 
-export function createRules(daemon: DaemonContext): Part {
-  return new Rules(daemon);
-}
-
 /** What makes two rules the same. Not their lines or names: both change when a rule is added above. */
 function meaning({ trigger, condition, commands, overlap = 'queue' }: RuleConfig): string {
   return JSON.stringify([{ ...trigger, line: undefined }, condition, commands.map(({ text }) => text), overlap]);
@@ -24,7 +20,7 @@ function remoteKey({ board, name, event }: Omit<RemoteEvent, 'value'>): string {
   return `${board}/${name}.${event}`;
 }
 
-class Rules implements Part {
+export class Rules implements Part {
   private rules: Rule[] = [];
   private hooks: Connection[] = [];
   /** They last across reloads, so that an interval keeps its phase. */

@@ -62,6 +62,10 @@ export class SafePlan {
     }
   }
 
+  has(state: SafeState): boolean {
+    return this.entries.has(keyOf(state));
+  }
+
   /** The line has been left safe. */
   leave(state: SafeState): void {
     this.put(keyOf(state), undefined);

@@ -18,11 +18,7 @@ export interface ScriptsOptions {
   readonly onFailure?: (error: unknown) => void;
 }
 
-export function createScripts(daemon: DaemonContext, options: ScriptsOptions): Part {
-  return new Scripts(daemon, options);
-}
-
-class Scripts implements Part {
+export class Scripts implements Part {
   private running = new Map<string, RunningScript>();
   /** Runs that were stopped and are still in their `finally` blocks. */
   private readonly leaving = new Set<Task>();

@@ -20,7 +20,7 @@ export interface ShellOptions extends Pick<SessionOptions, 'library' | 'timeouts
   readonly anyPort?: boolean | undefined;
 }
 
-class Shell implements Part {
+export class Shell implements Part {
   readonly #listener: Listener;
   readonly #log: Logger;
   readonly #lingering = new LingeringSockets(LINGER_MS);
@@ -114,8 +114,4 @@ class Shell implements Part {
   #warn(message: string): void {
     if (this.#mayWarn(message, performance.now())) this.#log.warn(message);
   }
-}
-
-export function createShell(daemon: DaemonContext, options: ShellOptions = {}): Part {
-  return new Shell(daemon, options);
 }

@@ -1,7 +1,7 @@
 // One board of mqtt.bench.ts, and beside it one plain client. Times are on the machine's monotonic clock.
 import mqtt from 'mqtt';
-import { createRules } from '../../src/rules/rules.js';
-import { createMqtt } from '../../src/mqtt/bridge.js';
+import { Rules } from '../../src/rules/rules.js';
+import { Bridge } from '../../src/mqtt/bridge.js';
 import { eventually } from '../support/eventually.js';
 import { rig } from '../support/rig.js';
 
@@ -18,7 +18,7 @@ do = ["toggle lamp"]
 url = "${url}"
 name = "${name}"`;
 
-const parts = (host) => [createMqtt(host), createRules(host)];
+const parts = (host) => [new Bridge(host), new Rules(host)];
 const { simulator, logged } = await rig(toml, { realTime: true, stateDir, parts });
 await eventually(() => logged().some((line) => line.startsWith('Online')), 'the broker', 60_000);
 const client = await mqtt.connectAsync(url, { protocolVersion: 5 });

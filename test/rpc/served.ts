@@ -3,7 +3,7 @@ import net from 'node:net';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { storePassword } from '../../src/access/password-file.js';
-import { createRpc } from '../../src/rpc/server/server.js';
+import { RpcServer } from '../../src/rpc/server/server.js';
 import { scratchFolder } from '../support/paths.js';
 import { rig } from '../support/rig.js';
 
@@ -21,7 +21,7 @@ export async function served(config = DEVICES, { password = undefined } = {}) {
   const board = await rig(config, {
     realTime: true,
     stateDir,
-    parts: (host) => [(part = createRpc(host, { socket }))],
+    parts: (host) => [(part = new RpcServer(host, { socket }))],
   });
   // Moving megabytes takes long enough to be warned of.
   board.scheduler.onWarning = () => {};

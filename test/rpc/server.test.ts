@@ -6,13 +6,13 @@ import path from 'node:path';
 import sinon from 'sinon';
 import { LOGIN_MS } from '../../src/rpc/server/login.js';
 import { ErrorCode } from '../../src/rpc/protocol.js';
-import { createRpc, MAX_CLIENTS } from '../../src/rpc/server/server.js';
+import { RpcServer, MAX_CLIENTS } from '../../src/rpc/server/server.js';
 import { eventually } from '../support/eventually.js';
 import { scratchFolder } from '../support/paths.js';
 import { rig } from '../support/rig.js';
 import { DEVICES, request, served, TCP } from './served.js';
 
-const on = (socket, anyPort = false) => rig('', { parts: (host) => [createRpc(host, { socket, anyPort })] });
+const on = (socket, anyPort = false) => rig('', { parts: (host) => [new RpcServer(host, { socket, anyPort })] });
 
 describe('the control socket', () => {
   afterEach(() => sinon.restore());
@@ -65,7 +65,7 @@ describe('the control socket', () => {
   it('is given up again when a later part refuses the start', async () => {
     const socket = path.join(scratchFolder(), 'control.sock');
     const refusing = { prepare: () => Promise.reject(new Error('no')) };
-    await assert.rejects(rig('', { parts: (host) => [createRpc(host, { socket }), refusing] }), /no/);
+    await assert.rejects(rig('', { parts: (host) => [new RpcServer(host, { socket }), refusing] }), /no/);
     assert.equal(existsSync(socket), false);
   });
 });

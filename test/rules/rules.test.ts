@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import sinon from 'sinon';
 import { checkRules } from '../../src/rules/check-rules.js';
 import { MAX_QUEUED } from '../../src/rules/rule.js';
-import { createRules } from '../../src/rules/rules.js';
+import { Rules } from '../../src/rules/rules.js';
 import { parseConfig } from '../../src/config/parse.js';
 import { rig } from '../support/rig.js';
 
@@ -18,7 +18,7 @@ describe('rules', () => {
   let changes;
 
   async function start(rules) {
-    board = await rig(DEVICES + rules, { parts: (host) => [createRules(host)] });
+    board = await rig(DEVICES + rules, { parts: (host) => [new Rules(host)] });
     changes = [];
     board.devices.events.connect(({ timeMs, name, value }) => {
       if (name !== 'bell' && name !== 'door') changes.push(`${timeMs} ${name} ${value}`);

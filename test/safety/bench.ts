@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import path from 'node:path';
-import { createRules } from '../../src/rules/rules.js';
-import { createScripts } from '../../src/scripts/scripts.js';
+import { Rules } from '../../src/rules/rules.js';
+import { Scripts } from '../../src/scripts/scripts.js';
 import { rig } from '../support/rig.js';
 
 export const pump = (more = '', pin = 1) => `[outputs.pump]\npin = "gpiochip0:${pin}"\n${more}\n`;
@@ -20,7 +20,7 @@ afterEach(async () => {
 /** A rig with rules and scripts, closed after the test. `edges` has each change of a wire, as `TIME NAME LEVEL`. */
 export async function bench(toml, options = {}) {
   const library = () => import('../../src/daemon/scripting/library.js');
-  const parts = (host) => [createRules(host), createScripts(host, { library })];
+  const parts = (host) => [new Rules(host), new Scripts(host, { library })];
   const board = await rig(toml, { parts, ...options });
   const { simulator, scheduler } = board;
   const edges = [];

@@ -46,6 +46,15 @@ describe('the safe plan', () => {
     assert.deepEqual(planned, [true, true]);
   });
 
+  it('has a reload switch off what a killed run left on, if it drops the output before that was in reach', async () => {
+    kill(await start(pump('initial = "on"')));
+    simulator.unplug('gpiochip0:1');
+    const board = await start(pump('optional = true'));
+    simulator.plug('gpiochip0:1');
+    await board.apply('');
+    assert.equal(level(), 0);
+  });
+
   it('follows a reload that changes only a safe level', async () => {
     const board = await start(pump('initial = "on"\nsafe = "keep"'));
     await board.apply(pump('initial = "on"'));

@@ -3,14 +3,14 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
 import { connect } from '../../src/rpc/index.js';
-import { createScripts } from '../../src/scripts/scripts.js';
+import { Scripts } from '../../src/scripts/scripts.js';
 import { served } from '../rpc/served.js';
 import { eventually } from '../support/eventually.js';
 import { BIN, ROOT, scratchFolder } from '../support/paths.js';
 import { rig } from '../support/rig.js';
 
 const FOLDER = path.join(ROOT, 'config/scripts');
-const parts = (host) => [createScripts(host, { library: () => import('../../src/daemon/scripting/library.js') })];
+const parts = (host) => [new Scripts(host, { library: () => import('../../src/daemon/scripting/library.js') })];
 
 describe('the recipe follow', () => {
   let other;

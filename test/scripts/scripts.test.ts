@@ -5,7 +5,7 @@ import sinon from 'sinon';
 import { parseConfig } from '../../src/config/parse.js';
 import { checkScripts } from '../../src/scripts/check-scripts.js';
 import { LOAD_MS } from '../../src/scripts/loaded-script.js';
-import { createScripts } from '../../src/scripts/scripts.js';
+import { Scripts } from '../../src/scripts/scripts.js';
 import { eventually } from '../support/eventually.js';
 import { scratchFolder } from '../support/paths.js';
 import { rig } from '../support/rig.js';
@@ -25,7 +25,7 @@ describe('scripts', () => {
 
   async function start(source, more = '') {
     write('s.js', source);
-    const parts = (host) => [createScripts(host, { library: () => import('../../src/daemon/scripting/library.js') })];
+    const parts = (host) => [new Scripts(host, { library: () => import('../../src/daemon/scripting/library.js') })];
     board = await rig(config(more), { parts });
     await board.advance(0);
   }

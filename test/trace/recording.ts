@@ -1,14 +1,14 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { Simulator } from '../../hw/simulator.js';
-import { createRules } from '../../src/rules/rules.js';
+import { Rules } from '../../src/rules/rules.js';
 import { parseConfig } from '../../src/config/parse.js';
 import { Core } from '../../src/daemon/core.js';
 import { library } from '../../src/daemon/parts.js';
 import { Logs } from '../../src/log/logs.js';
 import { VirtualClock } from '../../src/sched/time/clock.js';
 import { Scheduler } from '../../src/sched/core/scheduler.js';
-import { createScripts } from '../../src/scripts/scripts.js';
+import { Scripts } from '../../src/scripts/scripts.js';
 import { openRecording } from '../../src/trace/recorder.js';
 import { scratchFolder } from '../support/paths.js';
 import { act, SimonBot } from '../support/simon-bot.js';
@@ -26,7 +26,7 @@ export async function record(toml, scene, { file = path.join(scratchFolder(), 't
   const logs = new Logs();
   const config = parseConfig(toml, 'pinlane.toml');
   const host = new Core({ scheduler, hardware: simulator, logs, config, stateDir: options.stateDir });
-  host.parts.push(createRules(host), createScripts(host, { library }));
+  host.parts.push(new Rules(host), new Scripts(host, { library }));
   const start = (line) => scheduler.spawn(() => host.commands.run(line, { origin: 'shell' }));
   let recording;
   options.before?.(simulator);

@@ -6,9 +6,9 @@ import { parseConfig } from '../../config/parse.js';
 import type { Config } from '../../config/types.js';
 import { kindsThat } from '../../devices/declarations.js';
 import { Logs } from '../../log/logs.js';
-import { createRules } from '../../rules/rules.js';
+import { Rules } from '../../rules/rules.js';
 import { Scheduler, TIMEOUT, VirtualClock, within, type Operation } from '../../sched/index.js';
-import { createScripts } from '../../scripts/scripts.js';
+import { Scripts } from '../../scripts/scripts.js';
 import { CommandError } from '../../text/command-error.js';
 import { didYouMean } from '../../text/suggest.js';
 import { Core } from '../core.js';
@@ -85,10 +85,7 @@ export class Simulation {
     };
     scheduler.onWarning = (message) => logs.logger('scheduler').warn(message);
     const given = new Map(options.script === undefined ? [] : [[SCRIPT, { default: options.script }]]);
-    core.parts.push(
-      createRules(core),
-      createScripts(core, { library: () => import('./library.js'), given, onFailure }),
-    );
+    core.parts.push(new Rules(core), new Scripts(core, { library: () => import('./library.js'), given, onFailure }));
     core.devices.events.connect(({ name, event, timeMs, value }) => {
       if (event !== 'change') return;
       const history = this.changes.get(name) ?? [];

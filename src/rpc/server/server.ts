@@ -19,11 +19,7 @@ export interface RpcOptions {
   readonly anyPort?: boolean | undefined;
 }
 
-export function createRpc(daemon: DaemonContext, options: RpcOptions): RpcServer {
-  return new RpcServer(daemon, options);
-}
-
-class RpcServer implements Part {
+export class RpcServer implements Part {
   private control: { server: Server; file: string } | undefined;
   private readonly tcp: Listener;
   private readonly local = new Set<Socket>();

@@ -1,5 +1,5 @@
-import { createRules } from '../../../src/rules/rules.js';
-import { createMqtt } from '../../../src/mqtt/bridge.js';
+import { Rules } from '../../../src/rules/rules.js';
+import { Bridge } from '../../../src/mqtt/bridge.js';
 import { eventually } from '../../support/eventually.js';
 import { scratchFolder } from '../../support/paths.js';
 import { rig } from '../../support/rig.js';
@@ -32,7 +32,7 @@ export function useBroker(options = {}) {
   }
 
   async function board({ stateDir = scratchFolder(), join = true, ...settings } = {}) {
-    const core = await rig(toml(settings), { stateDir, parts: (host) => [createMqtt(host), createRules(host)] });
+    const core = await rig(toml(settings), { stateDir, parts: (host) => [new Bridge(host), new Rules(host)] });
     const joins = () => core.logged().filter((line) => line.startsWith('Online')).length;
     const self = {
       ...core,

@@ -8,13 +8,13 @@ import { Simulator } from '../../../hw/simulator.js';
 import { parseConfig } from '../../../src/config/parse.js';
 import { Core } from '../../../src/daemon/core.js';
 import { Logs } from '../../../src/log/logs.js';
-import { createRules } from '../../../src/rules/rules.js';
+import { Rules } from '../../../src/rules/rules.js';
 import { PlanFile } from '../../../src/safety/plan-file.js';
 import { SafePlan } from '../../../src/safety/safe-plan.js';
 import { VirtualClock } from '../../../src/sched/time/clock.js';
 import { Scheduler } from '../../../src/sched/core/scheduler.js';
 import { sleep } from '../../../src/sched/waits/sleep.js';
-import { createScripts } from '../../../src/scripts/scripts.js';
+import { Scripts } from '../../../src/scripts/scripts.js';
 
 export class Board {
   clock = new VirtualClock();
@@ -75,7 +75,7 @@ export class Run {
       }
     };
     const given = new Map([['script', { default: script }]]);
-    this.core.parts.push(createRules(this.core), createScripts(this.core, { library: async () => ({}), given }));
+    this.core.parts.push(new Rules(this.core), new Scripts(this.core, { library: async () => ({}), given }));
   }
 
   /** Runs all that can run without time passing. */

@@ -1,6 +1,6 @@
 import { storePassword } from '../../../src/access/password-file.js';
 import * as library from '../../../src/daemon/scripting/library.js';
-import { createShell } from '../../../src/shell/shell.js';
+import { Shell } from '../../../src/shell/shell.js';
 import { eventually } from '../../support/eventually.js';
 import { scratchFolder } from '../../support/paths.js';
 import { rig } from '../../support/rig.js';
@@ -42,7 +42,7 @@ export async function shellRig({
   const stateDir = scratchFolder();
   if (password) await storePassword(stateDir, password);
   let shell;
-  const parts = (host) => [(shell = createShell(host, { timeouts, library: async () => library }))];
+  const parts = (host) => [(shell = new Shell(host, { timeouts, library: async () => library }))];
   const core = await rig(config, { realTime, stateDir, parts });
   core.scheduler.onWarning = () => {};
   const port = Number(shell.address.split(':')[1]);
