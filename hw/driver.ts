@@ -27,18 +27,18 @@ export interface Driver {
   close(): void;
 }
 
-/** News that the main thread can fetch without blocking. */
+/** Edges that the main thread can fetch without blocking. */
 export interface PollFeed {
   readonly kind: 'poll';
   /** The edges since the last call, oldest first. */
   poll(): readonly Edge[] | undefined;
-  /** Set by a driver that cannot know when it has news. */
+  /** Set by a driver that cannot know when it has edges. */
   readonly everyMs?: number;
   /** The driver calls `wake` whenever `poll` has something. */
   listen(wake: () => void): void;
 }
 
-/** News that must be waited for, in the input lane. */
+/** Edges that must be waited for, in the input lane. */
 export interface DescriptorFeed {
   readonly kind: 'descriptor';
   readonly fd: number;
@@ -47,7 +47,7 @@ export interface DescriptorFeed {
 }
 
 export interface InputDriver extends Driver {
-  /** A level that is news to the feed will come through it too. */
+  /** A level that the feed has not reported yet will come through it too. */
   read(): Level;
   readonly feed: PollFeed | DescriptorFeed;
   /** Its edges have the time at which they were noticed, which a stall makes late. */

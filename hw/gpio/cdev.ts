@@ -2,9 +2,15 @@
 import { closeSync } from 'node:fs';
 import { errorCode } from '../../src/text/error-message.js';
 import { isExpander } from '../boards/board.js';
-import { HardwareError } from '../driver.js';
-import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
-import { readAttribute } from '../system/attributes.js';
+import {
+  HardwareError,
+  type DriverInfo,
+  type InputDriver,
+  type Level,
+  type OutputDriver,
+  type PinSource,
+} from '../driver.js';
+import { readAttribute, tryReadAttribute } from '../system/attributes.js';
 import { unexport } from '../system/export.js';
 import { attempt, explained, undoOnFailure } from '../system/failure.js';
 import { kernelClockOffsetMs } from '../system/kernel-clock.js';
@@ -59,7 +65,9 @@ export async function openOutput(machine: Machine, line: Line, source: PinSource
   // A line that an earlier run left driven through sysfs would float once unexported, so that waits for the first write.
   const earlier = earlierExport(machine, line);
   const folder = earlier?.output && !earlier.adopted ? exportedFolder(machine.root, line) : undefined;
-  let held = folder ? undefined : await claim(machine, line, request);
+  const isLeftDriven = folder !== undefined && tryReadAttribute(`${folder}/direction`) === 'out';
+  if (isLeftDriven) await whenPermitted(machine, () => withChip(line.chip.node, (fd) => lineInfo(fd, line.offset)));
+  let held = isLeftDriven ? undefined : await claim(machine, line, request);
   const takeOver = (): { fd: number; wasDriven: boolean } => {
     unexport(machine.ledger, earlier!);
     return withChip(line.chip.node, request);

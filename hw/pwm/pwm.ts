@@ -130,7 +130,14 @@ class PwmDriver implements OutputDriver, ToneDriver {
 
   private dim(ratio: number): void {
     const { wave } = this;
-    if (!wave.running || wave.periodNs !== this.periodNs) this.retunePartners();
+    if (!wave.running || wave.periodNs !== this.periodNs) {
+      const leftovers = this.openLeftovers();
+      try {
+        this.retune([...this.partners.map((partner) => partner.wave), ...leftovers]);
+      } finally {
+        for (const leftover of leftovers) leftover.close();
+      }
+    }
     wave.run(this.periodNs, ratio);
   }
 
@@ -138,9 +145,8 @@ class PwmDriver implements OutputDriver, ToneDriver {
    * Each of two running channels forbids the other a new period. This one, which is about to pulse anyway, stops for a
    * moment, so that its partner can move without being stopped.
    */
-  private retunePartners(): void {
-    const leftovers = this.openLeftovers();
-    for (const wave of [...this.partners.map((partner) => partner.wave), ...leftovers]) {
+  private retune(others: readonly Waveform[]): void {
+    for (const wave of others) {
       if (!wave.running || wave.periodNs === this.periodNs) continue;
       this.wave.stop();
       try {
@@ -154,7 +160,6 @@ class PwmDriver implements OutputDriver, ToneDriver {
         }
       }
     }
-    for (const wave of leftovers) wave.close();
   }
 
   /** The channels of the chip that no device has any more, and that we have left running to hold them off. */

@@ -14,13 +14,13 @@ export class Waveform {
   private readonly fds = {} as Record<Setting, number>;
 
   constructor(folder: string) {
+    const found = (name: Setting): number => parseInt(readAttribute(`${folder}/${name}`));
+    this.state = { period: found('period'), duty_cycle: found('duty_cycle'), enable: found('enable') };
+    this.inversed = tryReadAttribute(`${folder}/polarity`) === 'inversed';
     undoOnFailure(
       () => this.close(),
       () => SETTINGS.forEach((name) => (this.fds[name] = openSync(`${folder}/${name}`, 'r+'))),
     );
-    const found = (name: Setting): number => parseInt(readAttribute(`${folder}/${name}`));
-    this.state = { period: found('period'), duty_cycle: found('duty_cycle'), enable: found('enable') };
-    this.inversed = tryReadAttribute(`${folder}/polarity`) === 'inversed';
   }
 
   get running(): boolean {

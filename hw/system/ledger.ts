@@ -95,7 +95,7 @@ export class Ledger {
     return typeof user === 'string' && user !== this.user && identify(parseInt(user)) === user;
   }
 
-  /** Read afresh each time, as `pinlane safe` and a daemon may both be at work. */
+  /** Read afresh each time, as each board that `pinlane safe` opens has a ledger of its own. */
   private load(): Record<string, Row> {
     if (!this.saved) return this.rows;
     const stored = this.file.load();

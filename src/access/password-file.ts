@@ -61,7 +61,8 @@ export async function storePassword(stateDir: string, password: string): Promise
   const hash = await derive(password, salt, COST);
   const stored = { scrypt: COST, salt: salt.toString('hex'), hash: hash.toString('hex') };
   await mkdir(stateDir, { recursive: true, mode: 0o700 });
-  await writeAtomically(passwordFile(stateDir), encodeVersioned(stored, FORMAT), 0o600);
+  const file = passwordFile(stateDir);
+  await writeAtomically(file, encodeVersioned(stored, FORMAT), { mode: 0o600, draft: `${file}.${stored.salt}` });
 }
 
 /** Throws, with the fix, when the file is missing or cannot be used. */

@@ -1,6 +1,7 @@
 // The tables [[rules]]. Their commands and cron expressions are checked by the layer that runs them.
-import { EVENT_NAMES, kindOf } from '../devices/declarations.js';
+import { ALL_KINDS, EVENT_NAMES, kindOf } from '../devices/declarations.js';
 import type { DeviceConfig } from '../devices/kind.js';
+import { parseOnOff } from '../text/on-off.js';
 import { didYouMean } from '../text/suggest.js';
 import type { Section } from '../toml/section.js';
 import { duration, Mistake, oneOf, show, text, word } from '../toml/values.js';
@@ -61,7 +62,10 @@ function eventTrigger(value: unknown, devices: readonly DeviceConfig[], hasMqtt:
 }
 
 function condition(value: unknown, devices: readonly DeviceConfig[]): RuleConfig['condition'] {
-  const [, name, not, state] = /^(\S+)\s+is\s+(not\s+)?(on|off|pressed|released)$/i.exec(text(value)) ?? [];
-  if (!state) throw new Mistake(`${show(value)} is not a condition. Write "DEVICE is on" or "DEVICE is off".`);
-  return { device: deviceIn(devices)(name).name, on: /^(on|pressed)$/i.test(state) === !not };
+  const [, name, not, state = ''] = /^(\S+)\s+is\s+(not\s+)?(\S+)$/i.exec(text(value)) ?? [];
+  const states = ALL_KINDS.find((kind) => kind.states?.includes(state.toLowerCase()))?.states;
+  const on = states ? state.toLowerCase() === states[1] : parseOnOff(state);
+  if (on === undefined)
+    throw new Mistake(`${show(value)} is not a condition. Write "DEVICE is on" or "DEVICE is off".`);
+  return { device: deviceIn(devices)(name).name, on: on === !not };
 }

@@ -8,7 +8,8 @@ import { safeStatesOf } from '../devices/declarations.js';
 import { Devices, type DeviceChange } from '../devices/devices.js';
 import { CLEAN_UP_MS } from '../devices/handles.js';
 import type { Logs } from '../log/logs.js';
-import { SafePlan } from '../safety/safe-plan.js';
+import type { PlanEntry } from '../safety/plan-file.js';
+import { keyOf, SafePlan } from '../safety/safe-plan.js';
 import { killAll, Signal, taskStats, type Scheduler, type Task, type TaskStats } from '../sched/index.js';
 import { Simon } from '../simon/simon.js';
 import { CommandError } from '../text/command-error.js';
@@ -108,7 +109,8 @@ export class Core implements DaemonContext {
   async apply(config = this.config, { arm, opened }: ApplyHooks = {}): Promise<void> {
     const changes: Change[] = [];
     let devices: DeviceChange | undefined;
-    if (!this.started) await this.makeLeftoversSafe(config);
+    const isReload = this.started;
+    if (!isReload) await this.makeLeftoversSafe(config);
     try {
       for (const part of this.parts) changes.push(await this.unlessStopping(() => part.prepare(config)));
       // Last, as a rewired pin must be handed over, and should not be for a file that something else refuses.
@@ -123,13 +125,14 @@ export class Core implements DaemonContext {
     const released = devices.commit();
     opened?.();
     // A mode chosen by command outlasts a reload, unless the file's own has changed.
-    const newMode = !this.started || config.mode !== this.config.mode;
+    const newMode = !isReload || config.mode !== this.config.mode;
     this.config = config;
     this.started = true;
     this.simon.configure(config.simon);
     if (newMode) this.simon.setMode(config.mode);
     for (const change of changes) change.commit();
     await released;
+    if (isReload) await this.makeLeftoversSafe(config);
   }
 
   /**
@@ -165,11 +168,18 @@ export class Core implements DaemonContext {
     }
   }
 
-  /** Makes safe what is in the plan and has no device: a killed run's outputs, but for those that `config` takes. */
+  /**
+   * Makes safe what is in the plan and has no device, as after a killed run. Lines that `config` has are spared. At a
+   * start, which takes them over as they are, that holds only if they mean the same and have no "on" that is due to end.
+   */
   private async makeLeftoversSafe(config?: Config): Promise<void> {
-    const successor = config && { board: config.board, states: config.devices.flatMap(safeStatesOf) };
+    const uses = new Map(config?.devices.flatMap(safeStatesOf).map((state) => [keyOf(state), state.use]));
+    const isSpared = (entry: PlanEntry): boolean =>
+      this.started
+        ? uses.has(keyOf(entry))
+        : !entry.timed && entry.board === config?.board && uses.get(keyOf(entry)) === entry.use;
     const log = this.logs.logger('devices');
-    for (const { entry, ...outcome } of await this.plan.makeSafe(this.hardwareOf, successor)) {
+    for (const { entry, ...outcome } of await this.plan.makeSafe(this.hardwareOf, isSpared)) {
       if ('done' in outcome) log.info(`${entry.name} was left over: ${outcome.done}.`);
       else log.error(`${entry.name} is NOT SAFE: ${outcome.failure} Once that is mended, run "pinlane safe".`);
     }

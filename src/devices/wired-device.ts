@@ -65,8 +65,6 @@ export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> e
   override start(): void {
     this.inService = true;
     if (this.claimed) return this.useClaimed(this.claimed);
-    // A killed run may have left it driven.
-    this.driven ||= this.safeStates().some((state) => this.context.plan.has(state));
     this.context.log.error(`${this.name} is out of reach: ${this.fault} It will be tried again until it works.`);
     this.retryLater();
   }

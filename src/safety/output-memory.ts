@@ -4,6 +4,7 @@ import { lineOf } from '../../hw/line-name.js';
 import type { Logger } from '../log/logger.js';
 import type { Scheduler, Timer } from '../sched/index.js';
 import { tryWriting } from '../storage/atomic-write.js';
+import { byName } from '../storage/format.js';
 import { VersionedFile } from '../storage/versioned-file.js';
 import { errorMessage } from '../text/error-message.js';
 import { TokenBucket } from '../timing/token-bucket.js';
@@ -13,9 +14,9 @@ import type { SafeState } from './safe-level.js';
 /** `outputs.json`. The first release wrote `outputs` alone. */
 const SAVED = v.object({
   /** By name: 1 to restore it on. */
-  outputs: v.record(v.string(), v.picklist([0, 1])),
+  outputs: byName(v.picklist([0, 1])),
   /** By name: what it was wired to. */
-  lines: v.optional(v.record(v.string(), v.string())),
+  lines: v.optional(byName(v.string())),
   /** The lines that may owe a `min_off`. */
   resting: v.optional(v.array(v.string())),
 });
@@ -36,8 +37,8 @@ export interface MemoryPlace {
 /**
  * What outlasts an output's device: its guard across a reload, and across a restart its level and its rest.
  *
- * The disk errs only towards off. News that keeps a load off is written at once, and if that fails the file goes;
- * news that lets one start waits for the write budget.
+ * The disk errs only towards off. A change that keeps a load off is written at once, and if that fails the file goes;
+ * one that lets one start waits for the write budget.
  */
 export class OutputMemory {
   private readonly file: VersionedFile<Saved> | undefined;
@@ -165,7 +166,7 @@ export class OutputMemory {
     });
   }
 
-  /** Writes only the urgent news, or two outputs that take turns would each make the other's urgent. Says if that was all. */
+  /** Writes only what is urgent, or two outputs that take turns would each make the other's urgent. Says if that was all. */
   private saveNow(file: VersionedFile<Saved>): boolean {
     const restored = [...this.restored].filter(([name]) => this.written.restored.has(name));
     const resting = [...new Set([...this.resting, ...this.written.resting])];

@@ -7,12 +7,6 @@ import { withSafeLevel, type SafeState } from './safe-level.js';
 /** What came of making one entry safe. */
 export type SafeResult = { readonly entry: PlanEntry } & ({ readonly done: string } | { readonly failure: string });
 
-/** The lines of a config that is about to start. */
-export interface Successor {
-  readonly board: string;
-  readonly states: readonly SafeState[];
-}
-
 /** Equal for two states of one line. */
 export const keyOf = ({ name, source }: SafeState): string => `${source.type} ${lineOf(name, source)}`;
 
@@ -62,10 +56,6 @@ export class SafePlan {
     }
   }
 
-  has(state: SafeState): boolean {
-    return this.entries.has(keyOf(state));
-  }
-
   /** The line has been left safe. */
   leave(state: SafeState): void {
     this.put(keyOf(state), undefined);
@@ -88,16 +78,12 @@ export class SafePlan {
     }
   }
 
-  /**
-   * Makes the entries safe. Those that `successor` has on the same wiring are spared, since a start on that config is
-   * about to take them over as they are.
-   */
-  async makeSafe(hardwareOf: (board: string) => Promise<Hardware>, successor?: Successor): Promise<SafeResult[]> {
-    const wiringOf = (state: SafeState): string => `${state.use} ${keyOf(state)}`;
-    const wanted = new Set(successor?.states.map(wiringOf));
-    const isSpared = (entry: PlanEntry): boolean =>
-      !entry.timed && entry.board === successor?.board && wanted.has(wiringOf(entry));
-    const due = [...this.entries.values()].filter((entry) => !isSpared(entry));
+  /** Makes the entries safe, but for those that are spared. */
+  async makeSafe(
+    hardwareOf: (board: string) => Promise<Hardware>,
+    isSpared?: (entry: PlanEntry) => boolean,
+  ): Promise<SafeResult[]> {
+    const due = [...this.entries.values()].filter((entry) => !isSpared?.(entry));
     due.sort((a, b) => Number(b.use === 'load') - Number(a.use === 'load'));
     // Together, so that no relay waits for another device's trouble.
     const outcomes = await Promise.all(

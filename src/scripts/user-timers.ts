@@ -14,6 +14,8 @@ interface Clock<T> {
   check?(caller: string, callback: unknown): void;
   start(repeats: boolean, tick: () => unknown, ms: number): T;
   stop: Clear<T>;
+  /** A timer that has fired, and so left its owner, can be started again. */
+  onRestart?(timer: T, restarted: () => void): void;
 }
 
 /** A timer set outside any task or hook, such as after an `await`, belongs to `fallback`. */
@@ -37,8 +39,15 @@ function timersOn<T extends object>(clock: Clock<T>, fallback: Owner, report: Re
       }
     };
     const timer = clock.start(repeats, tick, ms);
-    const disown = owner.own(() => clock.stop(timer));
-    disowners.set(timer, disown);
+    const own = (): void => {
+      disowners.get(timer)?.();
+      disowners.set(
+        timer,
+        owner.own(() => clock.stop(timer)),
+      );
+    };
+    own();
+    clock.onRestart?.(timer, own);
     return timer;
   }
   const [setTimeout, setInterval] = [set.bind(null, false), set.bind(null, true)];
@@ -51,6 +60,13 @@ export function scriptTimers(owner: Owner, report: Report): object {
     check: checkCallback,
     start: (repeats, tick, ms) => (repeats ? setInterval : setTimeout)(tick, ms),
     stop: (timer) => clearTimeout(timer),
+    onRestart(timer, restarted) {
+      const refresh = timer.refresh.bind(timer);
+      timer.refresh = () => {
+        restarted();
+        return refresh();
+      };
+    },
   };
   const timers = timersOn(clock, owner, report);
   Object.assign(timers.setTimeout, { [promisify.custom]: promisify(setTimeout) });
@@ -62,7 +78,8 @@ export function shellTimers(scheduler: Scheduler, owner: Owner, report: Report):
   const clock: Clock<Timer> = {
     start(repeats, tick, ms) {
       const call = (): unknown => Promise.resolve(tick()).catch(report);
-      return withOwner(undefined, () => scheduler[repeats ? 'every' : 'after'](Math.max(Number(ms) || 0, 1), call));
+      // Under an owner, the scheduler gives a plain handle, which the shell can print.
+      return withOwner(owner, () => scheduler[repeats ? 'every' : 'after'](Math.max(Number(ms) || 0, 1), call));
     },
     stop: (timer?: Timer) => timer?.cancel(),
   };

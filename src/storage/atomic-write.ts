@@ -13,13 +13,17 @@ import {
 } from 'node:fs';
 import { errorCode } from '../text/error-message.js';
 
-/**
- * Once this resolves the text is on the disk; a crash at any moment leaves the old file or the new one.
- * Nothing is replaced if it is no longer `wanted` by then.
- */
-export async function writeAtomically(file: string, text: string, mode = 0o640, wanted = () => true): Promise<void> {
-  // A fixed name, so that crashes leave one stray file at most. Callers do not overlap their writes.
-  const draft = `${file}.new`;
+interface WriteOptions {
+  readonly mode?: number | undefined;
+  /** Asked at the last moment: if false, nothing is replaced. */
+  readonly wanted?: () => boolean;
+  /** For writers that may overlap. By default it is a fixed name, so that crashes leave one stray file at most. */
+  readonly draft?: string;
+}
+
+/** Once this resolves the text is on the disk; a crash at any moment leaves the old file or the new one. */
+export async function writeAtomically(file: string, text: string, options: WriteOptions = {}): Promise<void> {
+  const { mode = 0o640, wanted = () => true, draft = `${file}.new` } = options;
   try {
     writeDraft(draft, text, mode);
     await sync(draft);

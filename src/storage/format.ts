@@ -1,5 +1,6 @@
 // Every stored file is a JSON object with a `version`.
 import * as v from 'valibot';
+import { tryParseJson } from '../text/json.js';
 
 export interface Format<T> {
   readonly version: number;
@@ -14,6 +15,11 @@ export class NewerFormatError extends Error {}
 
 const VERSIONED = v.object({ version: v.pipe(v.number(), v.integer(), v.minValue(1)) });
 
+/** A table by name. `v.record` would drop a device that is called "constructor". */
+export function byName<T>(schema: v.GenericSchema<T>): v.GenericSchema<Record<string, T>> {
+  return v.custom((table) => table instanceof Object && Object.values(table).every((item) => v.is(schema, item)));
+}
+
 /** Throws unless `value` has that shape. The message names the place, and never shows what is there. */
 export function checkShape<T>(schema: v.GenericSchema<unknown, T>, value: unknown): T {
   const { success, output, issues } = v.safeParse(schema, value, { abortEarly: true });
@@ -23,7 +29,9 @@ export function checkShape<T>(schema: v.GenericSchema<unknown, T>, value: unknow
 }
 
 export function decodeVersioned<T>(text: string, format: Format<T>): T {
-  const fields: unknown = JSON.parse(text);
+  // The parser's own message would quote the file, which may hold a key.
+  const fields = tryParseJson(text);
+  if (fields === undefined) throw new Error('it is not JSON');
   if (!v.is(VERSIONED, fields)) throw new Error('it has no version');
   if (fields.version > format.version) throw new NewerFormatError(`has format ${fields.version}, from a newer pinlane`);
   return checkShape(format.schema, fields);

@@ -44,13 +44,13 @@ export class VersionedFile<T extends object> {
     const { overtakes } = this;
     const text = encodeVersioned(data, this.format);
     const saved = this.flushed.then(() =>
-      writeAtomically(this.file, text, this.format.mode, () => overtakes === this.overtakes),
+      writeAtomically(this.file, text, { mode: this.format.mode, wanted: () => overtakes === this.overtakes }),
     );
     this.flushed = saved.catch(() => {});
     return saved;
   }
 
-  /** For news that must not be lost to a kill, even in the next instant. Throws if it cannot be written. */
+  /** For what must not be lost to a kill, even in the next instant. Throws if it cannot be written. */
   saveNow(data: T): void {
     if (this.untouchable) throw new Error(this.untouchable);
     this.overtakes++;

@@ -15,7 +15,7 @@ export const TOKEN_LIFE_MS = 30 * 24 * 3600_000;
 export class Tokens {
   private constructor(private readonly key: Buffer) {}
 
-  /** A key that is missing or damaged is replaced, which costs users no more than signing in again. */
+  /** A key that is missing or damaged is made anew, which costs users no more than signing in again. */
   static async open(stateDir: string, warn: (message: string) => void): Promise<Tokens> {
     const file = new VersionedFile(path.join(stateDir, 'panel-key.json'), FORMAT, warn);
     const stored = file.load();

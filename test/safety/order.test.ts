@@ -261,7 +261,7 @@ describe('a decision that waits for an edge on its way', () => {
     );
   });
 
-  it('holds up no deadline, and other devices for half a second at most', async () => {
+  it('holds up a deadline for 50 ms at most, and other devices for half a second', async () => {
     const board = await bench(BUTTONS + pump() + rule('stop.press', ['set pump on']));
     board.devices.button('start').driver.hasEdgeAfter = () => true;
     await board.run('set pump on for 20ms');

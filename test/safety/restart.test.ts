@@ -43,6 +43,14 @@ describe('across a restart', () => {
   }
 
   describe('an output that restores', () => {
+    it('comes back under a name that objects have too', async () => {
+      const toml = pump(RESTORE).replace('pump', 'constructor');
+      const first = await start(toml);
+      await first.run('set constructor on');
+      await first.close();
+      assert.equal((await start(toml)).devices.get('constructor').value, 1);
+    });
+
     it('comes back as it was set, not as it was left safe', async () => {
       await (await running()).close();
       assert.deepEqual([await levelAtStart(), await levelAtStart()], [1, 1]);

@@ -128,6 +128,15 @@ describe('scripts', () => {
     assert.equal(clock.countTimers(), 0);
   });
 
+  it('take a timer with them that has fired and been refreshed', async () => {
+    const clock = sinon.useFakeTimers({ toFake: ['setTimeout', 'setInterval', 'clearTimeout', 'clearInterval'] });
+    await start(resident('const timer = setTimeout(() => timer.refresh(), 10);'));
+    clock.tick(25);
+    assert.equal(clock.countTimers(), 1);
+    await reload(DEVICES);
+    assert.equal(clock.countTimers(), 0);
+  });
+
   it("leave what they began in a device: an effect plays on, and an output's max_on still holds", async () => {
     await start(
       task('devices.output("relay").set(true); devices.led("a").play(effects.blink(1000)); yield* run("blink b 1s");'),

@@ -7,7 +7,7 @@ import type { FromPage, ToPage } from '../protocol.js';
 /** A held button may be driving something, so it is let go well before its page is given up. */
 export const RELEASE_AFTER_TICKS = 3;
 export const DROP_AFTER_TICKS = 15;
-/** With this much unsent, a page gets no more news, and then a fresh start once it has read it all. */
+/** With this much unsent, a page gets no more updates, and then a fresh start once it has read it all. */
 const BEHIND_BYTES = 512 * 1024;
 /** Replies cannot be skipped, so a page that asks without reading is dropped. */
 const HOPELESS_BYTES = 4 * 1024 * 1024;
@@ -35,7 +35,7 @@ export class Client {
     });
   }
 
-  /** Whether it has missed news, and has room for `restart`. */
+  /** Whether it has missed updates, and has room for `restart`. */
   get wantsRestart(): boolean {
     return this.behind && this.socket.bufferedAmount < BEHIND_BYTES / 8;
   }
@@ -45,7 +45,7 @@ export class Client {
     for (const message of state) this.send(message);
   }
 
-  sendNews(json: string): void {
+  sendUpdate(json: string): void {
     if (this.socket.bufferedAmount > BEHIND_BYTES) this.behind = true;
     if (!this.behind) this.socket.send(json);
   }

@@ -7,12 +7,12 @@ import { ChangeBatch } from './change-batch.js';
 import { LoadMeter } from './load-meter.js';
 import { boardMessage, deviceState, gameMessage, logLine } from './views.js';
 
-/** The least time between two batches of news. */
+/** The least time between two batches of updates. */
 const BATCH_MS = 25;
 const MAX_LOG_LINES = 100;
 
 /**
- * Gathers the daemon's news into batches. It exists only while a page is open, and its hooks only take notes,
+ * Gathers the daemon's changes into batches. It exists only while a page is open, and its hooks only take notes,
  * because they run on the way from an edge to an output.
  */
 export class Feed {
@@ -62,7 +62,7 @@ export class Feed {
     ];
   }
 
-  /** All that a page needs in order to follow from here. Older news is sent first, to the pages that follow already. */
+  /** All that a page needs in order to follow from here. Older updates are sent first, to the pages that follow already. */
   catchUp(): ToPage[] {
     this.flush();
     const { daemon, load } = this;

@@ -86,7 +86,7 @@ export class Pages {
 
   private broadcast(message: ToPage): void {
     const json = JSON.stringify(message);
-    for (const client of this.clients) client.sendNews(json);
+    for (const client of this.clients) client.sendUpdate(json);
   }
 
   private tick(): void {

@@ -6,10 +6,10 @@ import { find, setText } from './dom.js';
 import { Link } from './link.js';
 import { showNotice } from './notice.js';
 import { Presses } from './presses.js';
-import { SimonCard } from './simon.js';
-import { Sound } from './sound.js';
+import { SimonCard } from './simon/simon.js';
+import { Sound } from './simon/sound.js';
 import { showLoad } from './tasks.js';
-import { Timeline } from './timeline.js';
+import { Timeline } from './timeline/timeline.js';
 
 const LINK_WORDS = { up: 'Live', down: 'Link down', locked: 'Locked' };
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { BoardClock } from '../../../src/web/page/board-clock.js';
+import { BoardClock } from '../../../src/web/page/timeline/board-clock.js';
 
 describe("the timeline's clock", () => {
   it('keeps the spacing of changes whose messages arrive late and together', () => {

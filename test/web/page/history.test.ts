@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { History } from '../../../src/web/page/history.js';
+import { History } from '../../../src/web/page/timeline/history.js';
 
 const stretches = (history, fromMs, toMs) => [...history.between(fromMs, toMs)].map(Object.values).reverse();
 

@@ -1,5 +1,5 @@
-import type { DeviceView } from '../protocol.js';
-import { shade } from './colors.js';
+import type { DeviceView } from '../../protocol.js';
+import { shade } from '../colors.js';
 import { BLURRED, UNKNOWN, type History } from './history.js';
 
 export const ROW_PX = 24;

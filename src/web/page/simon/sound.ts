@@ -1,5 +1,5 @@
-import { find } from './dom.js';
-import { recall, remember } from './remembered.js';
+import { find } from '../dom.js';
+import { recall, remember } from '../remembered.js';
 
 const VOLUME = 0.16;
 /** A tone that starts or stops at once clicks. */

@@ -1,6 +1,6 @@
-import type { PadView } from '../protocol.js';
-import { shade } from './colors.js';
-import { svg } from './dom.js';
+import type { PadView } from '../../protocol.js';
+import { shade } from '../colors.js';
+import { svg } from '../dom.js';
 
 const OUTER = 87;
 const INNER = 46;

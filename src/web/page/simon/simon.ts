@@ -1,8 +1,8 @@
-import type { DeviceUpdate, DeviceView, GameSetup, GameView, PadView, ScoreView } from '../protocol.js';
-import { find, html, setText } from './dom.js';
-import type { Link } from './link.js';
+import type { DeviceUpdate, DeviceView, GameSetup, GameView, PadView, ScoreView } from '../../protocol.js';
+import { find, html, setText } from '../dom.js';
+import type { Link } from '../link.js';
 import { drawPad } from './pads.js';
-import type { Presses } from './presses.js';
+import type { Presses } from '../presses.js';
 
 /** The game: pads that mirror its LEDs and press its buttons, what to do next, and the scores. */
 export class SimonCard {

@@ -1,6 +1,6 @@
-import type { DeviceUpdate, DeviceView } from '../protocol.js';
+import type { DeviceUpdate, DeviceView } from '../../protocol.js';
 import { BoardClock } from './board-clock.js';
-import { find } from './dom.js';
+import { find } from '../dom.js';
 import { BLURRED, History, UNKNOWN } from './history.js';
 import { AXIS_PX, drawTraces, ROW_PX } from './traces.js';
 
