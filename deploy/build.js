@@ -1,7 +1,7 @@
 // Builds dist/, the package. With --types: also its declarations. With --tests: also build/, which mirrors the
 // tree file by file so that tests can reach every module.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -25,6 +25,7 @@ function buildPage(outdir) {
 }
 
 rmSync('dist', { recursive: true, force: true });
+mkdirSync('dist');
 await bundle(sources('src', 'hw').filter((file) => !file.startsWith(`${PAGE}/`)));
 await buildPage('dist/page');
 

@@ -1,11 +1,14 @@
 // The installer runs this. It starts a simulated daemon, stops it, and saves the bytecode that V8 made meanwhile.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Script } from 'node:vm';
 import { gzipSync } from 'node:zlib';
 import { cacheOf, chunkLoader } from './code-cache.js';
+
+/** The chunks of modules that a simulated daemon has no use for, but the real one has. */
+const ON_A_BOARD = /^(linux|sysfs|cdev|led-class|led-state|notifier)-\w+\.js$/;
 
 const compiled = new Map<string, Script>();
 const load = chunkLoader(compiled);
@@ -29,6 +32,5 @@ const places = ['--state-dir', folder, '--socket', path.join(folder, 'control.so
 process.argv.splice(2, Infinity, 'run', '--sim', '--no-terminal', '--config', config, ...places);
 delete process.env.NOTIFY_SOCKET;
 
-// A simulated daemon has no use for the drivers, but the real one has.
-for (const run of Object.values(load('./linux.chunk.js'))) run();
-load('./cli.chunk.js')['src/cli/main.ts']!();
+for (const name of readdirSync(new URL('.', import.meta.url))) if (ON_A_BOARD.test(name)) load(`./${name}`);
+load('./main.js');
