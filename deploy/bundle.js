@@ -1,12 +1,13 @@
 // Builds the code in dist/. esbuild splits it into chunks, so that a process has one instance of each module and reads
-// only those that it needs. It splits only ES modules, so each chunk is then converted to CommonJS, which loads faster
-// and can have a bytecode cache.
+// only those that it needs. It splits only ES modules, so each chunk is then converted to CommonJS, which loads faster.
 //
 // dist/ is flat, so `new URL('./x.entry.js', import.meta.url)` finds a sibling `x.entry.ts` here as in the source.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { build, transform } from 'esbuild';
 
+const COMMAND = 'src/cli/main.ts';
+const DAEMON = 'src/cli/commands/run.ts';
 const LIBRARY = {
   index: 'src/index.ts',
   lanes: 'src/lanes/index.ts',
@@ -14,29 +15,37 @@ const LIBRARY = {
   scripts: 'src/daemon/scripting/index.ts',
 };
 /** These run no code of the user's, so they need no shared instance, and start sooner as one file each. */
-const STANDALONE = ['code-cache', 'precompile.entry', 'safe.entry', 'input-lane.entry'];
+const STANDALONE = ['safe.entry', 'input-lane.entry'];
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url)));
 const target = { platform: 'node', target: 'node18.19', logLevel: 'warning' };
 
 const nameOf = (file) => path.basename(file, '.ts');
-const write = (name, text, mode) => writeFileSync(path.join('dist', name), `${text}\n`, { mode });
+const write = (name, text) => writeFileSync(path.join('dist', name), `${text}\n`);
 
 /**
- * esbuild makes a chunk for each set of entry points that share code, and every `import()` is an entry point. That
- * would cut the daemon into 70 files. It stays in a few if each `import()` asks for all of it. Only `ctl` is spared.
+ * esbuild makes a chunk for each set of entry points that share code, and every `import()` is an entry point. The
+ * daemon would start from 70 files. Code stays together if each entry point asks for all of it, so each is given these.
  */
-const keepDaemonTogether = {
-  name: 'keep-daemon-together',
+function companionsOf(file, isDynamic) {
+  if (file === COMMAND || file === 'src/cli/commands/ctl.ts') return [];
+  if (file === LIBRARY.scripts) return [LIBRARY.index, DAEMON];
+  return [isDynamic ? DAEMON : LIBRARY.index];
+}
+
+const fewerChunks = {
+  name: 'fewer-chunks',
   setup(builder) {
     builder.onResolve({ filter: /^\./ }, ({ kind, resolveDir, path: specifier }) => {
-      if (kind !== 'dynamic-import' || specifier.endsWith('/ctl.js')) return undefined;
-      return { namespace: 'with-daemon', path: path.relative('.', path.join(resolveDir, specifier)) };
+      if (kind !== 'entry-point' && kind !== 'dynamic-import') return undefined;
+      const file = path.relative('.', path.join(resolveDir, specifier)).replace(/\.js$/, '.ts');
+      return { namespace: kind, path: file };
     });
-    builder.onLoad({ filter: /./, namespace: 'with-daemon' }, ({ path: file }) => ({
-      contents: `import './src/cli/commands/run.js'; export * from './${file}';`,
-      resolveDir: '.',
-    }));
+    builder.onLoad({ filter: /./ }, ({ namespace, path: file }) => {
+      if (namespace === 'file') return undefined;
+      const imports = companionsOf(file, namespace === 'dynamic-import').map((each) => `import './${each}';`);
+      return { contents: `${imports.join('')} export * from './${file}';`, resolveDir: '.' };
+    });
   },
 };
 
@@ -59,11 +68,11 @@ async function writeAsCommonJs({ path: file, text }) {
 }
 
 /** Gives esbuild's account of the inputs and outputs. */
-async function link(entryPoints, options) {
+async function link(entries, options) {
   const { outputFiles, metafile } = await build({
     ...target,
     ...options,
-    entryPoints,
+    entryPoints: Object.entries(entries).map(([name, file]) => ({ in: `./${file}`, out: name })),
     bundle: true,
     format: 'esm',
     external: Object.keys({ ...dependencies, ...optionalDependencies }),
@@ -93,11 +102,12 @@ export async function bundle(files) {
   const byName = (wanted) => Object.fromEntries(files.filter(wanted).map((file) => [nameOf(file), file]));
   const standalone = byName((file) => STANDALONE.includes(nameOf(file)));
   const entries = byName((file) => file.endsWith('.entry.ts') && !STANDALONE.includes(nameOf(file)));
-  const shared = { main: 'src/cli/main.ts', ...LIBRARY, ...entries };
-  const { inputs, outputs } = await link(shared, { splitting: true, plugins: [keepDaemonTogether] });
+  const shared = { pinlane: COMMAND, ...LIBRARY, ...entries };
+  const { inputs, outputs } = await link(shared, { splitting: true, plugins: [fewerChunks] });
   await link(standalone);
 
-  write('pinlane.js', "#!/usr/bin/env node\nrequire('./code-cache.js').chunkLoader()('./main.js');", 0o755);
+  write('pinlane.js', `#!/usr/bin/env node\n${readFileSync('dist/pinlane.js', 'utf8')}`);
+  chmodSync('dist/pinlane.js', 0o755);
   for (const name of Object.keys(LIBRARY)) {
     const names = outputs[`dist/${name}.js`].exports.join(', ');
     const exported = `export const { ${names} } = createRequire(import.meta.url)('./${name}.js');`;

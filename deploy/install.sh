@@ -59,8 +59,6 @@ stage_package() {
   fi
   check_koffi
   build_addon
-  # Only makes the start faster, so the install goes on without it.
-  "$node" "$staging/dist/precompile.entry.js" || true
   chmod -R a+rX "$staging"
 }
 

@@ -1,9 +1,8 @@
 // The built daemon with a Simon config and the shell, beside a bare Node.js: time to ready, and resident memory.
 // In the kernel lab it also measures both GPIO back ends: test/kernel/run --exec node build/test/bench/footprint.bench.js
-import { execFileSync } from 'node:child_process';
-import { cpSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { ROOT, scratchFolder } from '../support/paths.js';
+import { BIN, scratchFolder } from '../support/paths.js';
 import { measureStart, median, timeBareNode, WAITING } from './start-up.js';
 
 const IN_LAB = Boolean(process.env.KERNEL_LAB);
@@ -20,31 +19,16 @@ function simonConfig(backend) {
   return `board = "generic"\nbackend = "${backend}"\nmode = "simon"\n${devices.join('')}${rest}`;
 }
 
-/** A copy of the package, as npm leaves it or, `precompiled`, as the installer does. Gives its command. */
-function install({ precompiled }) {
-  const folder = scratchFolder();
-  for (const name of ['package.json', 'dist', 'config'])
-    cpSync(path.join(ROOT, name), path.join(folder, name), { recursive: true });
-  symlinkSync(realpathSync(path.join(ROOT, 'node_modules')), path.join(folder, 'node_modules'));
-  if (precompiled) execFileSync(process.execPath, [path.join(folder, 'dist/precompile.entry.js')]);
-  return path.join(folder, 'dist/pinlane.js');
-}
-
-function daemon(label, bin, backend, flags, targetMb) {
+function daemon(label, backend, flags, targetMb) {
   const folder = scratchFolder();
   const config = path.join(folder, 'pinlane.toml');
   writeFileSync(config, simonConfig(backend));
   const places = ['--config', config, '--state-dir', folder, '--socket', path.join(folder, 'control.sock')];
-  return { label, args: [bin, 'run', ...places, ...flags], targetMb, timesMs: [], sizesMb: [] };
+  return { label, args: [BIN, 'run', ...places, ...flags], targetMb, timesMs: [], sizesMb: [] };
 }
 
-const [plain, installed] = [install({ precompiled: false }), install({ precompiled: true })];
-const daemons = [
-  daemon('simulator, not precompiled', plain, 'auto', ['--sim'], 15),
-  daemon('simulator', installed, 'auto', ['--sim'], 15),
-];
-if (IN_LAB)
-  daemons.push(daemon('sysfs', installed, 'sysfs', [], 15), daemon('cdev, input lane', installed, 'cdev', [], 25));
+const daemons = [daemon('simulator', 'auto', ['--sim'], 15)];
+if (IN_LAB) daemons.push(daemon('sysfs', 'sysfs', [], 15), daemon('cdev, input lane', 'cdev', [], 25));
 const waiting = { args: WAITING, timesMs: [], sizesMb: [] };
 const bareTimesMs = [];
 

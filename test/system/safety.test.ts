@@ -1,11 +1,8 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import path from 'node:path';
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { writeFileSync } from 'node:fs';
 import { pinlane } from '../support/daemon.js';
 import { eventually } from '../support/eventually.js';
-import { BIN, ROOT, scratchFolder } from '../support/paths.js';
+import { BIN, scratchFolder } from '../support/paths.js';
 import { Pane } from './shell/pane.js';
 
 describe('a daemon whose terminal is stopped with Ctrl-S', () => {
@@ -26,29 +23,5 @@ describe('a daemon whose terminal is stopped with Ctrl-S', () => {
     } finally {
       await pane.close();
     }
-  });
-});
-
-describe('bytecode with a block of zeros in it', () => {
-  it('stops neither `pinlane safe` nor the other commands', () => {
-    const folder = scratchFolder();
-    for (const name of ['dist', 'config', 'package.json'])
-      cpSync(`${ROOT}/${name}`, `${folder}/${name}`, { recursive: true });
-    symlinkSync(`${ROOT}/node_modules`, `${folder}/node_modules`);
-    const node = (...args) => execFileSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
-    node('dist/precompile.entry.js');
-    const caches = readdirSync(`${folder}/dist`).filter((name) => name.includes('.bytecode'));
-    assert.ok(caches.length > 0);
-    const spoil = (change) => {
-      for (const file of caches.map((name) => path.join(folder, 'dist', name)))
-        writeFileSync(file, change(readFileSync(file)));
-    };
-    // `safe` must do without even what has the right checksum.
-    spoil((bytes) => gzipSync(gunzipSync(bytes).fill(0, 1024, 5120)));
-    writeFileSync(`${folder}/pinlane.toml`, '[outputs.heater]');
-    assert.equal(node('dist/pinlane.js', 'safe', '--state-dir', folder, '--socket', `${folder}/s`), '');
-    node('dist/precompile.entry.js');
-    spoil((bytes) => bytes.fill(0, 1024, 5120));
-    assert.match(node('dist/pinlane.js', 'check'), /heater/);
   });
 });

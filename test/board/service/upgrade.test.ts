@@ -21,7 +21,7 @@ describe('an upgrade of a BeagleBone from the previous release', function () {
   });
 
   it('runs the new release on the same pins', async () => {
-    await run('diff', '--recursive', '--exclude', '*.bytecode*', `${packed('current')}/dist`, '/opt/pinlane/dist');
+    await run('diff', '--recursive', `${packed('current')}/dist`, '/opt/pinlane/dist');
     const player = new SimonPlayer(beaglebonePads(), { activeLow: true });
     await player.awaitAttract().finally(() => player.close());
     assert.equal(await property('NRestarts'), '0');

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { copyFileSync, existsSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { ROOT, scratchFolder } from '../../support/paths.js';
 import { clone, repository, tarball, unpacked } from './artifacts.js';
@@ -30,7 +30,10 @@ describe('the package', function () {
 
     it('has a command that runs by itself, and the licences of what it includes', async () => {
       assert.equal((await run([installed.bin, '--version'])).trim(), JSON.parse(text(ROOT, 'package.json')).version);
-      assert.match(text(installed.project, 'node_modules/pinlane/dist/LICENSES.txt'), /commander[^]*smol-toml/);
+      assert.match(
+        text(installed.project, 'node_modules/pinlane/dist/LICENSES.txt'),
+        /commander[^]*smol-toml[^]*valibot/,
+      );
     });
 
     it('has a type for every export, and its declarations are whole', async () => {
@@ -61,21 +64,14 @@ describe('the package', function () {
     await smokeTest({ ...installed, node: [process.execPath] });
   });
 
-  it("works after the installer's own steps, precompiled, with Debian's npm and no compiler", async () => {
+  it("works after the installer's own steps, with Debian's npm and no compiler", async () => {
     const project = await unpacked();
     const steps = text(project, 'deploy/install.sh').match(/^(fetch_dependencies|build_addon)\(\) \([^]*?^\)$/gm);
     const setUp = 'set -euo pipefail; fail() { echo "$*"; exit 1; }; staging=$1 prefix=$1 node=$(command -v node)';
     const script = [setUp, ...steps, 'fetch_dependencies', 'build_addon'].join('\n');
     assert.match(await run(['bash', '-c', script, '-', project], '/', await debianTools()), /character device/);
     assert.equal(existsSync(path.join(project, 'node_modules/typescript')), false);
-    await run([...node('node18'), 'dist/precompile.entry.js'], project);
-    const caches = readdirSync(path.join(project, 'dist')).filter((name) => name.endsWith('.bytecode.gz'));
-    assert.deepEqual(caches.map((name) => name.split('.')[0]).sort(), ['base', 'cli', 'daemon', 'linux']);
     await smokeTest({ node: node('node18'), project, bin: 'dist/pinlane.js' });
-
-    // What a power cut may leave of them.
-    for (const name of caches) truncateSync(path.join(project, 'dist', name), 1000);
-    assert.match(await run([...node('node18'), 'dist/pinlane.js', 'check', 'config/sim.toml'], project), /green/);
   });
 
   describe('prepared for a board without a network, as the manual says', () => {
