@@ -55,6 +55,16 @@ describe('the safe plan', () => {
     assert.equal(level(), 0);
   });
 
+  it('has a stop carry out the "off" of a kept output that has been out of reach since the start', async () => {
+    kill(await start(pump('initial = "on"\nsafe = "keep"')));
+    simulator.unplug('gpiochip0:1');
+    const board = await start(pump('optional = true\nsafe = "keep"'));
+    await assert.rejects(board.run('set pump off'), /cannot be switched/);
+    simulator.plug('gpiochip0:1');
+    await board.close();
+    assert.equal(level(), 0);
+  });
+
   it('follows a reload that changes only a safe level', async () => {
     const board = await start(pump('initial = "on"\nsafe = "keep"'));
     await board.apply(pump('initial = "on"'));

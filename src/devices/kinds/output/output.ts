@@ -245,7 +245,7 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     const done = this.attempt((driver) => driver.write(0));
     if (this.guard.on) this.guard.turnedOff(this.context.scheduler.now());
     // The "off" is still owed, so the level on the wire is not one to keep.
-    if (!done && this.toPlan().length > 0) this.planAs(true);
+    if (!done && (this.toPlan().length > 0 || this.config.safe === 'keep')) this.planAs(true);
     this.fresh = false;
     this.switched(cause, undefined);
     return done;
