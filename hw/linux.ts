@@ -40,10 +40,6 @@ export interface LinuxOptions {
 const PERMISSION_WAIT_MS = 8000;
 
 /** The machine's own pins, LEDs and keys. Nothing is touched, and no back end loaded, until a device is opened. */
-export function openLinuxHardware(options: LinuxOptions): Promise<LinuxHardware> {
-  return Promise.resolve(new LinuxHardware(options));
-}
-
 export class LinuxHardware implements Hardware {
   readonly simulated = false;
   private readonly machine: Machine;

@@ -2,14 +2,8 @@
 import { closeSync } from 'node:fs';
 import { errorCode } from '../../src/text/error-message.js';
 import { isExpander } from '../boards/board.js';
-import {
-  HardwareError,
-  type DriverInfo,
-  type InputDriver,
-  type Level,
-  type OutputDriver,
-  type PinSource,
-} from '../driver.js';
+import { HardwareError } from '../driver.js';
+import type { DriverInfo, InputDriver, Level, OutputDriver, PinSource } from '../driver.js';
 import { readAttribute, tryReadAttribute } from '../system/attributes.js';
 import { unexport } from '../system/export.js';
 import { attempt, explained, undoOnFailure } from '../system/failure.js';

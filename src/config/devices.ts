@@ -1,6 +1,6 @@
 // The tables [leds.NAME], [buttons.NAME] and their kin.
 import type { GpioBackend } from '../../hw/driver.js';
-import { ALL_KINDS, tableOf } from '../devices/declarations.js';
+import { ALL_KINDS, isComposite, tableOf } from '../devices/declarations.js';
 import type { DeviceConfig, Kind, ReadContext } from '../devices/kind.js';
 import { explainMismatch } from '../devices/lookup.js';
 import type { Section } from '../toml/section.js';
@@ -23,17 +23,10 @@ export function readDevices(root: Section, backend: GpioBackend): DeviceTable[] 
       .flatMap((kind) => root.named(`${kind.name}s`).map((section) => readDevice(kind, section, context)))
       .sort((a, b) => a.device.line - b.device.line);
   };
-  const wired = readAll(
-    ALL_KINDS.filter(({ lines }) => lines.length > 0),
-    [],
-  );
-  const tables = [
-    ...wired,
-    ...readAll(
-      ALL_KINDS.filter(({ lines }) => lines.length === 0),
-      wired,
-    ),
-  ];
+  const composites = ALL_KINDS.filter(({ name }) => isComposite({ kind: name }));
+  const others = ALL_KINDS.filter((kind) => !composites.includes(kind));
+  const wired = readAll(others, []);
+  const tables = [...wired, ...readAll(composites, wired)];
   checkNames(tables);
   checkKeys(tables);
   tables[MAX_DEVICES]?.section.problem([], `A config may have ${MAX_DEVICES} devices. Remove some.`);

@@ -26,7 +26,7 @@ export interface CoreOptions {
   /** Without one, what is driven is noted nowhere. */
   readonly plan?: SafePlan;
   /** For what the plan has from a config that named another board. */
-  readonly hardwareOf?: (board: string) => Promise<Hardware>;
+  readonly hardwareOf?: (board: string) => Hardware;
   /** Where Simon's seeds come from; random by default. */
   readonly seed?: () => number;
   readonly reload?: () => Promise<void>;
@@ -79,14 +79,14 @@ export class Core implements DaemonContext {
   private stopping = false;
   private readonly plan: SafePlan;
   private readonly hardware: Hardware;
-  private readonly hardwareOf: (board: string) => Promise<Hardware>;
+  private readonly hardwareOf: (board: string) => Hardware;
 
   /** Touches no hardware until `apply`. */
   constructor(options: CoreOptions) {
     const { scheduler, hardware, hardwareOf, logs, config, stateDir, plan = new SafePlan(), seed, reload } = options;
     this.plan = plan;
     this.hardware = hardware;
-    this.hardwareOf = async (board) => (hardwareOf && board !== config.board ? hardwareOf(board) : hardware);
+    this.hardwareOf = (board) => (hardwareOf && board !== config.board ? hardwareOf(board) : hardware);
     this.scheduler = scheduler;
     // In virtual time nothing is kept waiting by a long turn.
     this.taskStats = scheduler.install(taskStats(scheduler.clock.jumpTo ? { warnAfterMs: Infinity } : { advise }));

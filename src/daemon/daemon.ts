@@ -49,10 +49,10 @@ export class Daemon {
     const options = { scheduler, logs, config, stateDir: hasFolder ? stateDir : undefined };
     const now = (): number => scheduler.now();
     if (sim) return new Daemon(settings, { ...options, hardware: new Simulator({ now }) });
-    const { openLinuxHardware } = await import('../../hw/linux.js');
-    const hardwareOf = (board: string): Promise<LinuxHardware> =>
-      openLinuxHardware({ board: detectBoard(board), now, stateDir });
-    const hardware = await hardwareOf(config.board);
+    const { LinuxHardware } = await import('../../hw/linux.js');
+    const hardwareOf = (board: string): LinuxHardware =>
+      new LinuxHardware({ board: detectBoard(board), now, stateDir });
+    const hardware = hardwareOf(config.board);
     const plan = new SafePlan(new PlanFile(stateDir, [settings.socket], (message) => log.warn(message)));
     return new Daemon(settings, { ...options, hardware, hardwareOf, plan }, hardware);
   }

@@ -97,12 +97,8 @@ export abstract class Device<C extends DeviceConfig = DeviceConfig> {
 
   /** What `get` shows. */
   snapshot(): Snapshot {
-    return {
-      name: this.name,
-      kind: this.kind as KindName,
-      value: this.value,
-      ...(this.fault && { fault: this.fault }),
-    };
+    const { name, value, fault } = this;
+    return { name, kind: this.kind as KindName, value, ...(fault && { fault }) };
   }
 
   /** @internal The devices that it is made of. */

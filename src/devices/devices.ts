@@ -64,10 +64,7 @@ export class Devices {
     const memory = new OutputMemory(place, scheduler, log);
     const find = (name: string): Device | undefined => this.find(name);
     this.context = { scheduler, hardware, log, plan, feed, events, rawEdges, memory, kindOf, find };
-    Object.assign(
-      this,
-      kindAccessors((name, kinds) => this.get(name, kinds)),
-    );
+    Object.assign(this, kindAccessors(this.get.bind(this)));
   }
 
   all(): AnyDevice[] {

@@ -33,7 +33,6 @@ export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> e
   protected abstract connected(driver: D): void;
   /** @internal The last write before the driver is given back. */
   protected abstract writeSafeLevel(driver: D): void;
-  /** @internal */
   protected edge?(edge: Edge): void;
   /** @internal Called for each edge when it arrives, before its turn. */
   protected arrived?(edge: Edge): Edge;
@@ -74,7 +73,6 @@ export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> e
     return (this.closing ??= this.leaveSafe());
   }
 
-  /** @internal */
   protected safeStates(timed = false): SafeState[] {
     return declaredSafeStates(this.declared, this.config, timed);
   }
@@ -84,7 +82,6 @@ export abstract class WiredDevice<C extends DeviceConfig, D extends FedDriver> e
     return this.open() as Promise<D>;
   }
 
-  /** @internal */
   protected open(role?: string): Promise<Driver> {
     const line = declaredLines(this.declared, this.config).find((each) => each.role === role)!;
     const safeLevel = (): SafeLevel => this.safeStates().find(({ name }) => name === line.name)!.level;

@@ -80,7 +80,7 @@ export class SafePlan {
 
   /** Makes the entries safe, but for those that are spared. */
   async makeSafe(
-    hardwareOf: (board: string) => Promise<Hardware>,
+    hardwareOf: (board: string) => Hardware,
     isSpared?: (entry: PlanEntry) => boolean,
   ): Promise<SafeResult[]> {
     const due = [...this.entries.values()].filter((entry) => !isSpared?.(entry));
@@ -89,7 +89,7 @@ export class SafePlan {
     const outcomes = await Promise.all(
       due.map(async (entry): Promise<SafeResult> => {
         try {
-          const done = await writeSafeLevel(await hardwareOf(entry.board), entry);
+          const done = await writeSafeLevel(hardwareOf(entry.board), entry);
           this.leave(entry);
           return { entry, done };
         } catch (error) {

@@ -1,8 +1,8 @@
+import { CommandTasks } from '../commands/command-tasks.js';
 import type { Caller } from '../commands/command.js';
 import type { DaemonContext } from '../context/daemon-context.js';
-import type { Connection, Operation, Timer } from '../sched/index.js';
+import type { Connection, Timer } from '../sched/index.js';
 import { LEVELS, PACES, VARIANTS, type Settings } from '../simon/rules.js';
-import { CommandError } from '../text/command-error.js';
 import { Canvas, type Surface } from './canvas.js';
 import { layOut, type View } from './layout.js';
 import { keyName } from './pads.js';
@@ -34,7 +34,7 @@ export class GameScreen {
   private readonly canvas: Canvas;
   private readonly connections: Connection[];
   private painting: Timer | undefined;
-  private running = 0;
+  private readonly running: CommandTasks;
 
   constructor(
     private readonly daemon: DaemonContext,
@@ -42,6 +42,7 @@ export class GameScreen {
     private readonly options: GameScreenOptions,
   ) {
     const { simon, devices } = daemon;
+    this.running = new CommandTasks(daemon, options.origin);
     this.canvas = new Canvas(surface, options.color);
     this.connections = [
       simon.changed.connect(() => this.refresh()),
@@ -71,19 +72,10 @@ export class GameScreen {
 
   /** Runs a command in a task of its own, so that no key waits for another. */
   run(...words: string[]): void {
-    if (this.running === MAX_RUNNING) return;
-    const { scheduler, commands, logs } = this.daemon;
-    const { origin } = this.options;
-    function* command(): Operation<void> {
-      try {
-        yield* commands.run(words, { origin });
-      } catch (error) {
-        if (!(error instanceof CommandError)) throw error;
-        logs.logger('simon').warn(error.message);
-      }
-    }
-    this.running++;
-    scheduler.spawn(command, { name: words.join(' ') }).ended.once(() => this.running--);
+    if (this.running.size === MAX_RUNNING) return;
+    this.running.start(words, words.join(' '), (answer) => {
+      if (answer?.ok === false) this.daemon.logs.logger('simon').warn(answer.error);
+    });
   }
 
   close(): void {

@@ -41,10 +41,8 @@ function timersOn<T extends object>(clock: Clock<T>, fallback: Owner, report: Re
     const timer = clock.start(repeats, tick, ms);
     const own = (): void => {
       disowners.get(timer)?.();
-      disowners.set(
-        timer,
-        owner.own(() => clock.stop(timer)),
-      );
+      const disown = owner.own(() => clock.stop(timer));
+      disowners.set(timer, disown);
     };
     own();
     clock.onRestart?.(timer, own);

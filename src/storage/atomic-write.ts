@@ -1,16 +1,5 @@
+import fs from 'node:fs';
 import path from 'node:path';
-import {
-  closeSync,
-  existsSync,
-  fchownSync,
-  mkdirSync,
-  openSync,
-  promises as fs,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
 import { errorCode } from '../text/error-message.js';
 
 interface WriteOptions {
@@ -28,7 +17,7 @@ export async function writeAtomically(file: string, text: string, options: Write
     writeDraft(draft, text, mode);
     await sync(draft);
     if (!wanted()) return;
-    renameSync(draft, file);
+    fs.renameSync(draft, file);
   } finally {
     discard(draft);
   }
@@ -40,7 +29,7 @@ export function replaceNow(file: string, text: string, mode = 0o640): void {
   const draft = `${file}.now`;
   try {
     writeDraft(draft, text, mode);
-    renameSync(draft, file);
+    fs.renameSync(draft, file);
   } finally {
     discard(draft);
   }
@@ -55,7 +44,7 @@ export async function flush(file: string): Promise<void> {
 export function tryWriting(folder: string): string | undefined {
   const probe = path.join(folder, '.probe');
   try {
-    if (existsSync(folder)) writeDraft(probe, '.', 0o600);
+    if (fs.existsSync(folder)) writeDraft(probe, '.', 0o600);
     return undefined;
   } catch (error) {
     return errorCode(error);
@@ -67,7 +56,7 @@ export function tryWriting(folder: string): string | undefined {
 /** Says whether the file is gone. */
 export function discard(file: string): boolean {
   try {
-    rmSync(file, { force: true });
+    fs.rmSync(file, { force: true });
     return true;
   } catch {
     return false;
@@ -76,22 +65,22 @@ export function discard(file: string): boolean {
 
 function writeDraft(draft: string, text: string, mode: number): void {
   const folder = path.dirname(draft);
-  mkdirSync(folder, { recursive: true });
+  fs.mkdirSync(folder, { recursive: true });
   discard(draft);
-  const fd = openSync(draft, 'wx', mode);
+  const fd = fs.openSync(draft, 'wx', mode);
   try {
-    writeFileSync(fd, text);
+    fs.writeFileSync(fd, text);
     if (process.getuid?.() !== 0) return;
     // What root writes into the service's folder must stay the service's.
-    const { uid, gid } = statSync(folder);
-    if (uid !== 0) fchownSync(fd, uid, gid);
+    const { uid, gid } = fs.statSync(folder);
+    if (uid !== 0) fs.fchownSync(fd, uid, gid);
   } finally {
-    closeSync(fd);
+    fs.closeSync(fd);
   }
 }
 
 async function sync(file: string): Promise<void> {
-  const handle = await fs.open(file, 'r');
+  const handle = await fs.promises.open(file, 'r');
   try {
     await handle.sync();
   } finally {

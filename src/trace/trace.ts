@@ -2,20 +2,8 @@ import { readFileSync } from 'node:fs';
 import { checkShape } from '../storage/format.js';
 import { errorMessage } from '../text/error-message.js';
 import { tryParseJson } from '../text/json.js';
-import {
-  FORMAT,
-  HEADER,
-  isEntry,
-  isStimulus,
-  VERSION,
-  type Ending,
-  type Header,
-  type OutputChange,
-  type SlowTurn,
-  type Step,
-  type Stimulus,
-  type TraceEntry,
-} from './format.js';
+import { FORMAT, HEADER, isEntry, isStimulus, VERSION } from './format.js';
+import type { Ending, Header, OutputChange, SlowTurn, Step, Stimulus, TraceEntry } from './format.js';
 
 const NEWLINE = 10;
 

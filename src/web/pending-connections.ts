@@ -11,10 +11,8 @@ export class PendingConnections {
   enter(socket: Socket): void {
     const [oldest] = this.deadlines.keys();
     if (oldest && this.deadlines.size >= MAX_PENDING) this.evict(oldest);
-    this.deadlines.set(
-      socket,
-      setTimeout(() => this.evict(socket), MAX_STAY_MS),
-    );
+    const deadline = setTimeout(() => this.evict(socket), MAX_STAY_MS);
+    this.deadlines.set(socket, deadline);
     socket.once('close', () => this.leave(socket));
   }
 

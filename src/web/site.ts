@@ -116,10 +116,8 @@ export class Site {
     const refusal = this.refusal(request);
     if (refusal) return refuseUpgrade(request.socket, refusal);
     if (pathOf(request) !== '/live') {
-      return refuseUpgrade(request.socket, {
-        status: 400,
-        body: 'This page speaks plain HTTP/1.1: ask for no upgrade.\n',
-      });
+      const body = 'This page speaks plain HTTP/1.1: ask for no upgrade.\n';
+      return refuseUpgrade(request.socket, { status: 400, body });
     }
     const { Pages } = await import('./live/pages.js');
     this.pages ??= new Pages(this.daemon, this.gate, this.pending, this.log);

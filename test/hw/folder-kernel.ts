@@ -3,7 +3,7 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { boardById } from '../../hw/boards/profiles.js';
-import { openLinuxHardware } from '../../hw/linux.js';
+import { LinuxHardware } from '../../hw/linux.js';
 import { scratchFolder } from '../support/paths.js';
 
 export function folderKernel() {
@@ -24,6 +24,6 @@ export function folderKernel() {
       write(path.dirname(from), {});
       symlinkSync(root + to, root + from);
     },
-    open: (board = 'generic') => openLinuxHardware({ board: boardById(board), now: () => 0, stateDir, root }),
+    open: (board = 'generic') => new LinuxHardware({ board: boardById(board), now: () => 0, stateDir, root }),
   };
 }

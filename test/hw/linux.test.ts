@@ -33,8 +33,8 @@ describe('Linux hardware, on a machine that has none', () => {
     kernel.write('/sys/class/leds/usr0', { brightness: 0, max_brightness: 1 });
     const source = { type: 'onboard', name: 'usr0' };
     const options = { board: boardById('generic'), root: kernel.root, stateDir: `${kernel.root}/other` };
-    const holder = `const { openLinuxHardware } = await import('${new URL('../../hw/linux.js', import.meta.url)}');
-      await (await openLinuxHardware(${JSON.stringify(options)})).openOutput('led', ${JSON.stringify(source)});
+    const holder = `const { LinuxHardware } = await import('${new URL('../../hw/linux.js', import.meta.url)}');
+      await (new LinuxHardware(${JSON.stringify(options)})).openOutput('led', ${JSON.stringify(source)});
       process.stdin.resume();
       console.log('held');`;
     const child = spawn(process.execPath, ['--input-type=module', '-e', holder]);

@@ -35,7 +35,7 @@ describe('the safe plan', () => {
 
   async function killAndMakeSafe(board) {
     kill(board);
-    await load().makeSafe(async () => simulator);
+    await load().makeSafe(() => simulator);
   }
 
   it('is on the disk before an output is driven, at a start and at a reload', async () => {
@@ -126,7 +126,7 @@ describe('the safe plan', () => {
     await board.close();
     await (await start('[outputs.fan]\npin = 2')).close();
     simulator.plug('gpiochip0:1');
-    await load().makeSafe(async () => simulator);
+    await load().makeSafe(() => simulator);
     assert.deepEqual([level(), existsSync(file)], [0, false]);
   });
 
@@ -158,7 +158,7 @@ describe('the safe plan', () => {
   it('counts for one boot', async () => {
     kill(await start(pump('safe = "on"')));
     writeFileSync(file, JSON.stringify({ ...JSON.parse(readFileSync(file, 'utf8')), boot: 'earlier' }));
-    await load().makeSafe(async () => simulator);
+    await load().makeSafe(() => simulator);
     assert.equal(level(), 0);
   });
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { MAX_STEPS } from '../../src/web/live/change-batch.js';
-import { MAX_JOBS } from '../../src/web/live/jobs.js';
+import { MAX_JOBS } from '../../src/web/live/client.js';
 import { TASKS_SHOWN } from '../../src/web/live/load-meter.js';
 import { MAX_PAGES } from '../../src/web/live/pages.js';
 import { sleep } from '../../src/sched/waits/sleep.js';

@@ -1,7 +1,7 @@
 // `pinlane fleet`: lists the boards on a broker, or runs a command on them.
 import { existsSync } from 'node:fs';
 import { defaultConfigFile } from '../../access/locations.js';
-import { ConfigError } from '../../toml/config-error.js';
+import type { Answer } from '../../commands/command-tasks.js';
 import { loadConfig } from '../../config/load.js';
 import { mqttAt } from '../../config/mqtt.js';
 import type { MqttConfig } from '../../config/types.js';
@@ -9,7 +9,6 @@ import { BrokerConnection } from '../../mqtt/broker/connection.js';
 import { dial } from '../../mqtt/broker/dial.js';
 import { readLogin } from '../../mqtt/broker/login.js';
 import { Fleet, type BoardSummary } from '../../mqtt/fleet.js';
-import type { Answer } from '../../mqtt/inbound/remote-commands.js';
 import { newRunId } from '../../mqtt/presence/run-id.js';
 import { isPrefix, ONLINE } from '../../mqtt/topics.js';
 import { Scheduler } from '../../sched/index.js';
@@ -18,6 +17,7 @@ import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
 import { didYouMean } from '../../text/suggest.js';
 import { formatTable } from '../../text/table.js';
+import { ConfigError } from '../../toml/config-error.js';
 
 export interface FleetOptions {
   readonly config?: string;

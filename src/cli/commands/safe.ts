@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { detectBoard } from '../../../hw/boards/detect.js';
-import { openLinuxHardware, type LinuxHardware } from '../../../hw/linux.js';
+import { LinuxHardware } from '../../../hw/linux.js';
 import { defaultStateDir, socketCandidates } from '../../access/locations.js';
 import { lockStateDir } from '../../access/state-lock.js';
 import { answers } from '../../rpc/server/control-socket.js';
@@ -28,11 +28,11 @@ export async function safe({ config, stateDir = defaultStateDir(), socket }: Saf
   await lockStateDir(stateDir);
   const file = new PlanFile(stateDir, sockets, complain);
   const plan = new SafePlan(file);
-  const boards = new Map<string, Promise<LinuxHardware>>();
-  const hardwareOf = (board: string): Promise<LinuxHardware> => {
-    const open = (): Promise<LinuxHardware> =>
-      openLinuxHardware({ board: detectBoard(board), now: () => performance.now(), stateDir });
-    return boards.get(board) ?? boards.set(board, open()).get(board)!;
+  const boards = new Map<string, LinuxHardware>();
+  const hardwareOf = (board: string): LinuxHardware => {
+    const options = { board: detectBoard(board), now: () => performance.now(), stateDir };
+    if (!boards.has(board)) boards.set(board, new LinuxHardware(options));
+    return boards.get(board)!;
   };
   const seen = new Set<string>();
   let failed = false;
@@ -67,7 +67,7 @@ export async function safe({ config, stateDir = defaultStateDir(), socket }: Saf
       complain(`Only the last run's outputs were made safe. ${errorMessage(error)}`);
     }
   }
-  for (const hardware of await Promise.all(boards.size > 0 ? boards.values() : [hardwareOf('auto')])) {
+  for (const hardware of boards.size > 0 ? boards.values() : [hardwareOf('auto')]) {
     await hardware.releaseLeftovers();
     await hardware.close();
   }

@@ -26,10 +26,7 @@ export const callCommand: Command = {
     return withConduct({ waits: true }, function* ({ functions }) {
       const names = [...functions.keys()];
       if (name === undefined) {
-        return {
-          text: names.map((known) => printable(known)).join('\n') || 'No script exports a function.',
-          data: names,
-        };
+        return { text: names.map(printable).join('\n') || 'No script exports a function.', data: names };
       }
       const exported = functions.get(name);
       if (!exported) throw new CommandError(`There is no function "${name}".${didYouMean(name, names)}`);

@@ -63,7 +63,6 @@ export abstract class DigitalInput<C extends DigitalInputConfig> extends WiredDe
     this.arm();
   }
 
-  /** @internal */
   protected connected(driver: InputDriver): void {
     const level = driver.read();
     this.latest = { level, timeMs: -Infinity };
@@ -74,16 +73,13 @@ export abstract class DigitalInput<C extends DigitalInputConfig> extends WiredDe
     this.started = true;
   }
 
-  /** @internal */
   protected writeSafeLevel(): void {}
 
-  /** @internal */
   protected override disconnected(): void {
     this.timer?.cancel();
     this.timerAtMs = Infinity;
   }
 
-  /** @internal */
   protected override arrived(found: Edge): Edge {
     const edge = this.driver?.stampsLate ? this.backdated(found) : found;
     this.latest = found;
@@ -93,7 +89,6 @@ export abstract class DigitalInput<C extends DigitalInputConfig> extends WiredDe
     return edge;
   }
 
-  /** @internal */
   protected override edge(edge: Edge): void {
     this.queued--;
     this.edges++;
@@ -106,7 +101,6 @@ export abstract class DigitalInput<C extends DigitalInputConfig> extends WiredDe
     return this.debouncer.deadlineMs;
   }
 
-  /** @internal */
   protected advance(nowMs: number): void {
     this.debouncer.advance(nowMs);
   }

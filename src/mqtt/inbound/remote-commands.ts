@@ -1,8 +1,8 @@
 // The `command` topic, which `pinlane fleet` uses. It reaches the command table and nothing else.
+import { CommandTasks, type Answer } from '../../commands/command-tasks.js';
 import { checkCommand, type CheckedCommand } from '../../commands/commands.js';
 import { MAX_LINE, splitWords } from '../../commands/words.js';
 import type { DaemonContext } from '../../context/daemon-context.js';
-import { killAll, type Task } from '../../sched/index.js';
 import { CommandError } from '../../text/command-error.js';
 import { errorMessage } from '../../text/error-message.js';
 import { printable } from '../../text/printable.js';
@@ -13,34 +13,35 @@ import type { Warn } from '../throttled-warnings.js';
 import { isLevel } from '../topics.js';
 
 export const MAX_RUNNING = 64;
+const KILLED: Answer = { ok: false, error: 'The command was killed.' };
 const MAX_REPLY_BYTES = MAX_PACKET_BYTES - 1024;
-
-/** The payload of the `reply` topic, less the request's `id`. */
-export type Answer = { ok: true; text: string; data: unknown } | { ok: false; error: string };
 
 /** Commands outlast a connection: a pulse keeps its length when the broker goes away. */
 export class RemoteCommands {
-  private readonly running = new Set<Task>();
+  private readonly running: CommandTasks;
 
   constructor(
     private readonly daemon: DaemonContext,
     private readonly warn: Warn,
-  ) {}
+  ) {
+    this.running = new CommandTasks(daemon, 'mqtt');
+  }
 
   take({ topic, payload, retained }: Message, reply: (payload: string) => void): void {
     if (payload === '') return;
     if (retained) return this.warn(`A command on ${topic} was not run. It is retained, so it may be old.`);
     const { id, command } = jsonObject(payload) ?? { command: payload };
-    const answer = (content: Answer): void => reply(encode(isLevel(id) ? id : undefined, content));
+    const answer = (content: Answer = KILLED): void => reply(encode(isLevel(id) ? id : undefined, content));
     try {
-      this.start(this.admit(command), answer);
+      const checked = this.admit(command);
+      this.running.start(checked, `mqtt: ${checked.words.join(' ').slice(0, 60)}`, answer);
     } catch (error) {
       answer({ ok: false, error: printable(errorMessage(error)) });
     }
   }
 
   close(): Promise<void> {
-    return killAll(this.running);
+    return this.running.close();
   }
 
   private admit(command: unknown): CheckedCommand {
@@ -56,27 +57,6 @@ export class RemoteCommands {
     if (checked.endless) throw new CommandError('That would run until it is stopped, which MQTT has no way to do.');
     if (this.running.size >= MAX_RUNNING) throw new CommandError(`${MAX_RUNNING} commands are running. Try later.`);
     return checked;
-  }
-
-  private start(command: CheckedCommand, answer: (content: Answer) => void): void {
-    const { scheduler, commands } = this.daemon;
-    let outcome: Answer = { ok: false, error: 'The command was killed.' };
-    const task = scheduler.spawn(
-      function* () {
-        try {
-          const { text, data } = yield* commands.run(command, { origin: 'mqtt' });
-          outcome = { ok: true, text, data };
-        } catch (error) {
-          outcome = { ok: false, error: errorMessage(error) };
-        }
-      },
-      { name: `mqtt: ${printable(command.words.join(' ').slice(0, 60))}` },
-    );
-    this.running.add(task);
-    task.ended.once(() => {
-      this.running.delete(task);
-      answer(outcome);
-    });
   }
 }
 

@@ -1,7 +1,6 @@
 import type { WebSocket } from 'ws';
+import { CommandTasks } from '../../commands/command-tasks.js';
 import type { DaemonContext } from '../../context/daemon-context.js';
-import type { Logger } from '../../log/logger.js';
-import { Jobs } from './jobs.js';
 import type { FromPage, ToPage } from '../protocol.js';
 
 /** A held button may be driving something, so it is let go well before its page is given up. */
@@ -11,11 +10,12 @@ export const DROP_AFTER_TICKS = 15;
 const BEHIND_BYTES = 512 * 1024;
 /** Replies cannot be skipped, so a page that asks without reading is dropped. */
 const HOPELESS_BYTES = 4 * 1024 * 1024;
+export const MAX_JOBS = 128;
 const MAX_COMPLETIONS = 50;
 
 /** One signed-in page. */
 export class Client {
-  private readonly jobs: Jobs;
+  private readonly jobs: CommandTasks;
   private readonly held = new Map<string, () => void>();
   private silentTicks = 0;
   private behind = true;
@@ -25,9 +25,8 @@ export class Client {
     /** Of the password that let it in. */
     readonly stamp: string | undefined,
     private readonly daemon: DaemonContext,
-    log: Logger,
   ) {
-    this.jobs = new Jobs(daemon, log);
+    this.jobs = new CommandTasks(daemon, 'web');
     socket.on('pong', () => (this.silentTicks = 0));
     socket.on('ping', (data) => {
       socket.pong(data);
@@ -59,7 +58,7 @@ export class Client {
     this.silentTicks = 0;
     switch (message.type) {
       case 'run':
-        this.jobs.start(message.command, (outcome) => this.send({ type: 'reply', id: message.id, ...outcome }));
+        this.start(message.command, (outcome) => this.send({ type: 'reply', id: message.id, ...outcome }));
         return;
       case 'hold':
         return this.hold(message.name);
@@ -84,12 +83,30 @@ export class Client {
     this.socket.terminate();
   }
 
+  private start(
+    command: string | readonly string[],
+    onEnd: (outcome: { failed: boolean; text: string }) => void,
+  ): () => void {
+    if (this.jobs.size < MAX_JOBS) {
+      return this.jobs.start(command, `web: ${[command].flat().join(' ').slice(0, 60)}`, (answer) =>
+        onEnd(
+          answer?.ok === false
+            ? { failed: true, text: answer.error }
+            : { failed: false, text: answer?.text ?? 'Killed.' },
+        ),
+      );
+    }
+    const text = `This page is running ${MAX_JOBS} commands already. Wait, or open it afresh to end them.`;
+    onEnd({ failed: true, text });
+    return () => {};
+  }
+
   private hold(name: string): void {
     if (this.held.has(name)) return;
     let stop = (): void => {};
     const release = (): void => stop();
     this.held.set(name, release);
-    stop = this.jobs.start(['press', name, 'held'], (outcome) => {
+    stop = this.start(['press', name, 'held'], (outcome) => {
       if (this.held.get(name) === release) this.held.delete(name);
       if (outcome.failed) this.send({ type: 'reply', ...outcome });
     });

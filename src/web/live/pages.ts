@@ -67,7 +67,7 @@ export class Pages {
     }
 
     this.pending.leave(wire);
-    const client = new Client(socket, stamp, this.daemon, this.log);
+    const client = new Client(socket, stamp, this.daemon);
     socket.on('close', () => this.dismiss(client));
     socket.on('message', (data) => {
       const message = decode(data);

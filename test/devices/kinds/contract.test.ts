@@ -181,7 +181,7 @@ for (const kind of ALL_KINDS) {
 
         const successor = await rig('');
         for (const line of lines) successor.simulator.drive(line, 1);
-        await new SafePlan({ ...file, save() {} }).makeSafe(async () => successor.simulator);
+        await new SafePlan({ ...file, save() {} }).makeSafe(() => successor.simulator);
         assert.ok(lines.every((line) => successor.simulator.value(line) === 0));
         await successor.close();
       });

@@ -1,6 +1,6 @@
 import { closeSync, openSync } from 'node:fs';
 import { boardById } from '../../../hw/boards/profiles.js';
-import { openLinuxHardware } from '../../../hw/linux.js';
+import { LinuxHardware } from '../../../hw/linux.js';
 import { startFeed, tidy } from '../../hw/rig.js';
 import { scratchFolder } from '../../support/paths.js';
 import { resetWires } from './wires.js';
@@ -8,7 +8,7 @@ import { resetWires } from './wires.js';
 /** The lab's own hardware, in this process. */
 export function labHardware(options = {}) {
   const defaults = { board: boardById('generic'), now: () => performance.now(), stateDir: scratchFolder() };
-  return openLinuxHardware({ ...defaults, ...options });
+  return Promise.resolve(new LinuxHardware({ ...defaults, ...options }));
 }
 
 let shared;

@@ -27,7 +27,7 @@ export class Board {
 
   /** What `pinlane safe` does. */
   safe() {
-    return new SafePlan(this.planFile()).makeSafe(async () => this.wires);
+    return new SafePlan(this.planFile()).makeSafe(() => this.wires);
   }
 
   remove() {

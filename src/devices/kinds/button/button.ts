@@ -48,7 +48,6 @@ export class Button extends DigitalInput<ButtonConfig> {
     }
   }
 
-  /** @internal */
   protected override connected(driver: InputDriver): void {
     super.connected(driver);
     if (!this.presser) this.level = this.debouncer.level;
@@ -66,12 +65,10 @@ export class Button extends DigitalInput<ButtonConfig> {
     if (this.inService) this.arm();
   }
 
-  /** @internal */
   protected settled(_level: Level, timeMs: number): void {
     this.update(timeMs);
   }
 
-  /** @internal */
   protected override deadlineMs(): number {
     const { unsettledSinceMs, deadlineMs } = this.debouncer;
     return this.gestures.deadlineMs <= unsettledSinceMs ? this.gestures.deadlineMs : deadlineMs;

@@ -60,12 +60,10 @@ export class Buzzer extends WiredDevice<BuzzerConfig, ToneDriver> {
     return { ...super.snapshot(), frequency: this.frequencyHz };
   }
 
-  /** @internal */
   protected connected(driver: ToneDriver): void {
     driver.tone(this.frequencyHz);
   }
 
-  /** @internal */
   protected writeSafeLevel(driver: ToneDriver): void {
     driver.tone(0);
   }

@@ -29,7 +29,6 @@ export class Input extends DigitalInput<InputConfig> {
     this.context.feed.queue.at(this.context.scheduler.now(), () => this.emit('change'));
   }
 
-  /** @internal */
   protected override edge(edge: Edge): void {
     if (edge.lost > 0 && this.config.debounceMs === 0) {
       // Of the edges that passed, those that do not show as a change of level came in pairs.
@@ -39,7 +38,6 @@ export class Input extends DigitalInput<InputConfig> {
     super.edge(edge);
   }
 
-  /** @internal */
   protected settled(level: Level, timeMs: number): void {
     if (level) this.pulsed(1, timeMs);
     this.emit('change', timeMs);

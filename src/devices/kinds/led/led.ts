@@ -150,7 +150,6 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
     throw new DeviceError(`The kernel has no trigger "${trigger.name}" for ${this.name}.${hint}`);
   }
 
-  /** @internal */
   protected connected(driver: OutputDriver): void {
     if (!this.onlyWatching) driver.write(this.top().content === 1 ? 1 : 0);
     this.shown = driver.read();
@@ -158,13 +157,11 @@ export class Led extends WiredDevice<LedConfig, OutputDriver> {
     else this.render();
   }
 
-  /** @internal */
   protected override disconnected(): void {
     this.timer?.cancel();
     this.inKernel = undefined;
   }
 
-  /** @internal */
   protected writeSafeLevel(driver: OutputDriver): void {
     if (!this.onlyWatching) driver.write(0);
   }

@@ -206,12 +206,10 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     return closing;
   }
 
-  /** @internal */
   protected override safeStates(timed = this.timed || this.hold !== undefined): [SafeState] {
     return super.safeStates(timed) as [SafeState];
   }
 
-  /** @internal */
   protected connected(driver: OutputDriver): void {
     const { guard, fresh } = this;
     const nowMs = this.context.scheduler.now();
@@ -234,7 +232,6 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     this.settle();
   }
 
-  /** @internal */
   protected writeSafeLevel(driver: OutputDriver): void {
     const { level } = this.safeStates()[0];
     if (level !== 'keep') driver.write(level === 'on' ? 1 : 0);
