@@ -102,7 +102,12 @@ describe('the types of scripts and of the client', () => {
   it('accept the recipes and the examples, and refuse mistakes', async function () {
     this.timeout(600_000);
     const folder = scratchFolder();
-    const entries = { '': 'index', '/lanes': 'lanes/index', '/client': 'rpc/index', '/scripts': 'daemon/scripting' };
+    const entries = {
+      '': 'index',
+      '/lanes': 'lanes/index',
+      '/client': 'rpc/index',
+      '/scripts': 'daemon/scripting/index',
+    };
     const compilerOptions = {
       ...{ noEmit: true, emitDeclarationOnly: false, declaration: false, allowJs: true, checkJs: true, rootDir: '/' },
       typeRoots: [path.join(ROOT, 'node_modules/@types')],
