@@ -8,7 +8,8 @@ import { withSafeLevel, type SafeState } from './safe-level.js';
 export type SafeResult = { readonly entry: PlanEntry } & ({ readonly done: string } | { readonly failure: string });
 
 /** Equal for two states of one line. */
-export const keyOf = ({ name, source }: SafeState): string => `${source.type} ${lineOf(name, source)}`;
+export const keyOf = ({ name, source }: Pick<SafeState, 'name' | 'source'>): string =>
+  `${source.type} ${lineOf(name, source)}`;
 
 /**
  * Every line that a daemon of this boot may have left driven, and how to make it safe. A line is entered before it is
@@ -54,6 +55,10 @@ export class SafePlan {
       undo();
       throw error;
     }
+  }
+
+  has(line: Pick<SafeState, 'name' | 'source'>): boolean {
+    return this.entries.has(keyOf(line));
   }
 
   /** The line has been left safe. */

@@ -65,6 +65,16 @@ describe('the safe plan', () => {
     assert.equal(level(), 0);
   });
 
+  it('gives a rest to an output that got its min_off while a killed run had it on and out of reach', async () => {
+    const toml = pump('optional = true\nmin_off = "1m"');
+    kill(await start(pump('initial = "on"')));
+    simulator.unplug('gpiochip0:1');
+    const board = await start(toml);
+    simulator.plug('gpiochip0:1');
+    await board.close();
+    await assert.rejects((await start(toml)).run('set pump on'), /min_off/);
+  });
+
   it('follows a reload that changes only a safe level', async () => {
     const board = await start(pump('initial = "on"\nsafe = "keep"'));
     await board.apply(pump('initial = "on"'));

@@ -300,7 +300,7 @@ export class Output extends WiredDevice<OutputConfig, OutputDriver> {
     const { config, guard } = this;
     const lastsOn = this.waiting || (guard.on && !this.hold);
     // Out of reach, it may still be on.
-    const mayBeOn = guard.on || (!this.driver && this.memory.owesRest(config));
+    const mayBeOn = guard.on || (!this.driver && (this.memory.owesRest(config) || this.context.plan.has(config)));
     this.memory.note(config, {
       restore: lastsOn && config.initial === 'restore' && config.maxOnMs === undefined,
       rest: config.minOffMs !== undefined && (mayBeOn || guard.restLeftMs(this.context.scheduler.now()) > 0),
