@@ -3,11 +3,14 @@
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-install_packages() {
+install_packages() (
   dpkg -s "$@" >/dev/null 2>&1 && return
+  # Two suites may run at once, and apt does not wait for itself.
+  exec 9>/var/lock/pinlane-packages
+  flock 9
   apt-get update -qq
   DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$@" >/dev/null
-}
+)
 
 # Unpacks Debian's source of Linux, and changes to its folder.
 enter_kernel_source() {
