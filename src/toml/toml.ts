@@ -19,7 +19,8 @@ export function parseToml(text: string): Document {
   const outline = new Outline(text);
   const problems: ConfigProblem[] = [];
   const lines = text.split('\n');
-  const patched = new Set<Statement>();
+  /** A statement is replaced once, and then dropped. If it is blamed a third time, the trouble lies elsewhere. */
+  const patches = new Map<Statement | undefined, number>();
   while (problems.length < MAX_SYNTAX_ERRORS) {
     try {
       return { root: parse(lines.join('\n')), outline, problems };
@@ -28,13 +29,14 @@ export function parseToml(text: string): Document {
       const statement = outline.statements.findLast(({ firstLine }) => firstLine <= error.line);
       const line = Math.min(error.line, statement?.lastLine ?? Infinity);
       const repeated = error.message.includes('redefine');
-      if (!statement || !patched.has(statement)) {
+      const patched = patches.get(statement) ?? 0;
+      if (patched === 0) {
         const message = repeated && statement ? explainRepeat(statement, outline) : explain(error, statement, lines);
         problems.push({ line, key: statement && formatPath(statement.path), message });
       }
-      if (!statement || (patched.has(statement) && lines[statement.firstLine - 1] === '')) break;
-      patch(lines, statement, repeated || patched.has(statement));
-      patched.add(statement);
+      if (!statement || patched === 2) break;
+      patch(lines, statement, repeated || patched > 0);
+      patches.set(statement, patched + 1);
       // An unclosed bracket has swallowed the rest of the file.
       if (statement === outline.statements.at(-1) && statement.lastLine > statement.firstLine) break;
     }

@@ -113,6 +113,10 @@ describe('a config', () => {
     fc.assert(property, { seed: 1, numRuns: 400 });
   });
 
+  it('comes to an end on a control character in the comment under a header', () => {
+    assert.match(readConfig('[simon]\n# a\0b\n', FILE).problems[0].message, /not valid TOML/);
+  });
+
   it('never crashes on a value of the wrong type', () => {
     const keys = {
       'leds.a': 'pin onboard pwm color initial',

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { setImmediate as turn } from 'node:timers/promises';
 import { bench, BUTTONS, pump, rule } from './bench.js';
 
 const KEEP = 'initial = "keep"\nsafe = "keep"';
@@ -165,5 +166,26 @@ describe('min_off', () => {
     await board.advance(120_000);
     await board.run('set pump on');
     assert.deepEqual(board.edges, ['0 pump 1', '1000 pump 0', '181000 pump 1']);
+  });
+});
+
+describe('an output whose hardware returns in a stall, after its deadline', () => {
+  it('is not switched on again', async () => {
+    const board = await bench(pump());
+    const { simulator } = board;
+    await board.run('set pump on for 1s');
+    simulator.unplug('pump');
+    await assert.rejects(board.run('set pump on for 1s'));
+    simulator.plug('pump');
+    const open = simulator.openOutput.bind(simulator);
+    simulator.openOutput = (...args) => {
+      board.scheduler.clock.jumpTo(2000);
+      return open(...args);
+    };
+    const writes = [];
+    simulator.onWrite((name, value) => writes.push(value));
+    await board.advance(250);
+    await turn();
+    assert.deepEqual(writes.slice(0, 1), [0]);
   });
 });

@@ -75,6 +75,38 @@ describe('the safe plan', () => {
     await assert.rejects((await start(toml)).run('set pump on'), /min_off/);
   });
 
+  it('is not waited for by an output at fault that is closed, if its line is back', async () => {
+    const board = await start(pump('initial = "on"'));
+    simulator.unplug('gpiochip0:1');
+    await assert.rejects(board.run('set pump off'));
+    simulator.plug('gpiochip0:1');
+    await board.devices.close();
+    assert.equal(level(), 0);
+  });
+
+  it('still ends the timed "on" of a kept output after a plain "on" has failed', async () => {
+    const board = await start(pump('safe = "keep"'));
+    await board.run('set pump on for 1h');
+    simulator.unplug('gpiochip0:1');
+    await assert.rejects(board.run('set pump on'));
+    simulator.plug('gpiochip0:1');
+    await killAndMakeSafe(board);
+    assert.equal(level(), 0);
+  });
+
+  it('is not needed for a rest to be owed by an output that has been out of reach for a whole run', async () => {
+    const toml = pump('optional = true\nmin_off = "1m"');
+    const first = await start(toml);
+    await first.run('set pump on');
+    await first.close();
+    simulator.unplug('gpiochip0:1');
+    const second = await start(toml);
+    await second.advance(120_000);
+    await second.close();
+    simulator.plug('gpiochip0:1');
+    await assert.rejects((await start(toml)).run('set pump on'), /min_off/);
+  });
+
   it('follows a reload that changes only a safe level', async () => {
     const board = await start(pump('initial = "on"\nsafe = "keep"'));
     await board.apply(pump('initial = "on"'));

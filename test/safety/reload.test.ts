@@ -61,6 +61,14 @@ describe('a reload', () => {
     }
   });
 
+  it('that is refused has every part undo what it prepared', async () => {
+    const calls = [];
+    const change = { commit: () => calls.push('commit'), abort: () => calls.push('abort') };
+    const board = await bench('', { parts: () => [{ prepare: async () => change, close: async () => {} }] });
+    await refuseLast(board, pump());
+    assert.deepEqual(calls, ['commit', 'abort']);
+  });
+
   it('that is overtaken by a stop drives nothing', async () => {
     const board = await bench('');
     const arm = () => board.host.close();
