@@ -273,3 +273,25 @@ describe('a decision that waits for an edge on its way', () => {
     assert.equal(board.simulator.value('pump'), 1);
   });
 });
+
+describe('a chain of rules beside a task that never waits', () => {
+  it('runs to its end before the next event', async () => {
+    const chain =
+      rule('start.press', ['set a on']) + rule('a.change', ['set b on']) + rule('b.change', ['set pump on']);
+    const board = await bench(`${BUTTONS}${pump()}[leds.a]\n[leds.b]\n${chain}${rule('stop.press', ['set pump off'])}`);
+    const { scheduler, simulator } = board;
+    const step = () => Array.from({ length: 100 }, () => scheduler.step());
+    const spinner = scheduler.spawn(function* () {
+      for (;;) yield* yieldNow();
+    });
+    const tap = (name, timeMs) => [1, 0].forEach((level, i) => simulator.drive(name, level, timeMs + 20 * i));
+    scheduler.clock.jumpTo(500);
+    tap('stop', 10);
+    step();
+    tap('start', 100);
+    tap('stop', 105);
+    step();
+    spinner.kill();
+    assert.deepEqual(board.edges, ['500 a 1', '500 b 1', '500 pump 1', '500 pump 0']);
+  });
+});
