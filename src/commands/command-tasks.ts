@@ -1,7 +1,5 @@
 import type { DaemonContext } from '../context/daemon-context.js';
-import { killAll } from '../sched/tasks/kill-all.js';
-import type { Task } from '../sched/tasks/task.js';
-import type { Operation } from '../sched/waits/operation.js';
+import { killAll, type Operation, type Task } from '../sched/index.js';
 import { CommandError } from '../text/command-error.js';
 import { errorMessage } from '../text/error-message.js';
 import { printable } from '../text/printable.js';
